@@ -1,0 +1,1 @@
+"""What is known before the day starts: sites, fleet, uncertainty, plans and their files."""

@@ -1,0 +1,89 @@
+"""The one way we compile: serial numba kernels that release the GIL, with a sound cache."""
+
+import hashlib
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Keys = NDArray[np.uint64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ROOT = Path(__file__).resolve().parent.parent
+_IMPORT = re.compile(r"^from ((?:scenarios|solvers|twin)[\w.]*) import", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|lean|inline)$|\(NamedTuple\):$", re.MULTILINE)
+_CONFIG_LOCK = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that may allocate arrays."""
+    return _compile(function, _nrt=True)
+
+
+def lean(function: Function) -> Function:
+    """Compile a function that neither allocates nor returns arrays, nor assigns to slices.
+
+    It does without reference counts, which otherwise cost two atomic operations for each array
+    in each named tuple at each call.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small `lean` function into its callers, so that their loops can be vectorised."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **flags: Any) -> Function:
+    folder = _cache_folder(Path(function.__code__.co_filename).resolve())
+    with _CONFIG_LOCK:
+        config: Any = numba.config
+        usual = config.CACHE_DIR
+        config.CACHE_DIR = folder or usual
+        try:
+            compiler: Any = numba.njit(nogil=True, error_model="numpy", cache=bool(folder), **flags)
+            return compiler(function)
+        finally:
+            config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(source: Path) -> str | None:
+    """Where the kernels of `source` are kept, or None if that cannot be written to.
+
+    numba notices edits only to a kernel's own file, so the folder is named after the text of
+    every file whose compiled code could end up inside it.
+    """
+    try:
+        digest = hashlib.sha256()
+        for path in sorted(_compiled_sources(source, set())):
+            digest.update(path.read_bytes())
+        base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
+        root = Path(base) if base else Path.home() / ".cache"
+        folder = root / "dispatch-twin" / f"{source.stem}-{digest.hexdigest()[:16]}"
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return str(folder)
+
+
+def _compiled_sources(source: Path, found: set[Path]) -> set[Path]:
+    found.add(source)
+    for module in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+        if path not in found and path.is_file() and _COMPILED.search(path.read_text("utf-8")):
+            _compiled_sources(path, found)
+    return found

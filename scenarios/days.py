@@ -1,0 +1,88 @@
+"""Sampled days. Day 17 is the same whichever days are drawn with it, and by whom."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import Flags, Floats, Ints, Keys
+from scenarios.errors import InputError
+from scenarios.generator import fill_normal, fill_uniform, keys_for
+from scenarios.sampling import Traffic, draw_amounts, draw_cancellations, packed
+from scenarios.scenario import Scenario
+
+
+class Days(NamedTuple):
+    """Consecutive days. A customer who is not present has neither demand nor pickup."""
+
+    demand: Floats  # (sites, days)
+    pickup: Floats  # (sites, days), or (0, days) in a scenario without pickups
+    present: Flags  # (sites, days)
+    traffic: Traffic
+
+
+class Sampler:
+    """Draws a scenario's days. Solvers set `training`, for a stream that evaluation never uses."""
+
+    def __init__(self, scenario: Scenario, seed: int, training: bool = False) -> None:
+        self._scenario = scenario
+        self._seed = seed
+        self._training = training
+        self._demand = packed([law.recipe() for law in scenario.demand_laws], self.keys("demand"))
+        self._pickup = packed([law.recipe() for law in scenario.pickup_laws], self.keys("pickup"))
+        self._cancellation_keys = self.keys("cancellation")
+        self._travel_keys = self.keys("travel")
+        self._day_keys = self.keys("day", ("demand", "travel", "history"))
+
+    def keys(self, source: str, subjects: tuple[str, ...] | None = None) -> Keys:
+        """The generator's keys for a source of chance: one a site, or one for each subject."""
+        stream = "training" if self._training else "evaluation"
+        return keys_for(self._seed, f"{stream} {source}", subjects or self._scenario.ids)
+
+    def draw(self, first: int, count: int) -> Days:
+        """Days `first` to `first + count - 1`."""
+        scenario = self._scenario
+        sites = len(scenario.ids)
+        own_weight, common = self._shared(0, scenario.settings.demand.correlation, first, count)
+        if scenario.history is None:
+            demand = np.empty((sites, count))
+            draw_amounts(self._demand, first, own_weight, common, demand)
+            present = np.ones((sites, count), dtype=bool)
+        else:
+            demand = np.ascontiguousarray(scenario.history[:, self._past_days(first, count)])
+            present = (demand > 0) | (scenario.pickup > 0)[:, None]
+        pickup = np.empty((sites if scenario.has_pickups else 0, count))
+        draw_amounts(self._pickup, first, own_weight, common, pickup)
+        if scenario.cancel_probability.any():
+            chances = scenario.cancel_probability
+            draw_cancellations(self._cancellation_keys, chances, first, present)
+            demand *= present
+            pickup *= present[: len(pickup)]
+        return Days(demand, pickup, present, self._traffic(first, count))
+
+    def _traffic(self, first: int, count: int) -> Traffic:
+        kind, shift, scale, _ = self._scenario.travel_law.recipe()
+        correlation = self._scenario.settings.travel.correlation
+        own_weight, common = self._shared(1, correlation, first, count)
+        return Traffic(self._travel_keys, kind, shift, scale, own_weight, common, int(first))
+
+    def _shared(self, key: int, correlation: float, first: int, count: int) -> tuple[float, Floats]:
+        """A one-factor Gaussian copula: the weight of the own score, and the weighted shared one."""
+        common = np.zeros(count)
+        if correlation > 0:
+            fill_normal(self._day_keys[key], first, common)
+        return math.sqrt(1 - correlation), math.sqrt(correlation) * common
+
+    def _past_days(self, first: int, count: int) -> Ints:
+        assert self._scenario.history is not None
+        recorded = self._scenario.history.shape[1]
+        if self._scenario.replays_history and not self._training:
+            if first + count > recorded:
+                raise InputError(
+                    f"{self._scenario.origin}: the history has {recorded} days to replay, not "
+                    f'{first + count}. Ask for fewer, or set history.order = "resample".'
+                )
+            return np.arange(first, first + count)
+        chances = np.empty(count)
+        fill_uniform(self._day_keys[2], first, chances)
+        return (chances * recorded).astype(np.int64)

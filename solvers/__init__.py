@@ -1,0 +1,1 @@
+"""Scenario in, plan out. `solvers.registry` holds the table of names."""

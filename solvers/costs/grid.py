@@ -1,0 +1,87 @@
+"""Amounts on a grid of load steps, for the recursions over the load on board."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import Flags, Floats, Ints
+from scenarios.distributions import Law
+
+MOST_EXACT_STEPS = 5000
+_NEGLIGIBLE = 1e-13
+
+
+class Grid(NamedTuple):
+    """Each site's order in whole steps.
+
+    Site s orders `fewest[s] + i` steps with chance `chances[start[s] + i]`, up to `start[s + 1]`.
+    """
+
+    step: float
+    steps: int  # In a full load.
+    exact: bool  # Whether every possible amount lies on the grid.
+    fewest: Ints
+    start: Ints
+    chances: Floats
+    smooth: Flags  # Whether the site's law is continuous, so that a step stands for those near it.
+
+
+def grid_of(laws: Sequence[Law], capacity: float, steps: int) -> Grid:
+    """The exact grid if the amounts have a large enough common unit; else one of `steps` steps."""
+    unit = _common_unit(laws, capacity, max(steps, MOST_EXACT_STEPS))
+    step = unit or capacity / steps
+    spread = {law: _on_grid(law, step) for law in set(laws)}
+    return Grid(
+        step=step,
+        steps=round(capacity / step),
+        exact=unit is not None,
+        fewest=np.array([spread[law][0] for law in laws], dtype=np.int64),
+        start=np.cumsum([0, *(len(spread[law][1]) for law in laws)], dtype=np.int64),
+        chances=np.concatenate([spread[law][1] for law in laws]),
+        smooth=np.array([law.atoms() is None for law in laws]),
+    )
+
+
+def _common_unit(laws: Sequence[Law], capacity: float, most_steps: int) -> float | None:
+    amounts = []
+    for law in set(laws):
+        if (atoms := law.atoms()) is None:
+            return None
+        amounts.append(atoms[0])
+    shares = np.unique(np.concatenate(amounts)) / capacity
+    steps = 1
+    while (off := np.abs(shares * steps - np.round(shares * steps)) > 1e-9).any():
+        needed = Fraction(shares[off][0]).limit_denominator(most_steps).denominator
+        if steps % needed == 0 or (steps := math.lcm(steps, needed)) > most_steps:
+            return None
+    return capacity / steps
+
+
+def _on_grid(law: Law, step: float) -> tuple[int, Floats]:
+    """The fewest steps ordered, and the chances from there up. The mean is kept."""
+    atoms = law.atoms()
+    values, weights = _fine_atoms(law, step) if atoms is None else atoms
+    places = np.round(values / step, 9)
+    below = np.floor(places).astype(np.int64)
+    fewest, size = int(below.min()), int(np.ptp(below)) + 2
+    upper_share = places - below
+    chances = np.bincount(below - fewest, weights * (1 - upper_share), size)
+    chances += np.bincount(below - fewest + 1, weights * upper_share, size)
+    kept = np.flatnonzero(chances > _NEGLIGIBLE)
+    chances = chances[kept[0] : kept[-1] + 1]
+    return fewest + int(kept[0]), chances / chances.sum()
+
+
+def _fine_atoms(law: Law, step: float) -> tuple[Floats, Floats]:
+    """A continuous law as the nearest steps, all shifted by what rounding took from the mean."""
+    reach = math.sqrt(law.variance)
+    while law.cdf(np.array([law.mean + reach]))[0] < 1 - 1e-10:
+        reach *= 1.5
+    first = max(0, math.floor((law.mean - reach) / step))
+    places = np.arange(first, math.ceil((law.mean + reach) / step) + 1)
+    weights = np.diff(law.cdf((places[:-1] + 0.5) * step), prepend=0.0, append=1.0)
+    values = places * step
+    return np.maximum(values + (law.mean - values @ weights), 0.0), weights

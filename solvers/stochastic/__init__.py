@@ -1,0 +1,1 @@
+"""Our own search on expected cost and risk."""
