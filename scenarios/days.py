@@ -67,7 +67,7 @@ class Sampler:
         return Traffic(self._travel_keys, kind, shift, scale, own_weight, common, int(first))
 
     def _shared(self, key: int, correlation: float, first: int, count: int) -> tuple[float, Floats]:
-        """A one-factor Gaussian copula: the weight of the own score, and the weighted shared one."""
+        """A one-factor Gaussian copula: the own score's weight, and the weighted shared score."""
         common = np.zeros(count)
         if correlation > 0:
             fill_normal(self._day_keys[key], first, common)

@@ -139,14 +139,23 @@ def draw_cancellations(keys: Keys, chances: Floats, first_day: int, present: Fla
 
 
 @inline
+def uniform_leg_factor(
+    traffic: Traffic, origin: np.uint64, destination: np.uint64, day: int
+) -> float:
+    """`leg_factor` for uniform factors without correlation, from the keys of the leg's ends."""
+    chance = uniform(leg_key(origin, destination), traffic.first_day + day)
+    return traffic.shift + traffic.scale * chance
+
+
+@inline
 def leg_factor(traffic: Traffic, origin: int, destination: int, day: int) -> float:
     """What the leg's time and cost are multiplied by. `day` counts from `traffic.first_day`."""
     if traffic.scale == 0.0:
         return traffic.shift
+    if traffic.kind == UNIFORM and traffic.own_weight == 1.0:
+        return uniform_leg_factor(traffic, traffic.keys[origin], traffic.keys[destination], day)
     key = leg_key(traffic.keys[origin], traffic.keys[destination])
     chance = uniform(key, traffic.first_day + day)
-    if traffic.kind == UNIFORM and traffic.own_weight == 1.0:
-        return traffic.shift + traffic.scale * chance
     score = traffic.own_weight * normal_quantile(chance) + traffic.common[day]
     if traffic.kind == UNIFORM:
         return traffic.shift + traffic.scale * normal_cdf(score)

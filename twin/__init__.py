@@ -1,0 +1,74 @@
+"""dispatch-twin: find out which delivery plan holds up.
+
+>>> import twin
+>>> comparison = twin.compare("A-n32-k5.vrp", set={"demand.cv": 0.2})  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scenarios.errors import InputError
+    from scenarios.examples import example_path
+    from scenarios.files.plans import read_plan, write_plan
+    from scenarios.loading import from_tables, load_scenario
+    from scenarios.plan import Plan, Route
+    from twin.studies.checking import check
+    from twin.studies.comparison import compare
+    from twin.studies.fitting import fit
+    from twin.studies.frontier import frontier
+    from twin.studies.simulation import simulate
+    from twin.studies.solving import solve
+    from twin.studies.validation import validate
+    from twin.studies.whatif import open_study, what_if
+
+__all__ = [
+    "InputError",
+    "Plan",
+    "Route",
+    "check",
+    "compare",
+    "example_path",
+    "fit",
+    "from_tables",
+    "frontier",
+    "load_scenario",
+    "open_study",
+    "read_plan",
+    "simulate",
+    "solve",
+    "validate",
+    "what_if",
+    "write_plan",
+]
+
+# Imported on first use, so that the command line answers --help at once.
+_HOMES = {
+    "InputError": "scenarios.errors",
+    "Plan": "scenarios.plan",
+    "Route": "scenarios.plan",
+    "check": "twin.studies.checking",
+    "compare": "twin.studies.comparison",
+    "example_path": "scenarios.examples",
+    "fit": "twin.studies.fitting",
+    "from_tables": "scenarios.loading",
+    "frontier": "twin.studies.frontier",
+    "load_scenario": "scenarios.loading",
+    "open_study": "twin.studies.whatif",
+    "read_plan": "scenarios.files.plans",
+    "simulate": "twin.studies.simulation",
+    "solve": "twin.studies.solving",
+    "validate": "twin.studies.validation",
+    "what_if": "twin.studies.whatif",
+    "write_plan": "scenarios.files.plans",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'twin' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,58 @@
+"""The `twin` command. Command modules import what is slow only once they run."""
+
+from importlib import import_module
+
+import typer
+
+# Each is a module here with a function `command`.
+COMMANDS = (
+    "demo",
+    "init",
+    "check",
+    "solve",
+    "simulate",
+    "compare",
+    "frontier",
+    "validate",
+    "whatif",
+    "fit",
+    "dashboard",
+)
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="Find out which delivery plan holds up. Start with: twin demo",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_common)
+    for name in COMMANDS:
+        try:
+            app.command(name)(import_module(f"twin.cli.{name}").command)
+        except ModuleNotFoundError:  # PENDING
+            continue
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"dispatch-twin {version('dispatch-twin')}")
+        raise typer.Exit
+
+
+def _common(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    build_app()(prog_name="twin")

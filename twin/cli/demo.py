@@ -1,0 +1,32 @@
+"""`twin demo`."""
+
+from twin.cli import compare
+from twin.cli import options as flags
+from twin.cli.terminal import console
+
+
+def command(
+    set: flags.Set = None,
+    days: flags.Days = None,
+    seed: flags.Seed = 0,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = None,
+    out: flags.OutFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """Compare strategies on the embedded example."""
+    from scenarios.examples import example_path
+
+    compare.command(
+        example_path(),
+        set=set,
+        days=days,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        workers=workers,
+        out=out,
+        json=json,
+    )
+    console(stderr=True).print("\nNext: twin dashboard, or twin init DIR for a copy to edit.")

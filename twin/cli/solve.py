@@ -1,0 +1,104 @@
+"""`twin solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from scenarios.errors import InputError
+from twin.cli import options as flags
+from twin.cli.terminal import Report, attend, console, note, print_json
+
+if TYPE_CHECKING:
+    from scenarios.plan import Plan
+    from scenarios.scenario import Scenario
+
+_WRITABLE = (".json", ".csv", ".sol")
+
+
+def command(
+    scenario: flags.ScenarioFile,
+    solver: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="stochastic, deterministic, buffer, robust, exact, or a published method: "
+            "milp, pso-m1, pso-m1-robust, glnpso, ga, pso, hpso, ils, mapm.",
+        ),
+    ] = "stochastic",
+    out: Annotated[
+        Path | None, Option(metavar="PLAN", help="Save the plan as .json, .csv or .sol.")
+    ] = None,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="A plan to improve on.")] = None,
+    set: flags.Set = None,
+    option: flags.Options = None,
+    seed: flags.Seed = 0,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = None,
+    json: flags.Json = False,
+) -> None:
+    """Make a plan. Ctrl-C keeps the best so far."""
+
+    def work(progress: Report) -> "tuple[Scenario, Plan]":
+        from scenarios.files.plans import write_plan
+        from scenarios.loading import load_scenario
+        from scenarios.settings.overrides import parse_assignments
+        from twin.studies.solving import solve
+
+        if out is not None and out.suffix.lower() not in _WRITABLE:
+            raise InputError(f"--out {out}: a plan is saved as {', '.join(_WRITABLE)}. Rename it.")
+        world = load_scenario(scenario, parse_assignments(set or ()))
+        if out is not None and out.exists() and out.samefile(scenario):
+            raise InputError(f"--out {out} is the scenario itself. Choose another name.")
+        plan = solve(
+            world,
+            solver,
+            options=parse_assignments(option or (), "--option"),
+            start=start,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+        if out is not None:
+            write_plan(plan, out, world)
+        return world, plan
+
+    world, plan = attend(work)
+    from scenarios.files.plans import plan_to_json
+
+    stopped = ["Stopped early: this is the best plan so far."] * ("interrupted" in plan.method)
+    note([*world.notes, *plan.method["notes"], *stopped])
+    if json:
+        print_json(plan_to_json(plan) | {"planned_cost": plan.method["planned_cost"]})
+    else:
+        _print_plan(world, plan)
+
+
+def _print_plan(scenario: "Scenario", plan: "Plan") -> None:
+    from scenarios.nominal import layout_of, peak_load
+    from scenarios.tours import length_of, tours_of
+    from twin.cli.tables import table_of
+    from twin.studies.verdict import amount
+
+    layout = layout_of(scenario)
+    rows = [
+        [
+            f"{number} ({route.vehicle})" if len(scenario.fleet) > 1 else str(number),
+            f"{peak_load(layout, tour.stops) / scenario.fleet[tour.vehicle].capacity:.0%}",
+            amount(length_of(scenario, tour)),
+            " ".join(route.customers),
+        ]
+        for number, (route, tour) in enumerate(
+            zip(plan.routes, tours_of(scenario, plan), strict=True), 1
+        )
+    ]
+    table = table_of(["Route", "Fill", "Distance", "Customers"], rows)
+    table.columns[-1].justify = "left"
+    summary = f"Planned cost {amount(plan.method['planned_cost'])}"
+    if "expected_cost" in plan.method:
+        summary += f", expected cost {plan.method['expected_cost']:,.2f}"
+    console().print(table)
+    console().print(f"\n{summary}.", style="bold")

@@ -1,0 +1,115 @@
+"""Running a command's work: progress and notes on standard error, Ctrl-C, and bad input."""
+
+import json
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, wait
+from typing import Any, NoReturn, TypeVar
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from scenarios.errors import InputError
+
+Result = TypeVar("Result")
+Report = Callable[[str, float], None]
+
+_GRACE_SECONDS = 0.7  # For the work to wind up after Ctrl-C.
+
+
+def console(stderr: bool = False) -> Console:
+    """Prints users' text as it is, and does not fold lines that go to a file."""
+    plain: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "stderr": stderr}
+    return Console(**plain) if Console(**plain).is_terminal else Console(**plain, width=10_000)
+
+
+def note(lines: Iterable[str]) -> None:
+    for line in lines:
+        console(stderr=True).print(f"Note: {line}", style="yellow")
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def fail(message: str) -> NoReturn:
+    console(stderr=True).print(f"Error: {message}", style="red")
+    raise typer.Exit(2)
+
+
+def attend(work: Callable[[Report], Result]) -> Result:
+    """Run `work` under a progress bar. Bad input exits with 2, and Ctrl-C with 130.
+
+    The work has a thread of its own, because a signal cannot break into the compiler. After Ctrl-C
+    its next report raises KeyboardInterrupt, and it has a moment in which to return what it has.
+    """
+    outcome: Future[Result] = Future()
+    watcher = _Watcher()
+
+    def run() -> None:
+        try:
+            watcher.announce_compiling()
+            outcome.set_result(work(watcher.report))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    try:
+        with watcher.bar:
+            threading.Thread(target=run, daemon=True).start()
+            try:
+                while wait([outcome], timeout=0.1).not_done:
+                    pass
+            except KeyboardInterrupt:
+                watcher.stopping.set()
+                if wait([outcome], timeout=_GRACE_SECONDS).not_done:
+                    raise
+        return outcome.result()
+    except InputError as error:
+        fail(str(error))
+    except MemoryError:
+        fail("there is not enough memory for this run. Ask for fewer days or customers.")
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr, flush=True)
+        if not outcome.done():
+            os._exit(130)
+        raise typer.Exit(130) from None
+
+
+class _Watcher:
+    def __init__(self) -> None:
+        self.stopping = threading.Event()
+        self._console = console(stderr=True)
+        self.bar = bars.Progress(
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.TaskProgressColumn(),
+            console=self._console,
+            transient=True,
+            disable=not self._console.is_terminal,
+        )
+        self._row = self.bar.add_task("Reading", total=None)
+        self._compiling = False
+
+    def report(self, task: str, done: float) -> None:
+        if self.stopping.is_set():
+            raise KeyboardInterrupt
+        self.bar.update(self._row, description=task, completed=done, total=1.0)
+
+    def announce_compiling(self) -> None:
+        from numba.core import event
+
+        watcher = self
+
+        class Announcer(event.Listener):
+            def on_start(self, started: event.Event) -> None:
+                if not watcher._compiling:
+                    watcher._compiling = True
+                    watcher._console.print("Compiling for this machine; later runs skip this.")
+
+            def on_end(self, ended: event.Event) -> None:
+                pass
+
+        event.register("numba:compile", Announcer())

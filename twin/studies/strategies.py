@@ -1,0 +1,147 @@
+"""Strategies: which to compare, and the plan of each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
+
+from scenarios.errors import InputError, listing, suggestion
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.settings.base import validated
+from scenarios.settings.model import Recourse
+from scenarios.settings.studies import Strategy
+from solvers.protocol import Effort, Progress, silent
+from solvers.registry import SOLVERS, make_plan, solver_class, solver_named
+from twin.studies.inputs import as_plan
+
+# "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
+# which `plan` may also be a Plan.
+StrategyLike = str | Plan | Mapping[str, Any] | Strategy
+
+USUAL_SOLVERS = ("deterministic", "buffer", "stochastic")
+_POLICY_BLIND = ("deterministic", "robust")  # Their plan is the same under every policy.
+
+
+class Contender(NamedTuple):
+    """A strategy made ready: it has either a solver or a plan."""
+
+    name: str
+    scenario: Scenario  # With the strategy's policy.
+    solver: str | None
+    options: dict[str, Any]
+    plan: Plan | None
+
+
+def contenders_of(
+    scenario: Scenario,
+    strategies: Sequence[StrategyLike] | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> list[Contender]:
+    """Those given, or else the scenario's, or else the usual ones. The first is the baseline.
+
+    Each of `options` goes to every solver that has it.
+    """
+    given: list[StrategyLike] = (
+        [strategies] if isinstance(strategies, str) else [*(strategies or ())]
+    )
+    if not given:
+        given = [*scenario.settings.strategy]
+        if all(each.plan for each in scenario.settings.strategy):
+            given += USUAL_SOLVERS if scenario.is_uncertain else USUAL_SOLVERS[:1]
+    contenders = _with_options([_contender(scenario, each) for each in given], options or {})
+    names: list[str] = []
+    for contender in contenders:
+        if contender.solver:
+            solver_named(contender.solver, contender.options)  # Fail before any time is spent.
+        numbered = (f"{contender.name} ({number})" for number in range(2, len(given) + 2))
+        names.append(next(name for name in (contender.name, *numbered) if name not in names))
+    return [each._replace(name=name) for each, name in zip(contenders, names, strict=True)]
+
+
+def planned(
+    contenders: Sequence[Contender], effort: Effort, progress: Progress = silent
+) -> list[Contender]:
+    """The contenders, each with its plan."""
+    done: list[Contender] = []
+    for contender in contenders:
+        same = (each.plan for each in done if _same_plan(each, contender))
+        plan = contender.plan or next(same, None) or _solve(contender, effort, progress)
+        done.append(contender._replace(plan=plan))
+    return done
+
+
+def _same_plan(one: Contender, other: Contender) -> bool:
+    same_policy = one.scenario.settings.policy == other.scenario.settings.policy
+    same_solver = (one.solver, one.options) == (other.solver, other.options)
+    return same_solver and (same_policy or one.solver in _POLICY_BLIND)
+
+
+def _solve(contender: Contender, effort: Effort, progress: Progress) -> Plan:
+    assert contender.solver is not None
+    effort = replace(effort, report=lambda done: progress(f"Planning {contender.name}", done))
+    effort.report(0.0)
+    plan = make_plan(contender.scenario, contender.solver, effort, contender.options)
+    if plan.method.get("interrupted"):
+        raise KeyboardInterrupt
+    return plan
+
+
+def _contender(scenario: Scenario, given: StrategyLike) -> Contender:
+    plan = None
+    if isinstance(given, Plan):
+        given = {"plan": given}
+    if isinstance(given, str):
+        given = _parsed(scenario, given)
+    if not isinstance(given, Strategy):
+        keys = dict(given)
+        if isinstance(keys.get("plan"), Plan):
+            plan = keys["plan"]
+        if "plan" in keys:
+            keys["plan"] = plan.method.get("solver", "plan") if plan else str(keys["plan"])
+        given = validated(Strategy, keys, "strategy")
+    if given.plan is not None and plan is None:
+        plan = scenario.sources.plans.get(given.plan) or as_plan(given.plan, scenario)
+    policy = {"policy.recourse": given.recourse, "policy.repair": given.repair}
+    source = given.solver or str(given.plan).replace("\\", "/").rpartition("/")[2]
+    return Contender(
+        name=given.name or (f"{source}:{given.recourse}" if given.recourse else source),
+        scenario=scenario.changed({key: each for key, each in policy.items() if each is not None}),
+        solver=given.solver,
+        options=dict(given.options),
+        plan=plan,
+    )
+
+
+def _parsed(scenario: Scenario, text: str) -> Strategy:
+    source, colon, recourse = text.rpartition(":")
+    if not colon or not recourse.isalpha():
+        source, recourse = text, ""
+    if recourse and recourse not in get_args(Recourse):
+        advice = suggestion(recourse, get_args(Recourse))
+        raise InputError(f"Strategy {text}: there is no recourse '{recourse}'. {advice}")
+    named = {each.name: each for each in scenario.settings.strategy if each.name}
+    if source in named:
+        return named[source].model_copy(
+            update={"name": text, "recourse": recourse} if recourse else {}
+        )
+    if source not in SOLVERS and "." not in source:
+        raise InputError(f"There is no solver '{source}'. {suggestion(source, [*SOLVERS, *named])}")
+    keys = {"solver" if source in SOLVERS else "plan": source, "recourse": recourse or None}
+    return validated(Strategy, keys, "strategy")
+
+
+def _with_options(contenders: list[Contender], options: Mapping[str, Any]) -> list[Contender]:
+    options = {key.replace("-", "_"): value for key, value in options.items()}
+    known = [
+        set(solver_class(each.solver).model_fields if each.solver else ()) for each in contenders
+    ]
+    offered = sorted(set().union(*known))
+    if unknown := [key for key in options if key not in offered]:
+        raise InputError(
+            f"None of {listing(each.name for each in contenders)} has the option "
+            f"'{unknown[0]}'. {suggestion(unknown[0], offered)}"
+        )
+    return [
+        each._replace(options=each.options | {key: options[key] for key in options if key in own})
+        for each, own in zip(contenders, known, strict=True)
+    ]
