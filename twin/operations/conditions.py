@@ -20,14 +20,14 @@ class Legs(dict[tuple[int, int], tuple[float, float, list[float]]]):
 
     def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self._scenario = scenario
-        self._traffic = traffic
+        self.traffic = traffic
         self._steady = [traffic.shift] * len(traffic.common)
 
     def __missing__(self, leg: tuple[int, int]) -> tuple[float, float, list[float]]:
         factors = self._steady
-        if self._traffic.scale:
+        if self.traffic.scale:
             drawn = np.empty(len(factors))
-            fill_leg_factors(self._traffic, *leg, drawn)
+            fill_leg_factors(self.traffic, *leg, drawn)
             factors = drawn.tolist()
         self[leg] = self._scenario.distance.item(leg), self._scenario.duration.item(leg), factors
         return self[leg]

@@ -9,8 +9,7 @@ from scenarios.nominal import TOLERANCE
 from scenarios.tours import Tour
 from twin.operations import log
 from twin.operations.conditions import Day
-from twin.operations.driver import Driver
-from twin.operations.rules import Rule
+from twin.operations.driver import Driver, Rule
 from twin.operations.trips import Trip
 from twin.operations.world import World
 

@@ -2,15 +2,25 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from enum import Enum
 from itertools import islice
 
 from scenarios.nominal import TOLERANCE
 from twin.operations import log
-from twin.operations.rules import Choice, Rule
 from twin.operations.trips import Trip
 from twin.operations.vehicle import Steps, Stranded, Vehicle
 from twin.operations.world import World
+
+
+class Choice(Enum):
+    DRIVE_ON = "drive on"
+    REFILL = "refill first"
+    GO_HOME = "go home"
+
+
+# What a driver decides between two stops. It may also choose the next, with `put_first`.
+Rule = Callable[["Driver"], Choice]
 
 
 class Driver(Vehicle):
@@ -49,7 +59,7 @@ class Driver(Vehicle):
                     yield from self._drive_trip(self.trips.popleft())
             except Stranded:
                 self.stranded = True
-                self._clock_off()
+                self._clock_off(log.STRANDED)
                 self._call_in(self)
             self._work_arrives = self.world.env.event()
 
@@ -60,8 +70,7 @@ class Driver(Vehicle):
         if (cancelled or limited) and not any(map(self._would_visit, ahead)):
             self._leave_the_rest()
             return
-        self.record(log.START, self.depot, cost=0.0 if self.started else self.type.fixed_cost)
-        self.started = True
+        self._clock_on()
         yield from self.reload(trip.first_load)
         while ahead:
             if cancelled and self.skips(ahead[0]):
@@ -129,7 +138,7 @@ class Driver(Vehicle):
             self.record(log.SHORT, site, due[site] - possible)
         whole = self._recourse == "unsplit" and due[site] <= self.capacity + self._slack
         while due[site] > possible + self._slack:
-            if possible > 0 and not (whole and self.has_time_to_fetch()):
+            if possible > 0 and not whole:
                 self._move(site, possible, pickup)
             if self._recourse == "none" or not self.has_time_to_fetch():
                 self._give_up(site, pickup)
@@ -156,10 +165,18 @@ class Driver(Vehicle):
             yield from self.drive(self.depot)
         if self.clock > self.world.latest[self.depot]:
             self._be_late(self.depot)
-        self.record(log.RETURN, self.depot)
-        self._clock_off()
+        self._clock_off(log.RETURN)
 
-    def _clock_off(self) -> None:
+    def _clock_on(self) -> None:
+        if self.started:
+            self.record(log.START, self.depot)
+        else:
+            shift = self.type.shift if self.type.shift < math.inf else 0.0
+            self.record(log.START, self.depot, minutes=shift, cost=self.type.fixed_cost)
+        self.started, self._out_since = True, self.clock
+
+    def _clock_off(self, event: int) -> None:
+        self.record(event, self.here, minutes=self.clock - self._out_since)
         if (over := self.clock - self._paid_until) > 0:
             price = self.world.scenario.settings.prices.overtime
             self.record(log.OVERTIME, self.here, minutes=over, cost=over * price)
@@ -169,6 +186,11 @@ class Driver(Vehicle):
         late = self.clock - self.world.latest[site]
         price = self.world.scenario.settings.prices.late
         self.record(log.LATE, site, minutes=late, cost=late * price)
+
+    def put_first(self, stops: Sequence[int]) -> None:
+        for site in reversed(stops):
+            self.ahead.remove(site)
+            self.ahead.appendleft(site)
 
     def skips(self, site: int) -> bool:
         return self._repairs and self.knows_cancelled(site)

@@ -11,11 +11,11 @@ from scenarios.scenario import Scenario
 EVENTS = (
     *("start", "queue", "load", "depart", "arrive", "late", "wait", "deliver", "collect"),
     *("short", "unmet", "restock", "return", "overtime", "cancel", "skip", "absent", "leave_out"),
-    *("breakdown", "hand_over", "stand_in", "carry", "lost"),
+    *("breakdown", "stranded", "hand_over", "stand_in", "carry", "lost", "no_plan"),
 )
 START, QUEUE, LOAD, DEPART, ARRIVE, LATE, WAIT, DELIVER, COLLECT = range(9)
 SHORT, UNMET, RESTOCK, RETURN, OVERTIME, CANCEL, SKIP, ABSENT, LEAVE_OUT = range(9, 18)
-BREAKDOWN, HAND_OVER, STAND_IN, CARRY, LOST = range(18, 23)
+BREAKDOWN, STRANDED, HAND_OVER, STAND_IN, CARRY, LOST, NO_PLAN = range(18, 25)
 
 _WHOLE = ("day", "route", "event", "site")
 _REAL = ("time", "amount", "minutes", "cost", "load", "collected")

@@ -1,26 +1,12 @@
-"""What a driver decides between two stops. A rule sees only what is known at that moment."""
+"""The policy `preventive`: refill between two customers, before the vehicle runs short."""
 
-from collections.abc import Callable
-from enum import Enum
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from scenarios.scenario import Scenario
 from solvers.costs.grid import Grid, grid_of
 from solvers.costs.restocking import restocking_length, restocking_space
+from twin.operations.driver import Choice, Driver
 
-if TYPE_CHECKING:
-    from twin.operations.driver import Driver
-
-
-class Choice(Enum):
-    DRIVE_ON = "drive on"
-    REFILL = "refill first"
-    GO_HOME = "go home"
-
-
-# A rule may also reorder `driver.ahead`, whose first stop is the one to drive to.
-Rule = Callable[["Driver"], Choice]
 Stops = tuple[int, ...]
 
 
@@ -56,7 +42,7 @@ class Preventive:
         self._thresholds = lru_cache(maxsize=20_000)(self._compute)
         self._in_force: dict[int, dict[int, float]] = {}  # By route.
 
-    def __call__(self, driver: "Driver") -> Choice:
+    def __call__(self, driver: Driver) -> Choice:
         at_depot, trip = driver.here == driver.depot, driver.trip
         if at_depot or self._live:
             stops = trip.stops
