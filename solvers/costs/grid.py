@@ -1,7 +1,7 @@
 """Amounts on a grid of load steps, for the recursions over the load on board."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from scenarios.distributions import Law
 
 MOST_EXACT_STEPS = 5000
 _NEGLIGIBLE = 1e-13
+
+Rounding = Callable[[Floats], Floats]
 
 
 class Grid(NamedTuple):
@@ -31,13 +33,20 @@ class Grid(NamedTuple):
 
 def grid_of(laws: Sequence[Law], capacity: float, steps: int) -> Grid:
     """The exact grid if the amounts have a large enough common unit; else one of `steps` steps."""
-    unit = _common_unit(laws, capacity, max(steps, MOST_EXACT_STEPS))
-    step = unit or capacity / steps
-    spread = {law: _on_grid(law, step) for law in set(laws)}
+    exact = exact_steps(laws, capacity, max(steps, MOST_EXACT_STEPS))
+    return grid_with(laws, capacity, exact or steps, exact is not None)
+
+
+def grid_with(
+    laws: Sequence[Law], capacity: float, steps: int, exact: bool, rounding: Rounding | None = None
+) -> Grid:
+    """A grid of just `steps` steps. `rounding` moves the amounts that it is too coarse for."""
+    step = capacity / steps
+    spread = {law: _on_grid(law, step, rounding) for law in set(laws)}
     return Grid(
         step=step,
-        steps=round(capacity / step),
-        exact=unit is not None,
+        steps=steps,
+        exact=exact,
         fewest=np.array([spread[law][0] for law in laws], dtype=np.int64),
         start=np.cumsum([0, *(len(spread[law][1]) for law in laws)], dtype=np.int64),
         chances=np.concatenate([spread[law][1] for law in laws]),
@@ -45,7 +54,13 @@ def grid_of(laws: Sequence[Law], capacity: float, steps: int) -> Grid:
     )
 
 
-def _common_unit(laws: Sequence[Law], capacity: float, most_steps: int) -> float | None:
+def is_lumpy(law: Law, step: float) -> bool:
+    """Whether much of the law's chance can lie within one step."""
+    return law.atoms() is not None or law.variance < step**2
+
+
+def exact_steps(laws: Sequence[Law], capacity: float, most_steps: int) -> int | None:
+    """The fewest steps that put every possible amount on the grid, if `most_steps` are enough."""
     amounts = []
     for law in set(laws):
         if (atoms := law.atoms()) is None:
@@ -57,14 +72,22 @@ def _common_unit(laws: Sequence[Law], capacity: float, most_steps: int) -> float
         needed = Fraction(shares[off][0]).limit_denominator(most_steps).denominator
         if steps % needed == 0 or (steps := math.lcm(steps, needed)) > most_steps:
             return None
-    return capacity / steps
+    return steps
 
 
-def _on_grid(law: Law, step: float) -> tuple[int, Floats]:
-    """The fewest steps ordered, and the chances from there up. The mean is kept."""
+def _on_grid(law: Law, step: float, rounding: Rounding | None) -> tuple[int, Floats]:
+    """The fewest steps ordered, and the chances from there up.
+
+    An amount between two steps is shared between them so as to keep the mean. But a fixed one is
+    rounded down, or a route that just fits would seem to risk a failure, and refill for nothing.
+    """
     atoms = law.atoms()
     values, weights = _fine_atoms(law, step) if atoms is None else atoms
     places = np.round(values / step, 9)
+    if rounding is not None and is_lumpy(law, step):
+        places = rounding(places)
+    elif len(places) == 1:
+        places = np.floor(places)
     below = np.floor(places).astype(np.int64)
     fewest, size = int(below.min()), int(np.ptp(below)) + 2
     upper_share = places - below
@@ -77,7 +100,7 @@ def _on_grid(law: Law, step: float) -> tuple[int, Floats]:
 
 def _fine_atoms(law: Law, step: float) -> tuple[Floats, Floats]:
     """A continuous law as the nearest steps, all shifted by what rounding took from the mean."""
-    reach = math.sqrt(law.variance)
+    reach = max(math.sqrt(law.variance), step)
     while law.cdf(np.array([law.mean + reach]))[0] < 1 - 1e-10:
         reach *= 1.5
     first = max(0, math.floor((law.mean - reach) / step))

@@ -86,6 +86,8 @@ def expect_order(
     for entry in range(grid.start[site], grid.start[site + 1]):
         order = grid.fewest[site] + entry - grid.start[site]
         weight = chance * grid.chances[entry]
+        if weight == 0.0:
+            continue
         trips, rest = divmod(order, full)
         _add(arriving[:rest], leaving[full - rest : full], weight, (trips + 1) * trip)
         _add(arriving[rest:], leaving[: full + 1 - rest], weight, trips * trip)
