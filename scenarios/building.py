@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,24 @@ import pandas as pd
 
 from scenarios.compiled import Floats
 from scenarios.errors import InputError, suggestion
+from scenarios.history import chosen_days
 from scenarios.scenario import Scenario, VehicleType
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.settings.model import Fleet
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 from scenarios.travel import coordinates_of, matrices_of
 from scenarios.uncertainty import orders_of, travel_law
+
+_KEY_OF_COLUMN = {
+    "cv": "demand.cv",
+    "spread": "demand.spread",
+    "distribution": "demand.distribution",
+    "cancel_probability": "cancellations.probability",
+    "service": "sites.service",
+    "service_per_unit": "sites.service_per_unit",
+    "unmet_price": "prices.unmet",
+}
 
 
 def build(given: Mapping[str, Any], sources: Sources) -> Scenario:
@@ -27,11 +38,6 @@ def build(given: Mapping[str, Any], sources: Sources) -> Scenario:
         return _lay_out(given, settings, sources, origin)
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
-
-
-def rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """The scenario with some dotted keys changed."""
-    return build(overridden(scenario.given, changes), scenario.sources)
 
 
 def _lay_out(
@@ -45,10 +51,13 @@ def _lay_out(
     if depots in (0, len(ids)):
         raise InputError("it needs at least one depot and one customer. Check sites.depot.")
     points, geographic = coordinates_of(sources)
-    distance, duration = matrices_of(sources, settings.travel, notes)
+    distance, duration, streets = matrices_of(sources, settings.travel, notes)
     if (order != np.arange(len(ids))).any():
         distance, duration = distance[np.ix_(order, order)], duration[np.ix_(order, order)]
-    orders = orders_of(sites, settings.demand, sources.history, notes)
+    past = sources.history
+    past = None if past is None else chosen_days(past, settings.history, notes)
+    orders = orders_of(sites, settings.demand, past, notes)
+    _note_overridden(sites, settings, notes)
     earliest = _column(sites, "earliest", 0.0)
     amounts = orders.demand + orders.pickup
     fleet = _fleet(settings.fleet, ids[:depots], earliest, needs_capacity=bool(amounts.any()))
@@ -83,7 +92,19 @@ def _lay_out(
             _round_trip_prices(distance, fleet, amounts) if unmet_price is None else unmet_price,
         ),
         fleet=fleet,
+        streets=streets and replace(streets, junctions=streets.junctions[order], shapes={}),
+        past_orders=past,
     )
+
+
+def _note_overridden(sites: pd.DataFrame, settings: Settings, notes: list[str]) -> None:
+    """A key that a full column overrides would otherwise make a what-if that changes nothing."""
+    customers = sites[~sites["depot"]]
+    for column, dotted in _KEY_OF_COLUMN.items():
+        section, key = dotted.split(".")
+        stated = key in getattr(settings, section).model_fields_set
+        if stated and column in customers and customers[column].notna().all():
+            notes.append(f"Every customer has its own {column}, so {dotted} has no effect.")
 
 
 def _column(sites: pd.DataFrame, name: str, default: float | Floats) -> Floats:

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from scenarios.compiled import Floats
 from scenarios.distributions import Law
+from scenarios.roads import Streets
 from scenarios.settings import Settings
 from scenarios.sources import Sources
 
@@ -63,15 +65,24 @@ class Scenario:
     latest: Floats
     unmet_price: Floats
     fleet: tuple[VehicleType, ...]
+    streets: Streets | None = None
+    past_orders: pd.DataFrame | None = None  # The days of `sources.history` that count, unscaled.
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, {len(self.customers)} customers)"
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys changed, such as `{"demand.cv": 0.3}`."""
-        from scenarios.building import rebuilt  # It imports this module.
+        from scenarios.loading import rebuilt  # It imports this module.
 
         return rebuilt(self, changes) if changes else self
+
+    def leg_shape(self, origin: int, destination: int) -> Floats:
+        """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""
+        assert self.coordinates is not None
+        start, end = self.coordinates[origin], self.coordinates[destination]
+        between = [] if self.streets is None else self.streets.shape(origin, destination)
+        return np.array([start, *between, end])
 
     @property
     def customers(self) -> range:

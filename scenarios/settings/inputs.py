@@ -1,31 +1,107 @@
 """The keys that say where a scenario's tables are and how to read them."""
 
-from typing import Literal
+import codecs
+import datetime
+import re
+from typing import Annotated, Any, Literal
 
-from scenarios.settings.base import Amount, Positive, Section
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from scenarios.settings.base import Amount, Number, Positive, Section
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SPANS = {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun", "all": "mon-sun"}
 
 
-class Sites(Section):
-    """`[sites]`: the table of depots and customers."""
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"a".decode(codecs.lookup(name).name, "ignore")
+    except (LookupError, ValueError):
+        raise ValueError('should be an encoding such as "utf-8" or "cp1252"') from None
+    return name
+
+
+def _weekday(word: str) -> int:
+    for number, name in enumerate(WEEKDAYS):
+        if len(word) >= 2 and name.startswith(word.removesuffix("s") if len(word) > 3 else word):
+            return number
+    raise ValueError('should name days, such as "mon-fri", "sat" or ["mon", "thu"]')
+
+
+def _weekdays(value: Any) -> Any:
+    """From "mon-fri" or ["Sat", "Sun"] to full names, in the week's order."""
+    words = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    chosen: set[int] = set()
+    for word in re.split(r"[,+]", words.lower().replace(" ", "")):
+        first, _, last = _SPANS.get(word, word).partition("-")
+        start, end = _weekday(first), _weekday(last or first)
+        chosen |= {(start + step) % 7 for step in range((end - start) % 7 + 1)}
+    return [WEEKDAYS[day] for day in sorted(chosen)]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+
+
+class Spelling(Section):
+    """What a text file cannot always say about itself."""
+
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class TableKeys(Spelling):
+    """The keys of any section that names a table."""
 
     file: str | None = None
-    depot: str | tuple[str, ...] | None = None
+    sheet: str | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
+
+
+class Place(Section):
+    """A depot that has no row in the table."""
+
+    id: str = "depot"
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    x: Number | None = None
+    y: Number | None = None
+
+
+class Sites(TableKeys):
+    """`[sites]`: the table of depots and customers."""
+
+    depot: Names | None = None
+    depot_at: Place | None = None
+    demands: str | None = None  # A second table, joined by id.
     service: Amount = 0.0  # Minutes a stop, where the table does not say.
     service_per_unit: Amount = 0.0  # Minutes for each unit handed over.
 
 
-class Roads(Section):
+class Roads(Spelling):
     """The keys of `[travel]` that give the nominal distances and times."""
 
     distances: str | None = None
     durations: str | None = None
+    distance_unit: Literal["km", "m", "mi"] | None = None
+    duration_unit: Literal["min", "s", "h"] | None = None
+    network: str | None = None
+    closed: Names = ()
+    slowed: dict[str, Positive] = {}  # noqa: RUF012
     rounding: Literal["none", "nearest", "tenths", "up"] = "none"
     speed: Positive | None = None  # km/h
 
 
-class History(Section):
+class History(TableKeys):
     """`[history]`: past orders."""
 
-    file: str | None = None
+    dates: Literal["day-first", "month-first"] | None = None
     order: Literal["resample", "replay"] = "resample"
+    weekdays: Annotated[tuple[str, ...], BeforeValidator(_weekdays)] | None = None
+    since: datetime.date | None = None
+    until: datetime.date | None = None
+    empty_days: Literal["auto", "keep", "skip"] = "auto"
+    unknown_customers: Literal["refuse", "skip"] = "refuse"

@@ -1,0 +1,132 @@
+"""A street network in GraphML, as OSMnx saves it."""
+
+import io
+import math
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.compiled import Floats
+from scenarios.errors import InputError
+from scenarios.files.text import decoded, read_bytes, shown
+from scenarios.globe import great_circles
+from scenarios.network import Network
+
+_KM_IN_A_MILE = 1.609344
+
+
+def read_network(path: Path) -> Network:
+    graph = _graph(path)
+    places = {node: place for place, node in enumerate(graph)}
+    points = np.array([_point(data, f"{path}, node {node}") for node, data in graph.nodes.items()])
+    system = str(graph.graph.get("crs", "")).lower()
+    in_degrees = not system or bool(re.search("4326|longlat|crs84", system))
+    geographic = in_degrees and bool((np.abs(points) <= (180, 90)).all())
+    rows, bends = [], {}
+    named: dict[str, list[int]] = {}
+    for tail, head, data in graph.edges(data=True):
+        where = f"{path}, edge {tail} to {head}"
+        ends = places[tail], places[head]
+        shape = _shape(data.get("geometry"), points[ends[0]], where)
+        line = points[list(ends)] if shape is None else shape
+        kilometres = _number(data, "length", where) / 1000
+        kilometres = _length(line, geographic) if math.isnan(kilometres) else kilometres
+        for step in (1,) if graph.is_directed() else _directions(data, ends, places):
+            for name in _names(data.get("name", "")) + _names(data.get("ref", "")):
+                named.setdefault(name, []).append(len(rows))
+            if shape is not None:
+                bends[len(rows)] = shape[::step]
+            rows.append((*ends[::step], kilometres, _minutes(data, kilometres, where)))
+    tails, heads, lengths, minutes = np.array(rows).T
+    tails, heads = tails.astype(np.int64), heads.astype(np.int64)
+    return Network(points, geographic, tails, heads, lengths, minutes, named, bends)
+
+
+def _graph(path: Path) -> Any:
+    import networkx
+
+    data = read_bytes(path)
+    declared = re.match(
+        rb"\s*<\?xml[^>]*encoding=[\"'](iso-8859-\d|windows-125\d)[\"']", data, re.I
+    )
+    text = decoded(data, path, [], declared[1].decode() if declared else None)
+    if "<!ENTITY" in text:
+        raise InputError(f"{path}: it defines XML entities, which are not read. Save it by OSMnx.")
+    limits.at_most(limits.STREET_NODES, text.count("<node "), "junctions", path, "Crop the area.")
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)
+    try:
+        graph = networkx.read_graphml(io.BytesIO(text.encode()), force_multigraph=True)
+    except (ParseError, networkx.NetworkXError, ValueError, KeyError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not GraphML that can be read ({error}). "
+            "Save it with osmnx.save_graphml."
+        ) from None
+    if not graph.number_of_edges():
+        raise InputError(f"{path}: the network has no streets. Save it with osmnx.save_graphml.")
+    return graph
+
+
+def _directions(data: dict[str, Any], ends: tuple[int, int], places: dict[str, int]) -> list[int]:
+    """In an undirected graph, OSMnx keeps a one-way street's direction in `from`."""
+    if str(data.get("oneway")).lower() == "true" and str(data.get("from")) in places:
+        return [1 if places[str(data["from"])] == ends[0] else -1]
+    return [1, -1]
+
+
+def _number(data: dict[str, Any], key: str, where: str, signed: bool = False) -> float:
+    if str(data.get(key, "")).strip().lower() in ("", "nan", "none"):
+        return math.nan
+    try:
+        if math.isfinite(value := float(data[key])) and (signed or value >= 0):
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{where}: {key} {shown(data[key])} is not a usable number. Correct it.")
+
+
+def _point(data: dict[str, Any], where: str) -> tuple[float, float]:
+    x, y = _number(data, "x", where, signed=True), _number(data, "y", where, signed=True)
+    if math.isnan(x + y):
+        raise InputError(f"{where}: it has no x and y. Give each node its longitude and latitude.")
+    return x, y
+
+
+def _shape(text: Any, start: Floats, where: str) -> Floats | None:
+    """The points of a LINESTRING, from the end that is nearer to `start`."""
+    if not text:
+        return None
+    try:
+        pairs = str(text).partition("(")[2].rstrip(") \n").split(",")
+        shape = np.array([pair.split()[:2] for pair in pairs], dtype=float).reshape(len(pairs), 2)
+    except ValueError:
+        raise InputError(f"{where}: geometry {shown(text)} is not a LINESTRING. Fix it.") from None
+    return shape[::-1] if math.dist(shape[-1], start) < math.dist(shape[0], start) else shape
+
+
+def _length(line: Floats, geographic: bool) -> float:
+    if geographic:
+        return float(great_circles(line[:-1], line[1:]).trace())
+    return float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum()) / 1000
+
+
+def _minutes(data: dict[str, Any], kilometres: float, where: str) -> float:
+    if not math.isnan(seconds := _number(data, "travel_time", where)):
+        return seconds / 60
+    speed = _number(data, "speed_kph", where)
+    posted = str(data.get("maxspeed", ""))
+    if not speed > 0 and (signs := [float(each) for each in re.findall(r"\d+\.?\d*", posted)]):
+        speed = sum(signs) / len(signs) * (_KM_IN_A_MILE if "mph" in posted else 1)
+    return kilometres * 60 / speed if speed > 0 else math.nan
+
+
+def _names(value: Any) -> list[str]:
+    """An edge that joins several ways has their names as the text of a Python list."""
+    text = unicodedata.normalize("NFC", str(value).strip())
+    if text.startswith("["):
+        return [one or other for one, other in re.findall(r"'([^']+)'|\"([^\"]+)\"", text)]
+    return [text] if text else []

@@ -1,0 +1,172 @@
+"""Opening a scenario from files or from data frames, and changing its keys."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scenarios.building import build
+from scenarios.errors import InputError
+from scenarios.files.plans import read_plan
+from scenarios.files.toml import plain, read_toml, scenario_toml
+from scenarios.preview import Preview, preview_table
+from scenarios.reading import Shelf, fleet_rows, read_sources
+from scenarios.scenario import Scenario
+from scenarios.settings import Settings
+from scenarios.settings.base import validated
+from scenarios.settings.inputs import TableKeys
+from scenarios.settings.overrides import overridden
+
+__all__ = ["Preview", "from_tables", "load_scenario", "preview_table", "scenario_toml"]
+
+_TABLE_KEYS = tuple(TableKeys.model_fields)
+# The keys that name a file or shape its reading. Any other can change without the files.
+_READING = {
+    "sites": (*_TABLE_KEYS, "depot", "depot_at", "demands"),
+    "travel": ("distances", "durations", "network", "encoding", "decimal"),
+    "history": (*_TABLE_KEYS, "dates", "unknown_customers"),
+}
+
+
+def load_scenario(
+    path: str | Path, set: Mapping[str, Any] | None = None, *, within: Path | None = None
+) -> Scenario:
+    """Open a scenario file, a folder with a scenario.toml, a benchmark instance or a sites table.
+
+    `set` changes dotted keys, as in `{"demand.cv": 0.3}`. With `within`, no file outside that
+    folder is read, now or after a change.
+    """
+    path = Path(path)
+    if not path.suffix and (path / "scenario.toml").is_file():
+        path /= "scenario.toml"
+    shelf = Shelf(path, path.parent, within and Path(within).resolve())
+    shelf.locate(path.name or str(path), "the scenario")
+    is_toml = path.suffix.lower() == ".toml"
+    keys = read_toml(path, shelf.notes) if is_toml else {"sites": {"file": path.name or "."}}
+    return _open(keys, set or {}, shelf)
+
+
+def from_tables(
+    sites: pd.DataFrame,
+    *,
+    distances: Any = None,
+    durations: Any = None,
+    history: pd.DataFrame | None = None,
+    set: Mapping[str, Any] | None = None,
+    **sections: Any,
+) -> Scenario:
+    """A scenario from data frames, whose columns are recognised as those of files are.
+
+    The other arguments are the scenario file's sections, as in `demand={"cv": 0.2}`; `fleet` may be
+    a data frame. Keys of `[sites]` and `[history]` go in `set`, as in `{"sites.depot": "D1"}`.
+    A matrix is a labelled data frame, or an array in the order of the rows of `sites`.
+    """
+    frames = {"travel.distances": distances, "travel.durations": durations, "history.file": history}
+    if isinstance(sections.get("fleet"), pd.DataFrame):
+        frames["fleet.file"] = sections.pop("fleet")
+    frames = {"sites.file": sites} | {key: each for key, each in frames.items() if each is not None}
+    return _open(plain(sections), set or {}, Shelf(None, Path(), frames=frames))
+
+
+def rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """The scenario with some dotted keys changed. Files are read only if those keys need it."""
+    sources = scenario.sources
+    shelf = Shelf(sources.path, sources.folder, sources.within)
+    early, late = _split(changes)
+    given = overridden(scenario.given, early)
+    if _reading_keys(given) != _reading_keys(scenario.given):
+        if sources.path is None:
+            raise InputError(
+                f"scenario: {', '.join(early)} decides how a table is read, and this scenario has "
+                "no files. Pass it to from_tables instead."
+            )
+        return _open(_less(scenario.given, sources.defaults), changes, shelf)
+    given = overridden(_with_fleet(given, shelf), late)
+    sources = replace(sources, notes=(*sources.notes, *shelf.notes)) if shelf.notes else sources
+    return _with_plans(build(given, sources), shelf)
+
+
+def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> Scenario:
+    early, late = _split(changes)
+    keys = _with_fleet(overridden(keys, early), shelf)
+    # Checked first, so that a misspelt key is reported rather than its consequence.
+    settings = validated(Settings, overridden(keys, late), str(shelf.path or "scenario"))
+    sources = read_sources(shelf, settings.sites, settings.travel, settings.history)
+    given = overridden(_over(keys, sources.defaults), late)
+    return _with_plans(build(given, sources), shelf)
+
+
+def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The changes to make before the files are read, and those to make to what they give."""
+    early, late = {}, {}
+    for key, value in changes.items():
+        value = plain(value)
+        section, _, rest = key.partition(".")
+        names = _TABLE_KEYS if section == "fleet" else _READING.get(section, ())
+        inner = [rest.partition(".")[0]] if rest else value if isinstance(value, dict) else []
+        whole = not rest and section in _READING and not isinstance(value, dict)
+        (early if whole or any(name in names for name in inner) else late)[key] = value
+    return early, late
+
+
+def _reading_keys(keys: Mapping[str, Any]) -> list[Any]:
+    return [
+        table.get(name) if isinstance(table := keys.get(section, {}), dict) else table
+        for section, names in _READING.items()
+        for name in names
+    ]
+
+
+def _with_fleet(keys: dict[str, Any], shelf: Shelf) -> dict[str, Any]:
+    """The keys with the rows of `fleet.file` as `[[fleet]]` tables, so that any can be changed."""
+    fleet = keys.get("fleet", {})
+    if isinstance(fleet, list) and any(isinstance(each, dict) and "file" in each for each in fleet):
+        fleet = (
+            fleet[0]
+            if len(fleet) == 1
+            else {key: each[key] for each in fleet for key in each.keys() & _TABLE_KEYS}
+        )
+    if not isinstance(fleet, dict) or not ("file" in fleet or "fleet.file" in shelf.frames):
+        return keys
+    stated = {key: fleet[key] for key in fleet if key in _TABLE_KEYS}
+    shared = {key: fleet[key] for key in fleet if key not in _TABLE_KEYS}
+    rows = fleet_rows(shelf, validated(TableKeys, stated, f"{shelf.path or 'scenario'}, [fleet]"))
+    return keys | {"fleet": [shared | row for row in rows]}
+
+
+def _over(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys, with what the files imply filled in under them."""
+    merged = dict(keys)
+    for section, implied in defaults.items():
+        own = keys.get(section, {})
+        if isinstance(own, list):
+            shared = {key: implied[key] for key in implied if key != "count" or len(own) == 1}
+            merged[section] = [shared | table for table in own]
+        elif implied:
+            merged[section] = implied | own
+    return merged
+
+
+def _less(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys without what the files implied, since other files may imply something else."""
+    own = dict(keys)
+    for section, implied in defaults.items():
+        if isinstance(table := keys.get(section), dict):
+            own[section] = {key: table[key] for key in table if implied.get(key) != table[key]}
+    return own
+
+
+def _with_plans(scenario: Scenario, shelf: Shelf) -> Scenario:
+    """The scenario with the plans that its strategies name, reading those it does not hold."""
+    sources, notes = scenario.sources, list[str]()
+    wanted = {each.plan for each in scenario.settings.strategy if each.plan} - set(sources.plans)
+    if not wanted:
+        return scenario
+    plans = {
+        name: read_plan(shelf.locate(name, "strategy.plan"), scenario, notes)
+        for name in sorted(wanted)
+    }
+    sources = replace(sources, plans={**sources.plans, **plans}, notes=(*sources.notes, *notes))
+    return replace(scenario, sources=sources, notes=(*scenario.notes, *notes))
