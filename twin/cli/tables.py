@@ -3,17 +3,54 @@
 import math
 from collections.abc import Sequence
 
+import pandas as pd
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
 from twin.cli.terminal import console
 from twin.studies.comparison import Comparison
-from twin.studies.run import Run
+from twin.studies.run import LOW_IS_BAD, Run
 from twin.studies.statistics import Estimate
 from twin.studies.verdict import amount
 
 _ALWAYS_SHOWN = ("cost", "unmet_share", "failures")
+_SHOWN_IF_ANY = {
+    "overtime": "Overtime (min)",
+    "lateness": "Lateness (min)",
+    "on_time_share": "On time",
+    "utilisation": "Utilisation",
+    "dock_wait": "Waiting at docks (min)",
+    "backlog": "Backlog",
+    "breakdowns": "Breakdowns a day",
+    "driver_change_share": "See another driver",
+}
+_ROUTE_COLUMNS = {
+    "used": "Days out",
+    "utilisation": "Utilisation",
+    "dock_wait": "Dock wait",
+    "overtime": "Overtime",
+    "overtime_days": "Days over",
+    "lateness": "Lateness",
+    "unmet": "Unmet",
+}
+_CUSTOMER_COLUMNS = {
+    "let_down": "Days let down",
+    "fill_rate": "Met on the day",
+    "late": "Days late",
+    "backlog": "Backlog",
+    "driver_changes": "Other driver",
+}
+_SHARES = (
+    "utilisation",
+    "used",
+    "overtime_days",
+    "let_down",
+    "fill_rate",
+    "late",
+    "driver_changes",
+)
+_MOST_ROUTES, _MOST_CUSTOMERS = 15, 5
 
 
 def table_of(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
@@ -37,9 +74,9 @@ def print_run(run: Run) -> None:
     rows = []
     for name, metric in run.metrics.items():
         if metric.worst or metric.mean or name in _ALWAYS_SHOWN:
-            show = _percent if name.endswith("_share") else amount
-            values = (metric.mean, metric.margin, metric.std, metric.quantiles["0.95"])
-            rows.append([name, *map(show, (*values, metric.cvar, metric.worst))])
+            mostly = metric.quantiles["0.05" if name in LOW_IS_BAD else "0.95"]
+            values = (metric.mean, metric.margin, metric.std, mostly, metric.cvar, metric.worst)
+            rows.append([name, *(_shown(name, value) for value in values)])
     out = console()
     out.print(_heading(run), style="bold")
     out.print(f"{len(run.plan.routes)} routes, planned cost {amount(run.planned_cost)}\n")
@@ -50,6 +87,23 @@ def print_run(run: Run) -> None:
             f"\nA day costs more than {amount(run.threshold)} with chance {chance.mean:.2%} "
             f"({chance.low:.2%} to {chance.high:.2%})."
         )
+    if run.routes is not None and "utilisation" in run.days:
+        routes = run.routes.nlargest(_MOST_ROUTES, "overtime").sort_index()
+        title = "Route" if len(routes) == len(run.routes) else "Most overtime"
+        _print_rows(title, routes, _ROUTE_COLUMNS)
+    if "let_down" in run.customers and run.customers["let_down"].any():
+        worst = run.customers.nlargest(_MOST_CUSTOMERS, "let_down").query("let_down > 0")
+        labels = dict(zip(run.scenario.ids, run.scenario.labels, strict=True))
+        _print_rows("Most let down", worst.rename(index=labels), _CUSTOMER_COLUMNS)
+
+
+def _print_rows(title: str, table: pd.DataFrame, titles: dict[str, str]) -> None:
+    names = [name for name in titles if name in table and table[name].any()]
+    rows = [
+        [str(key), *(_shown(name, row[name]) for name in names)] for key, row in table.iterrows()
+    ]
+    console().print()
+    console().print(table_of([title, *(titles[name] for name in names)], rows))
 
 
 def print_comparison(comparison: Comparison) -> None:
@@ -84,14 +138,20 @@ def _figures(comparison: Comparison, run: Run) -> dict[str, str]:
         "Unmet share (U_D, U_R)": _percent(run.metrics["unmet_share"].mean),
         "Failures a day": f"{run.metrics['failures'].mean:.3f}",
     }
-    for metric, title in (("overtime", "Overtime (min)"), ("lateness", "Lateness (min)")):
-        if any(each.metrics[metric].worst for each in comparison.runs):
-            figures[title] = amount(run.metrics[metric].mean)
+    for metric, title in _SHOWN_IF_ANY.items():
+        if metric in run.days and any(each.metrics[metric].mean for each in comparison.runs):
+            figures[title] = _shown(metric, run.metrics[metric].mean)
     if run.threshold is not None:
         figures[f"Days above {amount(run.threshold)}"] = _percent(
             run.chance_above(run.threshold).mean
         )
     return figures
+
+
+def _shown(name: str, value: float) -> str:
+    if not math.isfinite(value):
+        return "–"
+    return _percent(value) if name.endswith("_share") or name in _SHARES else amount(value)
 
 
 def _percent(share: float) -> str:
@@ -100,7 +160,8 @@ def _percent(share: float) -> str:
 
 def _heading(*runs: Run) -> str:
     first, engines = runs[0], " and ".join(sorted({run.engine for run in runs}))
+    replications = f" in replications of {first.batch}" if first.batch > 1 else ""
     return (
         f"{first.scenario.name}: {len(first.scenario.customers):,} customers, "
-        f"{len(first.days):,} days, seed {first.seed}, engine {engines}"
+        f"{len(first.days):,} days{replications}, seed {first.seed}, engine {engines}"
     )

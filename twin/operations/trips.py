@@ -22,7 +22,7 @@ class Trip:
         self.only_pickups = self.has_pickups and not scenario.demand[tour.stops].any()
         self.first_load = float(loads_of(scenario, tour)[0])
         self._scenario = scenario
-        self._loads = {self.stops: self.first_load}
+        self._loads = {self.stops: self.first_load, (): 0.0}
 
     def load_for(self, remaining: tuple[int, ...]) -> float:
         """What to load at the depot when these stops remain."""

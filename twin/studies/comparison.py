@@ -13,12 +13,15 @@ from scenarios.scenario import Scenario
 from solvers.protocol import Progress, silent
 from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.run import RESULT_FORMAT, Run
+from twin.studies.running import Simulation, needs_of
 from twin.studies.saving import check_folder, save_runs
-from twin.studies.simulation import Simulation, check_run, run_together
+from twin.studies.simulation import check_run, run_together
 from twin.studies.statistics import Estimate, estimate
 from twin.studies.strategies import StrategyLike, contenders_of, planned
 from twin.studies.verdict import Verdict, verdict_on
 
+_DRIVER_CHANGES = "driver_change_share"
+_OPERATIONAL = ("on_time_share", "utilisation", "dock_wait", "backlog", _DRIVER_CHANGES)
 _CERTAIN = (
     "Nothing in this scenario is uncertain, so every day is the same. "
     "Try --set demand.cv=0.2, or --set cancellations.probability=0.05."
@@ -52,14 +55,21 @@ def compare(
     contenders = contenders_of(world, strategies, options)
     check_folder(out)
     for each in contenders:
-        check_run(each.scenario, days, engine, precision, threshold, events)
+        needs = needs_of(each.solver, each.policy)
+        check_run(each.scenario, days, engine, precision, threshold, events, needs)
     simulations = [
-        Simulation(each.name, each.scenario, each.plan, seed, events, workers, progress)
+        Simulation(
+            each.name, each.scenario, each.plan, seed, events, workers, progress, each.policy
+        )
         for each in planned(contenders, effort, progress)
         if each.plan is not None
     ]
     notes = run_together(simulations, days, engine, precision)
-    comparison = Comparison(world, tuple(each.finished(threshold, notes) for each in simulations))
+    runs = tuple(each.finished(threshold, notes) for each in simulations)
+    if any(_DRIVER_CHANGES in run.days for run in runs):
+        for run in runs:  # Fixed routes have none.
+            run.days[_DRIVER_CHANGES] = run.days.get(_DRIVER_CHANGES, 0.0)
+    comparison = Comparison(world, runs)
     if out is not None:
         comparison.save(out)
     return comparison
@@ -115,7 +125,8 @@ class Comparison:
 
     def difference(self, name: str, other: str | None = None, metric: str = "cost") -> Estimate:
         """The paired difference of daily values, `name` less `other` (by default the baseline)."""
-        return estimate(self[name].daily(metric) - self[other or self.baseline].daily(metric))
+        daily = self[name].daily(metric) - self[other or self.baseline].daily(metric)
+        return estimate(daily, batch=self[name].batch)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -137,7 +148,7 @@ class Comparison:
                 "difference": difference.mean,
                 "difference_low": difference.low,
                 "difference_high": difference.high,
-            }
+            } | {name: run.metrics[name].mean for name in _OPERATIONAL if name in run.days}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("strategy")
 
     def to_json(self) -> dict[str, Any]:

@@ -20,10 +20,13 @@ _SMALL_RUN = 20_000  # Stops. Up to here `events` is done before `fast` could ha
 _BLOCKS_A_TASK = 8
 
 
-def choose_engine(scenario: Scenario, engine: str, days: int, log: bool) -> str:
+def choose_engine(
+    scenario: Scenario, engine: str, days: int, log: bool, also: Sequence[str] = ()
+) -> str:
+    """`also` names what the strategy needs that only `events` can give."""
     if engine not in ENGINES:
         raise InputError(f"There is no engine '{engine}'. {suggestion(engine, ENGINES)}")
-    needs = beyond_replay(scenario) + (["an event log"] if log else [])
+    needs = beyond_replay(scenario) + (["an event log"] if log else []) + list(also)
     if engine == "fast" and needs:
         raise UnsupportedError(
             f"{scenario.origin}: the fast engine cannot give {listing(needs)}. Use --engine events."

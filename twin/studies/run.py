@@ -1,5 +1,6 @@
 """A run: one strategy over many days."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +11,11 @@ import pandas as pd
 from scenarios.compiled import Floats
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from twin.operations.engine import replication_length
 from twin.studies.statistics import Estimate, Summary, chance_above, summary
 
 RESULT_FORMAT = 1
+LOW_IS_BAD = ("on_time_share", "utilisation")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,6 +23,7 @@ class Run:
     """`days` has a row for each day and a column for each metric.
 
     `customers` has each customer's daily means, by id. `events` is the log, if it was asked for.
+    `routes` has each vehicle's daily means, if the engine was `events`.
     """
 
     name: str
@@ -33,6 +37,7 @@ class Run:
     events: pd.DataFrame | None = None
     threshold: float | None = None
     notes: tuple[str, ...] = ()
+    routes: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         cost = self.metrics["cost"]
@@ -43,10 +48,18 @@ class Run:
     def daily(self, metric: str = "cost") -> Floats:
         return self.days[metric].to_numpy()
 
+    @property
+    def batch(self) -> int:
+        """How many consecutive days depend on each other: a replication with a backlog, else 1."""
+        return replication_length(self.scenario)
+
     @cached_property
     def metrics(self) -> dict[str, Summary]:
         level = self.scenario.settings.planning.cvar_level
-        return {name: summary(self.daily(name), level) for name in self.days.columns}
+        return {
+            name: summary(self.daily(name), level, self.batch, name in LOW_IS_BAD)
+            for name in self.days.columns
+        }
 
     @property
     def table(self) -> pd.DataFrame:
@@ -59,7 +72,7 @@ class Run:
 
     def chance_above(self, threshold: float, metric: str = "cost") -> Estimate:
         """The chance that a day's value passes `threshold`."""
-        return chance_above(self.daily(metric), threshold)
+        return chance_above(self.daily(metric), threshold, self.batch)
 
     def to_json(self) -> dict[str, Any]:
         result = {
@@ -71,6 +84,11 @@ class Run:
             "metrics": {name: each.to_json() for name, each in self.metrics.items()},
             "notes": list(self.notes),
         }
+        if self.batch > 1:
+            result["replications"] = math.ceil(len(self.days) / self.batch)
+        if self.routes is not None:
+            result["by_route"] = self.routes.reset_index().to_dict("records")
+            result["by_customer"] = self.customers.reset_index().to_dict("records")
         if self.threshold is not None:
             chance = self.chance_above(self.threshold).to_json()
             result |= {"threshold": self.threshold, "chance_above_threshold": chance}

@@ -35,7 +35,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Summary(Estimate):
-    """An estimate, and how the days spread around it. High values are the bad ones."""
+    """An estimate, and how the days spread around it. `cvar` and `worst` are on the bad side."""
 
     std: float
     cvar: float
@@ -43,33 +43,50 @@ class Summary(Estimate):
     quantiles: dict[str, float]
 
 
-def estimate(values: Floats, confidence: float = 0.95) -> Estimate:
-    """Student's interval for the mean of independent values."""
-    if len(values) < 2:
-        return Estimate(float(values[0]), -math.inf, math.inf)
+def estimate(values: Floats, confidence: float = 0.95, batch: int = 1) -> Estimate:
+    """Student's interval for the mean. Each `batch` of consecutive values is independent."""
+    batches = math.ceil(len(values) / batch)
+    if batches < 2:
+        return Estimate(float(values.mean()), -math.inf, math.inf)
     if values.min() == values.max():
         return Estimate(*[float(values[0])] * 3)
-    mean, factor = float(values.mean()), special.stdtrit(len(values) - 1, (1 + confidence) / 2)
-    margin = float(factor * values.std(ddof=1)) / math.sqrt(len(values))
+    factor = float(special.stdtrit(batches - 1, (1 + confidence) / 2))
+    mean, margin = float(values.mean()), factor * _standard_error(values, batch)
     return Estimate(mean, mean - margin, mean + margin)
 
 
-def summary(values: Floats, cvar_level: float = 0.95) -> Summary:
-    worst = float(values.max())
-    varies = values.min() < worst
+def _standard_error(values: Floats, batch: int) -> float:
+    """Of the mean. The last batch may be shorter than the others."""
+    if batch == 1:
+        return float(values.std(ddof=1)) / math.sqrt(len(values))
+    sums = np.add.reduceat(values - values.mean(), np.arange(0, len(values), batch))
+    return float(sums.std(ddof=1)) * math.sqrt(len(sums)) / len(values)
+
+
+def summary(
+    values: Floats, cvar_level: float = 0.95, batch: int = 1, low_is_bad: bool = False
+) -> Summary:
+    varies = values.min() < values.max()
+    worst = tail = float(values.min() if low_is_bad else values.max())
+    if varies:
+        tail = -cvar(-values, cvar_level) if low_is_bad else cvar(values, cvar_level)
     quantiles = np.quantile(values, QUANTILES).tolist() if varies else [worst] * len(QUANTILES)
     return Summary(
-        **asdict(estimate(values)),
+        **asdict(estimate(values, batch=batch)),
         std=float(values.std(ddof=1)) if varies else 0.0,
-        cvar=cvar(values, cvar_level) if varies else worst,
+        cvar=tail,
         worst=worst,
         quantiles=dict(zip(map(str, QUANTILES), quantiles, strict=True)),
     )
 
 
-def chance_above(values: Floats, threshold: float) -> Estimate:
-    """The share of values above the threshold, with Wilson's interval, which suits rare ones."""
-    count, share = len(values), float((values > threshold).mean())
+def chance_above(values: Floats, threshold: float, batch: int = 1) -> Estimate:
+    """The share above the threshold, with Wilson's interval, which holds for rare ones."""
+    above = values > threshold
+    count, share = float(len(values)), float(above.mean())
+    if batch > 1:  # Dependent days count as the number of independent ones that says as much.
+        error = _standard_error(above.astype(float), batch) if len(values) > batch else 0.0
+        count = min(count, share * (1 - share) / error**2) if error else math.ceil(count / batch)
     square = float(special.ndtri(0.975)) ** 2 / count
     centre = (share + square / 2) / (1 + square)
     margin = math.sqrt(square * share * (1 - share) + square**2 / 4) / (1 + square)

@@ -12,14 +12,20 @@ from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
 from solvers.protocol import Effort, Progress, silent
 from solvers.registry import SOLVERS, make_plan, solver_class, solver_named
+from twin.operations.policy import Policy
 from twin.studies.inputs import as_plan
 
 # "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
-# which `plan` may also be a Plan.
+# which `plan` may also be a Plan, and `policy` an object that decides between stops.
 StrategyLike = str | Plan | Mapping[str, Any] | Strategy
 
 USUAL_SOLVERS = ("deterministic", "buffer", "stochastic")
-_POLICY_BLIND = ("deterministic", "robust")  # Their plan is the same under every policy.
+_POLICY_BLIND = (
+    "deterministic",
+    "robust",
+    "replan",
+    "foresight",
+)  # Their plan is the same under every policy.
 
 
 class Contender(NamedTuple):
@@ -30,6 +36,7 @@ class Contender(NamedTuple):
     solver: str | None
     options: dict[str, Any]
     plan: Plan | None
+    policy: Policy | None = None  # The user's own.
 
 
 def contenders_of(
@@ -87,13 +94,15 @@ def _solve(contender: Contender, effort: Effort, progress: Progress) -> Plan:
 
 
 def _contender(scenario: Scenario, given: StrategyLike) -> Contender:
-    plan = None
+    plan = own = None
     if isinstance(given, Plan):
         given = {"plan": given}
     if isinstance(given, str):
         given = _parsed(scenario, given)
     if not isinstance(given, Strategy):
         keys = dict(given)
+        if not isinstance(keys.get("policy", {}), dict):
+            own = keys.pop("policy")
         if isinstance(keys.get("plan"), Plan):
             plan = keys["plan"]
         if "plan" in keys:
@@ -103,12 +112,14 @@ def _contender(scenario: Scenario, given: StrategyLike) -> Contender:
         plan = scenario.sources.plans.get(given.plan) or as_plan(given.plan, scenario)
     policy = {"policy.recourse": given.recourse, "policy.repair": given.repair}
     source = given.solver or str(given.plan).replace("\\", "/").rpartition("/")[2]
+    rule = given.recourse if own is None else type(own).__name__
     return Contender(
-        name=given.name or (f"{source}:{given.recourse}" if given.recourse else source),
+        name=given.name or (f"{source}:{rule}" if rule else source),
         scenario=scenario.changed({key: each for key, each in policy.items() if each is not None}),
         solver=given.solver,
         options=dict(given.options),
         plan=plan,
+        policy=own,
     )
 
 

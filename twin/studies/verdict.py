@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from scenarios.compiled import Floats
 from scenarios.settings.model import Planning
+from solvers.replanning import replanning_of
 from twin.studies.run import Run
 from twin.studies.statistics import Estimate, estimate, risk_scores
 
@@ -23,11 +25,31 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(runs: Sequence[Run], planning: Planning) -> Verdict:
-    """Rank paired runs by the risk measure; of equals, the earlier one wins."""
-    scores = {
-        run.name: risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
-        for run in runs
-    }
+    """Rank paired runs by the risk measure. Foresight is a yardstick, which nobody can choose."""
+    yardsticks = [run for run in runs if (how := replanning_of(run.plan)) and how.foresees]
+    choices = [run for run in runs if run not in yardsticks]
+    if not (yardsticks and choices):
+        return _ranked(runs, planning)
+    verdict = _ranked(choices, planning)
+    best = _scores(next(run for run in runs if run.name == verdict.best), planning)
+    ideal = min((_scores(run, planning) for run in yardsticks), key=lambda daily: daily.mean())
+    gain = estimate(best - ideal, batch=runs[0].batch)
+    if gain.low > 1e-9 * best.mean():
+        worth = f"would save {amount(gain.mean)} ± {amount(gain.margin)}"
+        worth += f" ({gain.mean / best.mean():.1%}) on {verdict.best}"
+    else:
+        worth = f"shows no saving on {verdict.best}"
+    ranking = f"{verdict.sentence} " if len(choices) > 1 else ""
+    return verdict._replace(sentence=f"{ranking}Knowing each day in advance {worth}.")
+
+
+def _scores(run: Run, planning: Planning) -> Floats:
+    return risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
+
+
+def _ranked(runs: Sequence[Run], planning: Planning) -> Verdict:
+    """Of equals, the earlier one wins."""
+    scores = {run.name: _scores(run, planning) for run in runs}
     values = {name: float(daily.mean()) for name, daily in scores.items()}
     ranked = sorted(values, key=lambda name: float(f"{values[name]:.12g}"))
     best, baseline, measure = ranked[0], runs[0].name, _MEASURES[planning.risk]
@@ -36,7 +58,7 @@ def verdict_on(runs: Sequence[Run], planning: Planning) -> Verdict:
         return Verdict(best, False, sentence)
 
     def saving(other: str) -> Estimate:
-        return estimate(scores[other] - scores[best])
+        return estimate(scores[other] - scores[best], batch=runs[0].batch)
 
     def below(other: str) -> str:
         gain = saving(other)
@@ -58,7 +80,7 @@ def verdict_on(runs: Sequence[Run], planning: Planning) -> Verdict:
             f"the difference is {amount(lead.mean)} ± {amount(lead.margin)}; more days may tell"
         )
     else:
-        reason = "one day is too few"
+        reason = f"one {'replication' if runs[0].batch > 1 else 'day'} is too few"
     sentence = f"These days cannot tell {best} and {second} apart by {measure}: {reason}."
     also = f" For {best} it is {below(baseline)}." if beats_baseline else ""
     return Verdict(best, False, sentence + also)

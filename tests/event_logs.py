@@ -1,0 +1,33 @@
+"""Days small enough to work by hand: sites on a line, and a minute for each unit of distance."""
+
+from scenarios.tours import tours_of
+from tests.builders import make, plan
+from twin.operations.engine import run_days
+
+
+def on_a_line(places, demand, keys=None, **columns):
+    """The depot is at 0, and customers "1", "2", ... at `places`. A vehicle holds 10."""
+    points = [(0, 0), *((place, 0) for place in places)]
+    columns = {name: [None, *values] for name, values in columns.items()}
+    return make(points, [0, *demand], {"fleet.capacity": 10} | (keys or {}), **columns)
+
+
+def drive(scenario, *routes, days=1, seed=0, first=0, **more):
+    tours = tours_of(scenario, plan(*routes))
+    return run_days(scenario, tours, seed=seed, first=first, count=days, log=True, **more)
+
+
+def story(outcome, route=1, day=0, without=("depart",)):
+    """A route's events as "time event site amount minutes", leaving out the zeros."""
+    events = outcome.events
+    rows = events[(events.route == route) & (events.day == day) & ~events.event.isin(without)]
+    return [
+        f"{row.time:g} {row.event} {row.site}"
+        + (f" {row.amount:g}" if row.amount else "")
+        + (f" {row.minutes:g}min" if row.minutes and row.event != "arrive" else "")
+        for row in rows.itertuples()
+    ]
+
+
+def figures(outcome, *names, day=0):
+    return [round(float(outcome.days[name][day]), 9) for name in names]

@@ -1,0 +1,136 @@
+"""A run in the making, on either engine."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from scenarios.compiled import Floats
+from scenarios.errors import InputError
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import planned_cost, tours_of, violations
+from solvers.protocol import Progress, silent
+from solvers.replanning import REPLANNERS, replanning_of
+from twin.operations.engine import Outcome, replication_length, run_days
+from twin.operations.policy import Policy, check_policy
+from twin.studies.engines import replay_days
+from twin.studies.inputs import (
+    whole,
+    worker_count,
+)
+from twin.studies.run import Run
+from twin.studies.service import backlog_notes, customers_table, routes_table
+
+_MOST_TRIPS_AN_ORDER = 1000
+
+
+class Simulation:
+    """A run in the making, which can be lengthened."""
+
+    def __init__(
+        self,
+        name: str,
+        scenario: Scenario,
+        plan: Plan,
+        seed: int,
+        log: bool = False,
+        workers: int | None = None,
+        progress: Progress = silent,
+        policy: Policy | None = None,
+    ) -> None:
+        self.name, self.scenario, self.plan, self.log = name, scenario, plan, log
+        self.engine = "auto"
+        self.length = 0
+        self._seed = whole("seed", seed, least=0)
+        self._workers = worker_count(workers)
+        self._progress = progress
+        self._tours = tours_of(scenario, plan)
+        self._policy, self._replan = policy, replanning_of(plan)
+        self.needs = needs_of(str(plan.method.get("solver")), policy)
+        self._parts: list[Outcome] = []
+        self._refuse_endless_trips()
+
+    def extend_to(self, length: int) -> None:
+        first, count = self.length, length - self.length
+
+        def report(done: int) -> None:
+            self._progress(f"Simulating {self.name}", (first + done) / length)
+
+        report(0)
+        span = {"seed": self._seed, "first": first, "count": count}
+        if self.engine == "fast":
+            workers = self._workers
+            part = replay_days(self.scenario, self._tours, **span, workers=workers, progress=report)
+        else:
+            part = run_days(
+                self.scenario,
+                self._tours,
+                **span,
+                log=self.log,
+                progress=report,
+                policy=self._policy,
+                replan=self._replan,
+            )
+        _derive(part.days, self.scenario)
+        self._parts.append(part)
+        self.length = length
+
+    def daily(self, metric: str) -> Floats:
+        parts = [part.days[metric] for part in self._parts]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def finished(self, threshold: float | None = None, notes: Sequence[str] = ()) -> Run:
+        scenario, parts = self.scenario, self._parts
+        names = ["cost", *(name for name in parts[0].days if name != "cost")]
+        if "backlog" in names:
+            notes = [*notes, *backlog_notes(self.daily("backlog"), replication_length(scenario))]
+        logs = [part.events for part in parts]
+        days = pd.DataFrame({name: self.daily(name) for name in names}, copy=False)
+        days.index.name = "day"
+        return Run(
+            name=self.name,
+            scenario=scenario,
+            plan=self.plan,
+            seed=self._seed,
+            engine=self.engine,
+            planned_cost=planned_cost(scenario, self._tours),
+            days=days,
+            customers=customers_table(scenario, parts, self.length),
+            routes=routes_table(parts, self.length),
+            events=pd.concat(logs, ignore_index=True) if self.log else None,
+            threshold=threshold,
+            notes=(*violations(scenario, self._tours), *notes),
+        )
+
+    def _refuse_endless_trips(self) -> None:
+        scenario = self.scenario
+        for stops, vehicle, _ in self._tours:
+            capacity = scenario.fleet[vehicle].capacity
+            for site in stops:
+                order = max(scenario.demand[site], scenario.pickup[site])
+                if order > _MOST_TRIPS_AN_ORDER * capacity:
+                    raise InputError(
+                        f"{scenario.origin}: customer {scenario.ids[site]} orders {order:g}, over "
+                        f"{_MOST_TRIPS_AN_ORDER} loads of {capacity:g}. Check that the units match."
+                    )
+
+
+def needs_of(solver: str | None, policy: Policy | None) -> list[str]:
+    """What a strategy asks for that only the `events` engine can give."""
+    needs = ["daily re-planning"] if solver in REPLANNERS else []
+    if policy is not None:
+        check_policy(policy)
+        needs.append("a policy of your own")
+    return needs
+
+
+def _derive(days: dict[str, Floats], scenario: Scenario) -> None:
+    """Add the metrics that follow from those an engine tallies."""
+    prices = scenario.settings.prices
+    if "cost" not in days:
+        days["cost"] = days["travel_cost"] + days["fixed_cost"] + days["unmet_cost"]
+        days["cost"] += prices.overtime * days["overtime"] + prices.late * days["lateness"]
+    if "delivered" not in days:
+        days["delivered"] = days["ordered"] - days["unmet"]
+    days["unmet_share"] = days["unmet"] / (scenario.nominal_total or 1.0)
