@@ -68,8 +68,8 @@ def test_reoptimize_serves_the_order_that_fits():
     ]
 
 
-def test_reoptimize_changes_course_after_a_call():
-    """Once 2 has cancelled, 4 lies on the way from 1 to 3, which is nearer home."""
+def test_reoptimize_reorders_and_goes_past_a_cancellation():
+    """1 has to come first; 4 lies on the way from there to 3, which is nearer home."""
     keys = {
         "cancellations.notice": "en-route",
         "calls": {"start": 5, "end": 5},
@@ -87,7 +87,9 @@ def test_reoptimize_changes_course_after_a_call():
 
 
 def test_reoptimize_keeps_an_order_that_the_windows_need():
-    scenario = on_a_line([30, 10, 20], [1, 1, 1], REOPTIMIZE, latest=[30, 50, 99])
+    scenario = on_a_line(
+        [30, 10, 20], [1, 1, 1], REOPTIMIZE, latest=[30, 50, 99], service=[0, 0, 1]
+    )
     assert figures(drive(scenario, "123"), "cost", "lateness") == [80, 0]
 
 

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError
+from scenarios.examples import example_path
 from scenarios.tours import tours_of
 from tests.builders import anything, make
 from tests.event_logs import drive, figures, on_a_line, story
 from twin.operations.engine import run_days
 from twin.operations.speeds import SpeedProfile
+from twin.studies.comparison import compare
 
 
 def test_vehicles_queue_in_the_morning_and_to_refill():
@@ -260,3 +262,13 @@ def test_a_day_does_not_depend_on_where_the_run_starts(seed):
 def test_bad_keys_are_explained(keys, message):
     with pytest.raises(InputError, match=message):
         make([(0, 0), (1, 1)], [0, 1], {"fleet.capacity": 5} | keys)
+
+
+def test_in_the_example_these_effects_change_the_best_strategy():
+    off = {"docks.loading": 0, "speeds.strength": 0, "service.cv": 0, "breakdowns.probability": 0}
+    real, ideal = (
+        compare(example_path("rush-hour"), set=keys, days=400, iterations=400) for keys in ({}, off)
+    )
+    assert ideal.scenario.settings.in_use() == []
+    assert (ideal.recommended, real.recommended) == ("full vans", "spare room")
+    assert ideal.decisive and real.decisive

@@ -66,11 +66,12 @@ class Speeds(Section):
     by_hour: Annotated[
         dict[str, Annotated[Number, Field(ge=0.01, le=100)]], BeforeValidator(_by_clock)
     ] = {}  # noqa: RUF012
+    strength: Annotated[Amount, Field(le=3)] = 1.0  # The power to which each factor is raised.
 
     @property
     def steps(self) -> list[tuple[float, float]]:
         """(minute, factor) in order, from midnight on."""
-        given = {_minute_of(clock): factor for clock, factor in self.by_hour.items()}
+        given = {_minute_of(clock): each**self.strength for clock, each in self.by_hour.items()}
         return sorted(({0.0: 1.0} | given).items())
 
     @model_validator(mode="after")
@@ -132,7 +133,7 @@ class Operations(Section):
         switches = {
             "docks.loading": self.docks.take_time,
             "backlog.carry": self.backlog.carry,
-            "speeds.by_hour": any(factor != 1 for factor in self.speeds.by_hour.values()),
+            "speeds.by_hour": any(factor != 1 for _, factor in self.speeds.steps),
             "service.cv": self.service.cv > 0,
             "breakdowns.probability": self.breakdowns.probability > 0,
         }

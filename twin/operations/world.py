@@ -33,7 +33,8 @@ class World:
         self.service_per_unit: list[float] = scenario.service_per_unit.tolist()
         amounts = scenario.demand + scenario.pickup
         self.nominal_service = (scenario.service + scenario.service_per_unit * amounts).tolist()
-        self.speeds = SpeedProfile(settings.speeds.steps) if settings.speeds.by_hour else None
+        varying = "speeds.by_hour" in settings.in_use()
+        self.speeds = SpeedProfile(settings.speeds.steps) if varying else None
         self.bays = self._bays() if settings.docks.take_time else None
         self.ledger = Ledger(scenario, log) if settings.backlog.carry else None
         self._sampler = sampler
