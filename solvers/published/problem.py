@@ -1,0 +1,77 @@
+"""From a scenario to the arrays of `routes`, and from those back to tours."""
+
+import numpy as np
+
+from scenarios.errors import NoPlanError
+from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
+from scenarios.scenario import Scenario
+from scenarios.tours import Tour
+from solvers.published.routes import Problem, Routes
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    """For a scenario with one depot and one type of vehicle."""
+    vehicle = scenario.fleet[0]
+    cost = scenario.distance * vehicle.distance_cost
+    cost[0] += vehicle.fixed_cost / 2
+    cost[:, 0] += vehicle.fixed_cost / 2
+    amounts = scenario.demand + scenario.pickup
+    minutes = scenario.duration + scenario.service + scenario.service_per_unit * amounts
+    np.fill_diagonal(cost, 0)
+    np.fill_diagonal(minutes, 0)
+    room = vehicle.capacity * scenario.settings.planning.max_fill * (1 + TOLERANCE / 2)
+    return Problem(
+        cost=cost,
+        minutes=minutes,
+        demand=np.array(scenario.demand, dtype=float),
+        pickup=np.array(scenario.pickup, dtype=float),
+        room=float(min(room, 2 * amounts.sum() + vehicle.capacity)),
+        shift=float(vehicle.shift + TIME_TOLERANCE / 2),
+        noise=1e-10 * float(cost.max() or 1),
+        symmetric=bool((cost == cost.T).all()),
+        collects=scenario.has_pickups,
+    )
+
+
+def empty_routes(problem: Problem, vehicles: int) -> Routes:
+    return Routes(
+        stops=np.zeros((vehicles, len(problem.demand) + 1), dtype=np.int64),
+        size=np.zeros(vehicles, dtype=np.int64),
+        load=np.zeros(vehicles),
+        minutes=np.zeros(vehicles),
+        settled=np.zeros(vehicles, dtype=bool),
+    )
+
+
+def tours_in(routes: Routes) -> list[Tour]:
+    used = np.flatnonzero(routes.size)
+    return [Tour(routes.stops[route, 1 : routes.size[route] + 1].copy()) for route in used]
+
+
+def cost_ceiling(problem: Problem) -> float:
+    """More than any plan costs."""
+    return 2 * len(problem.demand) * float(problem.cost.max() or 1)
+
+
+def vehicles_to_pack(problem: Problem) -> int:
+    """How many vehicles first-fit decreasing fills with the deliveries and with the pickups."""
+    amounts = np.column_stack([problem.demand, problem.pickup])[1:]
+    filled, used = np.zeros_like(amounts), 1
+    for amount in amounts[np.argsort(-amounts.max(axis=1), kind="stable")]:
+        vehicle = int((filled[: used + 1] + amount <= problem.room).all(axis=1).argmax())
+        filled[vehicle] += amount
+        used = max(used, vehicle + 1)
+    return used
+
+
+def no_plan(scenario: Scenario, solver: str) -> NoPlanError:
+    return NoPlanError(
+        f"{scenario.origin}: {solver} found no plan within the fleet and its limits, though one "
+        "may exist. Raise --iterations or --time-limit, or add a vehicle."
+    )
+
+
+def tour_cost(scenario: Scenario, length: float) -> float:
+    """What it costs for the one vehicle to drive that far."""
+    vehicle = scenario.fleet[0]
+    return vehicle.fixed_cost + vehicle.distance_cost * scenario.travel_law.mean * length

@@ -1,0 +1,63 @@
+"""The bookkeeping of a search: iterations, the time limit, Ctrl-C and the record of convergence."""
+
+import math
+from collections.abc import Iterator
+from types import TracebackType
+from typing import Any
+
+from solvers.protocol import Clock, Effort
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class Search:
+    """Use it as a context, which the time limit or Ctrl-C may end once there is a plan to keep."""
+
+    def __init__(self, effort: Effort) -> None:
+        self.best = math.inf
+        self._clock = Clock(effort)
+        self._iteration = 0
+        self._convergence: dict[int, float] = {}
+        self._interrupted = False
+
+    def __enter__(self) -> "Search":
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: TracebackType | None
+    ) -> bool:
+        self._interrupted = isinstance(error, KeyboardInterrupt) and self.has_plan
+        return self._interrupted or isinstance(error, _OutOfTimeError)
+
+    @property
+    def has_plan(self) -> bool:
+        return self.best < math.inf
+
+    def iterations(self) -> Iterator[float]:
+        """Yield the share of the effort spent, which schedules follow. It yields at least once."""
+        spent = 0.0
+        while spent < 1:
+            self._iteration += 1
+            yield spent
+            spent = self._clock.spent(self._iteration)
+
+    def check(self) -> None:
+        """Within an iteration: report progress, and leave the context if the time is up."""
+        if self._clock.spent(max(0, self._iteration - 1)) >= 1 and self.has_plan:
+            raise _OutOfTimeError
+
+    def record(self, objective: float) -> None:
+        """Note the objective of a plan that has been kept."""
+        if objective < self.best:
+            self.best = self._convergence[self._iteration] = float(objective)
+
+    def findings(self, notes: list[str]) -> dict[str, Any]:
+        steps = self._convergence | {self._iteration: self.best}
+        found = {
+            "objective": self.best,
+            "convergence": [list(step) for step in steps.items()],
+            "notes": notes,
+        }
+        return found | ({"interrupted": True} if self._interrupted else {})
