@@ -17,15 +17,17 @@ if TYPE_CHECKING:
     from twin.studies.comparison import compare
     from twin.studies.fitting import fit
     from twin.studies.frontier import frontier
+    from twin.studies.opening import open_run
     from twin.studies.simulation import simulate
     from twin.studies.solving import solve
     from twin.studies.validation import validate
-    from twin.studies.whatif import open_study, what_if
+    from twin.studies.whatif import break_even, open_study, sensitivity, size_fleet, what_if
 
 __all__ = [
     "InputError",
     "Plan",
     "Route",
+    "break_even",
     "check",
     "compare",
     "example_path",
@@ -33,9 +35,12 @@ __all__ = [
     "from_tables",
     "frontier",
     "load_scenario",
+    "open_run",
     "open_study",
     "read_plan",
+    "sensitivity",
     "simulate",
+    "size_fleet",
     "solve",
     "validate",
     "what_if",
@@ -47,6 +52,7 @@ _HOMES = {
     "InputError": "scenarios.errors",
     "Plan": "scenarios.plan",
     "Route": "scenarios.plan",
+    "break_even": "twin.studies.whatif",
     "check": "twin.studies.checking",
     "compare": "twin.studies.comparison",
     "example_path": "scenarios.examples",
@@ -54,9 +60,12 @@ _HOMES = {
     "from_tables": "scenarios.loading",
     "frontier": "twin.studies.frontier",
     "load_scenario": "scenarios.loading",
+    "open_run": "twin.studies.opening",
     "open_study": "twin.studies.whatif",
     "read_plan": "scenarios.files.plans",
+    "sensitivity": "twin.studies.whatif",
     "simulate": "twin.studies.simulation",
+    "size_fleet": "twin.studies.whatif",
     "solve": "twin.studies.solving",
     "validate": "twin.studies.validation",
     "what_if": "twin.studies.whatif",

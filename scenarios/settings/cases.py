@@ -1,9 +1,84 @@
-"""The keys that name what-if cases."""
+"""The keys that name what-if cases, and those that edit the sites."""
 
-from scenarios.settings.base import Section
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, model_validator
+
+from scenarios.errors import suggestion
+from scenarios.settings.base import Amount, Minutes, Number, Section, Share
+from scenarios.settings.inputs import Names
+
+EDITS = ("add", "remove", "move")
+
+
+class Position(Section):
+    """Where a site is, in the coordinates that the scenario uses."""
+
+    x: Number | None = None
+    y: Number | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+
+
+class NewCustomer(Position):
+    """A row for the sites table. What it leaves out comes from the customer that it is `like`."""
+
+    id: Annotated[str, Field(min_length=1)]
+    like: str | None = None
+    name: str | None = None
+    demand: Amount | None = None
+    pickup: Amount | None = None
+    service: Amount | None = None
+    service_per_unit: Amount | None = None
+    earliest: Minutes | None = None
+    latest: Minutes | None = None
+    cv: Amount | None = None
+    cancel_probability: Share | None = None
+    unmet_price: Amount | None = None
+
+
+class Edits(Section):
+    """Customers to add and remove, and new positions for customers or depots, by id."""
+
+    add: tuple[NewCustomer, ...] = ()
+    remove: Names = ()
+    move: dict[str, Position] = {}  # noqa: RUF012
 
 
 class Case(Section):
-    """`[[case]]`: a named set of changes."""
+    """`[[case]]`: a name, beside the keys and edits that differ from the scenario's."""
 
-    name: str
+    name: Annotated[str, Field(min_length=1)]
+    changes: dict[str, Any] = {}  # noqa: RUF012
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_changes(cls, data: Any) -> Any:
+        """The changes may also stand in a table called `set` or `changes`."""
+        from scenarios.settings import Settings  # It imports this module.
+
+        if not isinstance(data, dict):
+            return data
+        changes: dict[str, Any] = {}
+        for key, value in data.items():
+            if key != "name":
+                boxed = key in ("set", "changes") and isinstance(value, dict)
+                changes |= dotted(value if boxed else {key: value})
+        known = [*EDITS, *(key for key in Settings.model_fields if key != "case")]
+        for key in changes:
+            if (section := key.partition(".")[0]) not in known:
+                raise ValueError(f"unknown key '{key}'. {suggestion(section, known)}")
+        return {key: data[key] for key in data if key == "name"} | {"changes": changes}
+
+
+def dotted(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested tables as dotted keys, so that each changes only what it names."""
+    flat = {}
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and value and key.partition(".")[0] not in EDITS
+        if nested and not any("." in str(inner) for inner in value):
+            flat |= dotted({f"{key}.{inner}": each for inner, each in value.items()})
+        else:
+            flat[key] = value
+    return flat

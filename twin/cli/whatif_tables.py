@@ -1,0 +1,152 @@
+"""What-if studies as tables for the terminal."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from twin.cli.tables import table_of, with_margin
+from twin.cli.terminal import console
+from twin.studies.statistics import Estimate
+from twin.studies.verdict import amount
+from twin.studies.whatif import Study
+from twin.studies.whatif.values import label_of
+
+_MOST_REASONS = 8
+_MODES = {"keep": "keeping the plan", "replan": "re-planning"}
+
+
+def print_study(study: Study) -> None:
+    out, table = console(), study.table
+    count = table["case"].nunique() - 1
+    out.print(
+        f"{study.name}: {count:,} case{'s' * (count != 1)}, {study.days:,} days, seed {study.seed}",
+        style="bold",
+    )
+    legend = _PRINTERS[study.kind](study)
+    troubles = table[
+        table["status"] == "failed" if study.kind == "fleet" else table["status"] != "ok"
+    ]
+    reasons = troubles.drop_duplicates(["case", "message"])
+    origin = study.scenario.origin if study.scenario else ""
+    out.print()
+    for row in reasons.head(_MOST_REASONS).itertuples():
+        reason = str(row.message).removeprefix(f"{origin}: ")
+        out.print(f"{row.case} ({row.status}): {reason}", style="yellow")
+    if len(reasons) > _MOST_REASONS:
+        out.print(f"{len(reasons) - _MOST_REASONS:,} more are in --json and --out.", style="yellow")
+    out.print(f"{legend} ± gives 95% intervals.", style="dim")
+    out.print(study.verdict, style="bold")
+
+
+def _show(header: list[str], rows: list[list[str]]) -> None:
+    table = table_of(header, rows)
+    for column in table.columns[1:]:
+        column.no_wrap = True
+    console().print()
+    console().print(table)
+
+
+def _print_cases(study: Study) -> str:
+    values = study.replanning.set_index(["case", "strategy"])
+    for name, own in study.table.groupby("strategy", sort=False):
+        rows = []
+        for number, (case, both) in enumerate(own.groupby("case", sort=False)):
+            kept, *anew = (row for _, row in both.iterrows())
+            row = [str(case), _cost(kept), _estimate(kept, "change", True) if number else "–"]
+            if anew:
+                saving = values.loc[case, name] if (case, name) in values.index else None
+                routes = (label_of(each["routes"]).replace("nan", "–") for each in (kept, *anew))
+                row += [_cost(anew[0]), _estimate(saving, "value"), "/".join(routes)]
+            else:
+                row += [_share(kept["unmet_share"]), _amount(kept["failures"])]
+            rows.append(row)
+        rest = ["Re-plan", "Saves", "Routes"] if len(values) else ["Unmet", "Failures"]
+        _show([str(name), "Keep", "Against base", *rest], rows)
+    beyond = (study.table["within_limits"] == False).any()  # noqa: E712
+    return "Mean daily costs." + " * Beyond the limits on a nominal day." * bool(beyond)
+
+
+def _print_tornado(study: Study) -> str:
+    answer = study.answer
+    for name, mode in dict.fromkeys(zip(study.table["strategy"], study.table["mode"], strict=True)):
+        own = answer[(answer["strategy"] == name) & (answer["mode"] == mode)]
+        rows = [
+            [
+                row["key"],
+                f"{label_of(row['low_value'])} to {label_of(row['high_value'])}",
+                *(_estimate(row, end, True) for end in ("at_low", "at_high")),
+                amount(row["swing"]),
+            ]
+            for _, row in own.iterrows()
+        ]
+        _show([f"{name}, {_MODES[mode]}", "Values", "At the first", "At the last", "Swing"], rows)
+    return "Changes in mean daily cost."
+
+
+def _print_crossing(study: Study) -> str:
+    first, second = study.finding["strategies"]
+    rows = [
+        [label_of(row["value"]), _estimate(row, "difference", True)]
+        for _, row in study.answer.iterrows()
+    ]
+    _show([study.finding["key"], f"{second} less {first}"], rows)
+    return "Differences a day, by the scenario's risk measure."
+
+
+def _print_sizes(study: Study) -> str:
+    rows = [
+        [
+            str(row["vehicles"]),
+            *(
+                [
+                    label_of(row["routes"]),
+                    _share(row["service"]) + _share_margin(row),
+                    _amount(row["cost"]),
+                ]
+                if row["status"] == "ok"
+                else ["–", row["status"], "–"]
+            ),
+            "yes" if row["meets"] else "no",
+        ]
+        for _, row in study.answer.iterrows()
+    ]
+    _show(["Vehicles", "Routes", "Service", "Mean cost", "Enough"], rows)
+    return "The best plan found for each size."
+
+
+def _cost(row: pd.Series) -> str:
+    if row["status"] != "ok":
+        return str(row["status"])
+    return amount(row["cost"]) + (" " if row["within_limits"] else "*")
+
+
+def _estimate(row: pd.Series | None, name: str, signed: bool = False) -> str:
+    if row is None or pd.isna(row[name]):
+        return "–"
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    if pd.isna(low):
+        low, high = -math.inf, math.inf
+    mean, low, high = (round(each, 9) + 0.0 for each in (row[name], low, high))
+    return with_margin(Estimate(mean, low, high), signed).removesuffix(" ± 0.00")
+
+
+def _amount(value: Any) -> str:
+    return "–" if pd.isna(value) else amount(value)
+
+
+def _share(value: Any) -> str:
+    return "–" if pd.isna(value) else f"{value:.2%}"
+
+
+def _share_margin(row: pd.Series) -> str:
+    low, high = row["service_low"], row["service_high"]
+    return "" if pd.isna(low) else f" ± {(high - low) / 2:.2%}"
+
+
+_PRINTERS = {
+    "what-if": _print_cases,
+    "sensitivity": _print_tornado,
+    "break-even": _print_crossing,
+    "fleet": _print_sizes,
+}

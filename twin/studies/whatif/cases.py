@@ -1,0 +1,107 @@
+"""From a case's changes to what a worker needs, refusing slips before any time is spent."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from scenarios.edits import edited, split_changes
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from scenarios.settings import Settings
+from scenarios.settings.base import validated
+from scenarios.settings.overrides import overridden
+from scenarios.sources import Sources
+from solvers.costs.replay import beyond_replay
+from solvers.registry import SOLVERS, solver_named
+from twin.operations.engine import replication_length
+from twin.studies.simulation import USUAL_DAYS, USUAL_EVENT_DAYS
+from twin.studies.strategies import USUAL_SOLVERS, Contender, StrategyLike, contenders_of
+from twin.studies.whatif.digests import digest, world_digest
+from twin.studies.whatif.planning import Entrant
+from twin.studies.whatif.tasks import World
+
+BASE = "base"
+
+
+class Case(NamedTuple):
+    name: str
+    changes: Mapping[str, Any]
+
+
+class Worlds:
+    """Makes the cases' scenarios. Only the tables stay in memory, each version once."""
+
+    def __init__(self, base: Scenario) -> None:
+        self.base = base
+        self._own = digest(base.sources)
+        self.tables: dict[str, Sources] = {self._own: base.sources}
+
+    def made(self, case: Case) -> tuple[World, Scenario] | InputError:
+        """An unknown key, id or value is raised; a scenario that cannot be built is returned."""
+        try:
+            keys, edits = split_changes(case.changes)
+            try:
+                changed = self.base.changed(keys)
+            except InputError as error:
+                validated(Settings, overridden(self.base.given, keys), self.base.origin)
+                return error
+            scenario = edited(changed, edits)
+        except InputError as error:
+            reason = str(error).removeprefix("case: ").removeprefix(f"{self.base.origin}: ")
+            raise InputError(f"{self.base.origin}, case '{case.name}': {reason}") from None
+        same = changed.sources is self.base.sources
+        tables = self._own if same else digest(changed.sources)
+        self.tables.setdefault(tables, changed.sources)
+        given = {key: each for key, each in changed.given.items() if key != "case"}
+        return World(world_digest(tables, changed.settings, edits), tables, given, edits), scenario
+
+
+def usual_days(scenario: Scenario, on_events: bool) -> int:
+    """As many as `compare` would run. A study takes the least over its cases, for them all."""
+    if scenario.history is not None and scenario.replays_history:
+        return scenario.history.shape[1]
+    if on_events or beyond_replay(scenario):
+        return max(USUAL_EVENT_DAYS, 10 * replication_length(scenario))
+    return USUAL_DAYS
+
+
+class Field(NamedTuple):
+    """The strategies of a study, which are the same ones in every case."""
+
+    given: Sequence[StrategyLike] | None
+    options: Mapping[str, Any] | None
+    replan: bool | str
+    lone: bool  # Whether the default is one strategy, rather than those of `compare`.
+    uncertain: bool = False  # In the base or in any case.
+
+    def entrants(self, scenario: Scenario) -> tuple[Entrant, ...]:
+        contenders = contenders_of(scenario, self.given or self._usual(scenario), self.options)
+        return tuple(map(self._entrant, contenders))
+
+    @property
+    def _best_solver(self) -> str:
+        return "stochastic" if self.uncertain else "deterministic"
+
+    def _usual(self, scenario: Scenario) -> list[StrategyLike]:
+        own: list[StrategyLike] = [*scenario.settings.strategy]
+        if self.lone:
+            return own[:1] or [self._best_solver]
+        if all(each.plan for each in scenario.settings.strategy):
+            own += USUAL_SOLVERS if self.uncertain else USUAL_SOLVERS[:1]
+        return own
+
+    def _entrant(self, contender: Contender) -> Entrant:
+        """A given plan is re-planned by the solver asked for, or else by the one that made it."""
+        solver, options, plan = contender.solver, contender.options, contender.plan
+        if solver is None:
+            assert plan is not None
+            if isinstance(self.replan, str):
+                solver = self.replan
+            elif str(maker := plan.method.get("solver")) in SOLVERS:
+                solver, options = str(maker), dict(plan.method.get("options") or {})
+                options = {key: each for key, each in options.items() if each is not None}
+            else:
+                solver = self._best_solver
+            if self.replan:
+                solver_named(solver, options)
+        rules = contender.scenario.settings.policy.model_dump(include={"recourse", "repair"})
+        return Entrant(contender.name, solver, options, plan, rules, contender.policy)

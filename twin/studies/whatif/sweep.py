@@ -1,0 +1,132 @@
+"""`twin.what_if`: a list, a range, a grid or named cases."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError, suggestion
+from scenarios.files.toml import plain
+from scenarios.scenario import Scenario
+from scenarios.settings import cases as schema
+from scenarios.settings.base import validated
+from solvers.protocol import Progress, silent
+from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of
+from twin.studies.strategies import StrategyLike
+from twin.studies.verdict import amount
+from twin.studies.whatif.cases import Case, Field
+from twin.studies.whatif.figures import Json
+from twin.studies.whatif.inquiry import Inquiry, Terms
+from twin.studies.whatif.study import Study
+from twin.studies.whatif.tables import replanning_table
+from twin.studies.whatif.values import MOST_CASES, name_of, values_of
+
+# Changes by the case's name; or names of the scenario's cases, and the keys of [[case]] tables.
+Cases = Mapping[str, Mapping[str, Any]] | Sequence[str | Mapping[str, Any]]
+
+
+def what_if(
+    scenario: ScenarioLike,
+    vary: Mapping[str, Any] | None = None,
+    strategies: Sequence[StrategyLike] | None = None,
+    *,
+    cases: Cases | None = None,
+    replan: bool | str = True,
+    set: Changes = None,
+    options: Mapping[str, Any] | None = None,
+    days: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Study:
+    """Keep today's plan, and re-plan, in each case; all on the same days.
+
+    `vary` gives each key's values, as in `{"demand.scale": [1.1, 1.2], "fleet.count": "6..9"}`, and
+    every combination is a case. With neither it nor `cases`, the scenario's own cases are run.
+    `replan` is False to keep plans only, or the solver that re-plans a given plan. Cases are saved
+    in `out` as they finish, and the same call resumes. `cluster` is a Dask scheduler's address.
+    The other arguments are those of `compare`.
+    """
+    world = as_scenario(scenario, set)
+    wanted = _combined(_named(world, cases) if cases or not vary else [], vary or {})
+    effort = effort_of(time_limit, iterations, seed, workers)
+    field = Field(strategies, options, replan, lone=False)
+    terms = Terms(effort, days, engine, cluster, out, progress)
+    with Inquiry("what-if", world, list(vary or ()), field, terms) as inquiry:
+        return inquiry.concluded(_verdict(inquiry.run(wanted)))
+
+
+def _named(scenario: Scenario, given: Cases | None) -> list[Case]:
+    own = {case.name: case for case in scenario.settings.case}
+    if not given and not own:
+        raise InputError(
+            f"{scenario.origin}: there is nothing to try. Add --vary demand.scale=1.1,1.2, say, or "
+            "put [[case]] tables in the scenario file."
+        )
+    if isinstance(given, Mapping):
+        given = [{"name": name, "set": changes} for name, changes in given.items()]
+    found = [] if given else list(scenario.settings.case)
+    for each in [given] if isinstance(given, str) else given or ():
+        if not isinstance(each, str):
+            keys = {"name": name_of(each), **each}
+            found.append(validated(schema.Case, keys, f"Case '{keys['name']}'"))
+        elif each in own:
+            found.append(own[each])
+        else:
+            raise InputError(f"{scenario.origin} has no case '{each}'. {suggestion(each, own)}")
+    names = [case.name for case in found]
+    if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
+        raise InputError(f"{scenario.origin}: two cases are called '{repeated[0]}'. Rename one.")
+    return [Case(each.name, {k: plain(v) for k, v in each.changes.items()}) for each in found]
+
+
+def _combined(named: list[Case], vary: Mapping[str, Any]) -> list[Case]:
+    if not vary:
+        return named
+    values = {key: values_of(key, given) for key, given in vary.items()}
+    if (count := max(1, len(named)) * math.prod(map(len, values.values()))) > MOST_CASES:
+        raise InputError(
+            f"That makes {count:,} cases, of {MOST_CASES:,} at most. Try fewer values."
+        )
+    grid = [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]
+    if not named:
+        return [Case(name_of(point), point) for point in grid]
+    return [
+        Case(f"{case.name}, {name_of(point)}", {**case.changes, **point})
+        for case in named
+        for point in grid
+    ]
+
+
+def _verdict(cases: list[Json]) -> str:
+    gains, said = replanning_table(cases, {}).dropna(subset="value"), []
+    if len(sure := gains[gains["value_low"] > 1e-9 * gains["keep"]]):
+        best = sure.loc[sure["value"].idxmax()]
+        share = f"in {sure['case'].nunique()} of {len(cases)} cases, and most " * (len(cases) > 1)
+        said.append(
+            f"Re-planning pays {share}with {best['case']}: it saves {best['strategy']} "
+            f"{amount(best['value'])} a day ({best['value'] / best['keep']:.1%})."
+        )
+    elif len(gains):
+        said.append("Re-planning shows no saving over keeping the plan.")
+    if any(_overloading_pays(case) for case in cases):
+        said.append("Some kept routes cost less than a re-plan, but only by breaking the limits.")
+    for status, words in (("infeasible", "No plan within the limits"), ("failed", "Failed")):
+        if names := [case["name"] for case in cases if case["status"] == status]:
+            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+            said.append(f"{words}: {'; '.join(names[:3])}{more}.")
+    return " ".join(said) or "Today's routes were kept throughout."
+
+
+def _overloading_pays(case: Json) -> bool:
+    return any(
+        anew["replanning_value"]["mean"] < 0 and not kept["within_limits"]
+        for kept, anew in zip(case["keep"], case["replan"], strict=False)
+        if "replanning_value" in anew
+    )

@@ -1,0 +1,233 @@
+"""The work that is handed out. A task reads no file, and gives the same JSON wherever it runs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
+
+from scenarios.building import build
+from scenarios.edits import edited
+from scenarios.files.plans import plan_to_json, strict_json
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.settings.cases import Edits
+from scenarios.sources import Sources
+from solvers.mending import mended
+from solvers.protocol import Effort, Progress, silent
+from twin.studies.comparison import Comparison
+from twin.studies.run import Run
+from twin.studies.running import Simulation
+from twin.studies.simulation import run_together
+from twin.studies.whatif.figures import (
+    Costs,
+    Json,
+    blank_case,
+    comparison_figures,
+    failure,
+    run_figures,
+)
+from twin.studies.whatif.planning import (
+    Entrant,
+    gains_nothing,
+    moved_customers,
+    replanned,
+    same_routes,
+    settled,
+)
+
+Slot = tuple[int, str]  # An entrant's number, and a mode.
+Kept = TypeVar("Kept")
+
+
+class World(NamedTuple):
+    """A scenario to be built by a worker, which has been sent the tables once."""
+
+    key: str
+    tables: str
+    given: Mapping[str, Any]
+    edits: Edits
+    entrants: tuple[Entrant, ...] = ()
+
+
+@dataclass
+class Desk:
+    """What a worker has to hand: tables by their digest, and what every case needs of the base."""
+
+    tables: dict[str, Sources] = field(default_factory=dict)
+    threads: int = 1
+    progress: Progress = silent
+    memory: dict[str, tuple[str, Any]] = field(default_factory=dict)
+
+    def recalled(self, shelf: str, key: str, make: Callable[[], Kept]) -> Kept:
+        """Each shelf holds only the latest thing."""
+        if (held := self.memory.get(shelf)) is None or held[0] != key:
+            held = self.memory[shelf] = (key, make())
+        return held[1]
+
+    def built(self, world: World) -> Scenario:
+        return edited(build(world.given, self.tables[world.tables]), world.edits)
+
+    def effort(self, effort: Effort, name: str) -> Effort:
+        task = f"Planning {name}"
+        return replace(effort, workers=self.threads, report=lambda done: self.progress(task, done))
+
+
+@dataclass(frozen=True)
+class PlanTask:
+    """Make one strategy's plan for the base."""
+
+    key: str
+    base: World
+    entrant: Entrant
+    effort: Effort
+    rounds: int
+
+    @property
+    def tables(self) -> set[str]:
+        return {self.base.tables}
+
+    def __call__(self, desk: Desk) -> Json:
+        scenario = self.entrant.world(desk.built(self.base))
+        effort = desk.effort(self.effort, self.entrant.name)
+        plan, idle = settled(scenario, self.entrant, effort, self.rounds)
+        return {"status": "ok", "plan": plan_to_json(plan), "settled": idle}
+
+
+@dataclass(frozen=True)
+class Base:
+    """What the cases start from. A plan that could not be made is the JSON that says why."""
+
+    key: str
+    world: World
+    plans: Mapping[Slot, Plan | Json]
+    effort: Effort
+    days: int
+    engine: str
+
+
+@dataclass(frozen=True)
+class CaseTask:
+    """Keep and re-plan each strategy in one case, and drive the plans through the base's days."""
+
+    key: str
+    base: Base
+    world: World
+
+    @property
+    def tables(self) -> set[str]:
+        return {self.base.world.tables, self.world.tables}
+
+    def __call__(self, desk: Desk) -> Json:
+        base = self.base
+        origin = desk.recalled("scenario", base.key, lambda: desk.built(base.world))
+        if (self.world.key, self.world.entrants) == (base.world.key, base.world.entrants):
+            scenario, plans = origin, base.plans
+        else:
+            scenario = desk.built(self.world)
+            plans = {slot: self._plan(slot, origin, scenario, desk) for slot in base.plans}
+        runs = self._driven(scenario, self.world.entrants, plans, desk)
+
+        def base_costs() -> dict[Slot, Costs]:
+            own = runs
+            if scenario is not origin:
+                own = self._driven(origin, base.world.entrants, base.plans, desk)
+            return {slot: Costs.of(run) for slot, run in own.items()}
+
+        result = self._report(scenario, plans, runs, desk.recalled("costs", base.key, base_costs))
+        result["notes"] += [note for note in scenario.notes if note not in origin.notes]
+        return result
+
+    def _plan(self, slot: Slot, origin: Scenario, scenario: Scenario, desk: Desk) -> Plan | Json:
+        (number, mode), was = slot, self.base.plans[slot]
+        entrant, earlier = self.world.entrants[number], self.base.world.entrants[number]
+        try:
+            if entrant.plan is not None and entrant.plan != earlier.plan:
+                was, origin = entrant.plan, build(self.world.given, desk.tables[self.world.tables])
+            start = mended(was, origin, scenario) if isinstance(was, Plan) else None
+            if mode == "keep":
+                return start or was
+            alike = entrant._replace(rules=earlier.rules) == earlier
+            before, after = earlier.world(origin), entrant.world(scenario)
+            untouched = alike and start is not None and not start.method["mended"]
+            if start and untouched and gains_nothing(entrant.solver, start, before, after):
+                return start
+            effort = desk.effort(self.base.effort, entrant.name)
+            return replanned(after, entrant, effort, start)
+        except Exception as error:
+            return failure(error)
+
+    def _driven(
+        self,
+        scenario: Scenario,
+        entrants: Sequence[Entrant],
+        plans: Mapping[Slot, Plan | Json],
+        desk: Desk,
+    ) -> dict[Slot, Run]:
+        worlds = [entrant.world(scenario) for entrant in entrants]
+        made = {slot: plan for slot, plan in plans.items() if isinstance(plan, Plan)}
+        driven_as = {slot: _first_alike(slot, made) for slot in made}
+        seed, simulations = self.base.effort.seed, {}
+        for slot in dict.fromkeys(driven_as.values()):
+            entrant, world = entrants[slot[0]], worlds[slot[0]]
+            simulations[slot] = Simulation(
+                entrant.name,
+                world,
+                made[slot],
+                seed,
+                workers=desk.threads,
+                progress=desk.progress,
+                policy=entrant.policy,
+            )
+        if simulations:
+            run_together(list(simulations.values()), self.base.days, self.base.engine, None)
+        runs = {slot: each.finished() for slot, each in simulations.items()}
+        return {slot: replace(runs[driven_as[slot]], plan=made[slot]) for slot in made}
+
+    def _report(
+        self,
+        scenario: Scenario,
+        plans: Mapping[Slot, Plan | Json],
+        runs: Mapping[Slot, Run],
+        base: Mapping[Slot, Costs],
+    ) -> Json:
+        entrants, result = self.world.entrants, blank_case({"status": "ok"})
+        for slot, plan in plans.items():
+            number, mode = slot
+            entry = run_figures(runs[slot], base.get(slot)) if isinstance(plan, Plan) else plan
+            if mode == "replan" and slot in runs and (kept := runs.get((number, "keep"))):
+                entry["replanning_value"] = Costs.of(kept).less(Costs.of(runs[slot]))
+                entry["moved"] = moved_customers(kept.plan, runs[slot].plan)
+            result[mode].append({"name": entrants[number].name} | entry)
+        # What `compare` would run in this case: given plans as they are, and solvers anew.
+        chosen = [
+            (number, "replan" if each.plan is None and result["replan"] else "keep")
+            for number, each in enumerate(entrants)
+        ]
+        if shown := [slot for slot in chosen if slot in runs]:
+            comparison = Comparison(scenario, tuple(runs[slot] for slot in shown))
+            result |= comparison_figures(comparison, [mode for _, mode in shown])
+        return result | _status(result["replan"] or result["keep"])
+
+
+Task = PlanTask | CaseTask
+
+
+def perform(task: Task, desk: Desk) -> Json:
+    """Whatever goes wrong is the result, so that the other tasks go on."""
+    try:
+        return dict(strict_json(task(desk)))
+    except Exception as error:
+        return failure(error)
+
+
+def _first_alike(slot: Slot, plans: Mapping[Slot, Plan]) -> Slot:
+    """A re-plan that changed nothing need not be driven again."""
+    kept = (slot[0], "keep")
+    return kept if kept in plans and same_routes(plans[kept], plans[slot]) else slot
+
+
+def _status(entries: Sequence[Json]) -> Json:
+    troubles = [entry for entry in entries if entry["status"] != "ok"]
+    if not troubles:
+        return {"status": "ok"}
+    status = troubles[0]["status"] if len(troubles) == len(entries) else "partial"
+    return {"status": status, "message": troubles[0]["message"]}
