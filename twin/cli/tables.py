@@ -26,17 +26,17 @@ _SHOWN_IF_ANY = {
     "driver_change_share": "See another driver",
 }
 _ROUTE_COLUMNS = {
-    "used": "Days out",
-    "utilisation": "Utilisation",
-    "dock_wait": "Dock wait",
+    "used": "Out",
+    "utilisation": "Busy",
+    "dock_wait": "Queue",
     "overtime": "Overtime",
     "overtime_days": "Days over",
     "lateness": "Lateness",
     "unmet": "Unmet",
 }
 _CUSTOMER_COLUMNS = {
-    "let_down": "Days let down",
-    "fill_rate": "Met on the day",
+    "let_down": "Days",
+    "fill_rate": "Fill rate",
     "late": "Days late",
     "backlog": "Backlog",
     "driver_changes": "Other driver",
@@ -89,8 +89,9 @@ def print_run(run: Run) -> None:
         )
     if run.routes is not None and "utilisation" in run.days:
         routes = run.routes.nlargest(_MOST_ROUTES, "overtime").sort_index()
-        title = "Route" if len(routes) == len(run.routes) else "Most overtime"
-        _print_rows(title, routes, _ROUTE_COLUMNS)
+        _print_rows("Route", routes, _ROUTE_COLUMNS)
+        if len(routes) < len(run.routes):
+            out.print(f"Of {len(run.routes)} routes, those with the most overtime.", style="dim")
     if "let_down" in run.customers and run.customers["let_down"].any():
         worst = run.customers.nlargest(_MOST_CUSTOMERS, "let_down").query("let_down > 0")
         labels = dict(zip(run.scenario.ids, run.scenario.labels, strict=True))

@@ -35,6 +35,9 @@ class Driver(Vehicle):
         self._call_in = call_in  # To tell the dispatcher of a breakdown.
         self._recourse = world.scenario.settings.policy.recourse
         self._repairs = world.scenario.settings.policy.repair
+        # Only a rule or the dispatcher can tell when a stop ends. Without them, SimPy waits once
+        # for the stop and the next leg together.
+        self._watched = rule is not None or world.scenario.settings.breakdowns.probability > 0
         self._work_arrives = world.env.event()
         world.env.process(self._work())
 
@@ -115,7 +118,7 @@ class Driver(Vehicle):
             else:
                 yield from self._make_up(site, True)
         self.clock += world.service[site] * day.pace[site]
-        if self.clock > arrival:
+        if self._watched and self.clock > arrival:
             yield self.elapse()
 
     def _move(self, site: int, amount: float, pickup: bool) -> None:

@@ -1,4 +1,4 @@
-"""Speeds by time of day (Ichoua, Gendreau and Potvin 2003).
+"""Speeds by time of day.
 
 A vehicle changes speed in the middle of a leg when the hour does, so one that leaves later never
 arrives earlier.
