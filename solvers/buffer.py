@@ -14,8 +14,8 @@ from scenarios.settings.base import Count, Share
 from scenarios.tours import tours_of
 from solvers.costs.replay import Replay
 from solvers.costs.risk import risk_of
-from solvers.deterministic import not_found, planning_room, route_nominally
-from solvers.protocol import Effort, Solution, Solver, usual_seconds
+from solvers.deterministic import planning_room, route_nominally
+from solvers.protocol import Effort, Solution, Solver, not_found, usual_seconds
 
 Held = Annotated[Share, Field(lt=1)]
 

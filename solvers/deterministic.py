@@ -7,12 +7,11 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from scenarios.compiled import Floats
-from scenarios.errors import NoPlanError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, tours_of
 from solvers.integer_model import IntegerModel
-from solvers.protocol import Clock, Effort, Solution, Solver, usual_seconds
+from solvers.protocol import Clock, Effort, Solution, Solver, not_found, usual_seconds
 
 
 class Deterministic(Solver):
@@ -48,13 +47,6 @@ def route_nominally(
     if stop.interrupted:
         raise KeyboardInterrupt
     raise not_found(scenario)
-
-
-def not_found(scenario: Scenario) -> NoPlanError:
-    return NoPlanError(
-        f"{scenario.origin}: no plan within the fleet, windows and shifts was found in time, "
-        "though one may exist. Raise --time-limit or --iterations, or add a vehicle."
-    )
 
 
 # The search starts from the middle of these bounds and adapts. Updating often lets it reach the

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from scenarios.errors import NoPlanError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Section
@@ -92,6 +93,13 @@ class Solver(Section):
         `start` is a plan to begin from; a solver that has no use for one says so in a note.
         """
         raise NotImplementedError
+
+
+def not_found(scenario: Scenario) -> NoPlanError:
+    return NoPlanError(
+        f"{scenario.origin}: no plan within the fleet, windows and shifts was found in time, "
+        "though one may exist. Raise --time-limit or --iterations, or add a vehicle."
+    )
 
 
 def usual_seconds(scenario: Scenario) -> float:

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from scenarios.checks import impossibilities
-from scenarios.errors import InputError, NoPlanError, listing, suggestion
+from scenarios.errors import InputError, NoPlanError, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
@@ -29,6 +29,8 @@ SOLVERS = {
     "hpso": "published.shanmugam.Hpso",
     "ils": "published.isleyen.Ils",
     "mapm": "published.sorensen.Mapm",
+    "replan": "replanning.Replan",
+    "foresight": "replanning.Foresight",
 }
 
 
@@ -44,6 +46,13 @@ def solver_named(name: str, options: Mapping[str, Any] | None = None) -> Solver:
     return validated(solver_class(name), options, f"Options of {name}")
 
 
+def refuse_the_impossible(scenario: Scenario) -> None:
+    if reasons := impossibilities(scenario):
+        more = f" (twin check lists {len(reasons) - 3:,} more.)" if len(reasons) > 3 else ""
+        said = " ".join(reasons[:3]) + more
+        raise NoPlanError(f"{scenario.origin}: no plan can exist. {said}", proven=True)
+
+
 def make_plan(
     scenario: Scenario,
     name: str,
@@ -53,9 +62,7 @@ def make_plan(
 ) -> Plan:
     """Run a solver. The plan's `method` records how to repeat that."""
     solver = solver_named(name, options)
-    if reasons := impossibilities(scenario):
-        said = listing([reason.rstrip(".") for reason in reasons], 3)
-        raise NoPlanError(f"{scenario.origin}: no plan can exist. {said}.", proven=True)
+    refuse_the_impossible(scenario)
     scenario, left_out = as_replayed(scenario)
     tours, findings = solver.solve(scenario, effort, start)
     notes = [*filter(None, [left_out]), *findings.get("notes", ()), *violations(scenario, tours)]

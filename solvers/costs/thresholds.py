@@ -16,7 +16,7 @@ _SLOTS = 1024
 
 
 class Grids(NamedTuple):
-    """Stacked fields of `Grid`. Row 2v has vehicle type v's demands, row 2v + 1 its pickups."""
+    """The fields of several `Grid`s, a row each."""
 
     step: Floats
     steps: Ints
@@ -27,11 +27,23 @@ class Grids(NamedTuple):
 
 
 class Thresholds(NamedTuple):
-    grids: Grids
+    grids: Grids  # Row 2v has vehicle type v's demands, and row 2v + 1 its pickups.
     route: Restocking
     by_day: Floats  # Out: (stops, days)
     patterns: Keys  # (days,) A hash of who has cancelled.
     day_with: Ints  # By hash, an earlier day, whose thresholds serve again if its pattern matches.
+
+
+def stacked(rows: list[Grid]) -> Grids:
+    offsets = np.cumsum([0, *(len(grid.chances) for grid in rows[:-1])])
+    return Grids(
+        step=np.array([grid.step for grid in rows]),
+        steps=np.array([grid.steps for grid in rows]),
+        fewest=np.array([grid.fewest for grid in rows]),
+        start=np.array([grid.start for grid in rows]) + offsets[:, None],
+        chances=np.concatenate([grid.chances for grid in rows]),
+        smooth=np.array([grid.smooth for grid in rows]),
+    )
 
 
 def thresholds_space(scenario: Scenario, most_stops: int, days: int) -> Thresholds:
@@ -45,16 +57,7 @@ def thresholds_space(scenario: Scenario, most_stops: int, days: int) -> Threshol
         ]
         for capacity in {vehicle.capacity for vehicle in scenario.fleet}
     }
-    rows = [grid for vehicle in scenario.fleet for grid in made[vehicle.capacity]]
-    offsets = np.cumsum([0, *(len(grid.chances) for grid in rows[:-1])])
-    grids = Grids(
-        step=np.array([grid.step for grid in rows]),
-        steps=np.array([grid.steps for grid in rows]),
-        fewest=np.array([grid.fewest for grid in rows]),
-        start=np.array([grid.start for grid in rows]) + offsets[:, None],
-        chances=np.concatenate([grid.chances for grid in rows]),
-        smooth=np.array([grid.smooth for grid in rows]),
-    )
+    grids = stacked([grid for vehicle in scenario.fleet for grid in made[vehicle.capacity]])
     return Thresholds(
         grids=grids,
         route=restocking_space(most_stops, int(grids.steps.max())),

@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from scenarios.plan import Plan
     from scenarios.scenario import Scenario
 
-_WRITABLE = (".json", ".csv", ".sol")
-
 
 def command(
     scenario: flags.ScenarioFile,
@@ -41,13 +39,13 @@ def command(
     """Make a plan. Ctrl-C keeps the best so far."""
 
     def work(progress: Report) -> "tuple[Scenario, Plan]":
-        from scenarios.files.plans import write_plan
+        from scenarios.files.plans import check_plan_path, write_plan
         from scenarios.loading import load_scenario
         from scenarios.settings.overrides import parse_assignments
         from twin.studies.solving import solve
 
-        if out is not None and out.suffix.lower() not in _WRITABLE:
-            raise InputError(f"--out {out}: a plan is saved as {', '.join(_WRITABLE)}. Rename it.")
+        if out is not None:
+            check_plan_path(out)
         world = load_scenario(scenario, parse_assignments(set or ()))
         if out is not None and out.exists() and out.samefile(scenario):
             raise InputError(f"--out {out} is the scenario itself. Choose another name.")
@@ -80,6 +78,7 @@ def command(
 def _print_plan(scenario: "Scenario", plan: "Plan") -> None:
     from scenarios.nominal import layout_of, peak_load
     from scenarios.tours import length_of, tours_of
+    from solvers.costs.formulas import expected_cost
     from twin.cli.tables import table_of
     from twin.studies.verdict import amount
 
@@ -98,7 +97,7 @@ def _print_plan(scenario: "Scenario", plan: "Plan") -> None:
     table = table_of(["Route", "Fill", "Distance", "Customers"], rows)
     table.columns[-1].justify = "left"
     summary = f"Planned cost {amount(plan.method['planned_cost'])}"
-    if "expected_cost" in plan.method:
-        summary += f", expected cost {plan.method['expected_cost']:,.2f}"
+    if (expected := expected_cost(scenario, tours_of(scenario, plan))) and scenario.is_uncertain:
+        summary += f"; expected cost {expected:,.2f}"
     console().print(table)
     console().print(f"\n{summary}.", style="bold")

@@ -1,0 +1,126 @@
+"""Choosing the method of proof, and the best combination of the routes that it gives."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from scenarios.distributions import Normal
+from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from solvers.costs.rules import rules_of
+from solvers.exact.routes import Routes, orders_are_alike, too_large
+from solvers.partition import Column, Limits, partition
+from solvers.protocol import Clock, Effort, Solution, Solver
+from solvers.stochastic.pricer import Pricer, is_exact
+from solvers.stochastic.pricing import LENGTH, RESTOCKED
+
+MOST_CUSTOMERS = 20
+MOST_UNDER_PREVENTIVE = 13
+_DETAIL = 12
+
+
+class Exact(Solver):
+    """The least expected cost. `formula = "published"` minimises İşleyen's recursion instead."""
+
+    formula: Literal["exact", "published"] = "exact"
+
+    def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
+        published = self.formula == "published"
+        _refuse_what_it_cannot_prove(scenario, published)
+        pricer = Pricer(scenario, 0, 1, LENGTH if published else None, _DETAIL)
+        clock = Clock(replace(effort, time_limit=None))
+
+        def tick() -> None:
+            clock.spent(0)
+
+        routes = {
+            kind: Routes(scenario, kind, pricer, tick)
+            for kind, vehicle in enumerate(scenario.fleet)
+            if vehicle.count != 0
+        }
+        if _order_matters(scenario, pricer):
+            columns = [column for each in routes.values() for column in each.by_enumeration()]
+            chosen = _best(scenario, columns, tick)
+        elif pricer.method == RESTOCKED:
+            chosen = _best_by_bounds(scenario, routes, tick)
+        else:
+            columns = [column for each in routes.values() for column in each.by_subsets(published)]
+            chosen = _best(scenario, columns, tick)
+        notes = ["exact has no use for a starting plan."] * (start is not None)
+        if effort.time_limit and clock.elapsed > effort.time_limit:
+            notes.append("exact runs until it has its proof, whatever the time limit.")
+        objective = sum(column.price for column in chosen)
+        findings = {"objective": objective, "proven": True, "notes": notes}
+        return Solution([column.tour for column in chosen], findings)
+
+
+def _refuse_what_it_cannot_prove(scenario: Scenario, published: bool) -> None:
+    settings, most = scenario.settings, MOST_CUSTOMERS
+    if settings.policy.recourse == "preventive":
+        most = MOST_UNDER_PREVENTIVE
+    if len(scenario.customers) > most:
+        raise too_large(scenario, f"{most} customers here, and there are {len(scenario.customers)}")
+    if settings.planning.risk != "mean" and scenario.is_uncertain:
+        reason = f'minimises the mean, not planning.risk = "{settings.planning.risk}"'
+    elif published:
+        normal = isinstance(scenario.demand_laws[-1], Normal) and not settings.demand.correlation
+        plain = not (_has_limits_along_routes(scenario) or scenario.absence.any())
+        if (
+            settings.policy.recourse == "unsplit"
+            and normal
+            and plain
+            and orders_are_alike(scenario)
+        ):
+            return
+        reason = (
+            "takes the published formula only for unsplit recourse and equal, independent normal "
+            "demands, without windows, shifts, pickups or cancellations"
+        )
+    elif not is_exact(scenario):
+        reason = (
+            "has no exact formula for this model. It needs independent demand, no price on time, no "
+            "uncertainty with pickups, under unsplit no order above capacity, and under preventive "
+            "no morning cancellations"
+        )
+    else:
+        return
+    raise UnsupportedError(f"{scenario.origin}: exact {reason}. Use stochastic.")
+
+
+def _has_limits_along_routes(scenario: Scenario) -> bool:
+    return scenario.has_windows or scenario.has_shifts or scenario.has_pickups
+
+
+def _order_matters(scenario: Scenario, pricer: Pricer) -> bool:
+    """Whether a stop's cost depends on the order of those before it, beyond what bounds cover."""
+    unsplit = scenario.settings.policy.recourse == "unsplit" and pricer.method != LENGTH
+    uneven = unsplit and not orders_are_alike(scenario)
+    return _has_limits_along_routes(scenario) or rules_of(scenario).skips or uneven
+
+
+def _best(scenario: Scenario, columns: list[Column], tick: Callable[[], None]) -> list[Column]:
+    """A good plan from the most promising columns rules out most of the others."""
+    good = (columns and partition(scenario, columns, limits=Limits(columns=500), tick=tick)) or []
+    best = columns and partition(scenario, [*good, *columns], len(good), tick=tick)
+    if not best:
+        raise NoPlanError(
+            f"{scenario.origin}: no plan can exist within this fleet, these windows and shifts. "
+            "Add a vehicle, or loosen a limit.",
+            proven=True,
+        )
+    return best
+
+
+def _best_by_bounds(
+    scenario: Scenario, routes: dict[int, Routes], tick: Callable[[], None]
+) -> list[Column]:
+    """Settle the true prices of the chosen routes, until the choice holds no mere bound."""
+    bounds = {id(column): column for each in routes.values() for column in each.by_bounds()}
+    settled: list[Column] = []
+    while True:
+        chosen = _best(scenario, [*settled, *bounds.values()], tick)
+        doubtful = [bounds.pop(id(column)) for column in chosen if id(column) in bounds]
+        if not doubtful:
+            return chosen
+        settled += [routes[column.tour.vehicle].settled(column) for column in doubtful]

@@ -1,0 +1,81 @@
+"""`robust`: capacity holds for every demand within a budget (Bertsimas and Sim 2004)."""
+
+import numpy as np
+
+from scenarios.compiled import Floats
+from scenarios.distributions import Discrete, Uniform
+from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.nominal import TOLERANCE
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.settings.base import Amount, Whole
+from scenarios.tours import tours_of
+from solvers.protocol import Effort, Solution, Solver, usual_seconds
+from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.pricing import LENGTH
+
+
+class Robust(Solver):
+    """The least planned cost at which no vehicle runs out.
+
+    That holds while at most `gamma` customers of a route order their maximum and the others no
+    more than their nominal demand. The maximum is the distribution's, or nominal plus `spread`.
+    """
+
+    gamma: Whole | None = None  # Default: all of them.
+    spread: Amount | None = None
+
+    def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
+        if scenario.has_pickups:
+            raise UnsupportedError(
+                f"{scenario.origin}: robust gives no guarantee with pickups. Use stochastic."
+            )
+        surges = self._maxima(scenario) - scenario.demand
+        gamma = len(scenario.customers) if self.gamma is None else self.gamma
+        surges = np.maximum(surges, 0.0) * (gamma > 0)
+        fill = min(1.0, scenario.settings.planning.max_fill)
+        nominal = scenario.changed(
+            {
+                "planning": {"max_fill": fill, "risk": "mean"},
+                "travel.distribution": "fixed",
+                "policy": {"recourse": "none", "repair": False},
+            }
+        )
+        _refuse_the_impossible(nominal, surges, gamma)
+        effort = effort.or_default(usual_seconds(scenario))
+        campaign = Campaign(nominal, effort, Aim(method=LENGTH, surges=surges, gamma=gamma))
+        campaign.run(tours_of(scenario, start) if start else [])
+        return campaign.solution()
+
+    def _maxima(self, scenario: Scenario) -> Floats:
+        if self.spread is not None:
+            return scenario.demand * (1 + self.spread)
+        maxima = []
+        for site, law in zip(scenario.ids, scenario.demand_laws, strict=True):
+            if not isinstance(law, Uniform | Discrete):
+                raise UnsupportedError(
+                    f"{scenario.origin}: the demand of customer {site} has no maximum, which robust "
+                    "needs. State one with --option spread=0.2, or use uniform demand."
+                )
+            maxima.append(law.high if isinstance(law, Uniform) else law.values[-1])
+        return np.array(maxima)
+
+
+def _refuse_the_impossible(scenario: Scenario, surges: Floats, gamma: int) -> None:
+    fill = scenario.settings.planning.max_fill * (1 + TOLERANCE)
+    fleet = [vehicle for vehicle in scenario.fleet if vehicle.count != 0]
+    maxima, largest = scenario.demand + surges, max(vehicle.capacity for vehicle in fleet)
+    total = scenario.demand.sum() + np.sort(surges)[::-1][:gamma].sum()
+    room = sum(vehicle.capacity * (vehicle.count or np.inf) for vehicle in fleet)
+    if maxima.max() > largest * fill:
+        site = scenario.ids[int(maxima.argmax())]
+        reason = f"customer {site} may order {maxima.max():g}, and a vehicle holds {largest:g}"
+    elif total > room * fill:
+        reason = f"orders may come to {total:g}, and the fleet holds {room:g}"
+    else:
+        return
+    raise NoPlanError(
+        f"{scenario.origin}: no robust plan can exist: {reason}. Lower the spread or gamma, or add "
+        "capacity.",
+        proven=True,
+    )

@@ -1,0 +1,137 @@
+"""The main loop: ruin and recreate under simulated annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import inline, lean
+from scenarios.generator import scramble
+from solvers.stochastic.judging import is_acceptable
+from solvers.stochastic.pricing import Pricing
+from solvers.stochastic.recreate import recreate
+from solvers.stochastic.routes import undo
+from solvers.stochastic.ruin import change_vehicle, random_customer, reconnect, remove_strings
+from solvers.stochastic.state import MEAN, Memory, Problem, Routing, chance
+
+_RECONNECT_CHANCE = 0.2
+_VEHICLE_CHANCE = 0.1
+_FEASIBLE_SHARE = 0.5  # Penalties adapt so that the plan is within its limits so often.
+
+
+class Cooling(NamedTuple):
+    """Step s has the temperature `exp(log_start + log_fall * s)`."""
+
+    log_start: float
+    log_fall: float
+
+
+@lean
+def anneal(
+    problem: Problem,
+    pricing: Pricing,
+    routing: Routing,
+    memory: Memory,
+    cooling: Cooling,
+    steps: int,
+) -> None:
+    control = routing.control[0]
+    window = max(100, len(problem.sites))
+    for _ in range(steps):
+        control.step += 1
+        control.touched = 0
+        _propose(problem, routing)
+        temperature = math.exp(cooling.log_start + cooling.log_fall * control.step)
+        if is_acceptable(
+            problem, pricing, routing, memory, -temperature * math.log(chance(routing))
+        ):
+            _keep(problem, routing, memory)
+        else:
+            undo(problem, routing)
+        control.steps_within_load += control.overloaded == 0
+        control.steps_within_time += control.warped == 0
+        if control.step % window == 0:
+            _adapt_penalties(problem, routing, window)
+
+
+@inline
+def _propose(problem: Problem, routing: Routing) -> None:
+    seed = random_customer(problem, routing)
+    if chance(routing) < _RECONNECT_CHANCE:
+        reconnect(problem, routing, seed)
+        return
+    if len(problem.kinds) > 1 and chance(routing) < _VEHICLE_CHANCE:
+        change_vehicle(problem, routing, routing.slot_of[seed])
+        if chance(routing) < 0.3:
+            return
+    # The estimate of risk is rough, and tails count for more under other measures than the mean.
+    # So each step weighs it differently.
+    widest = 4.0 if problem.traits.risk == MEAN else 30.0
+    routing.control[0].caution = 0.5 * widest ** chance(routing)
+    remove_strings(problem, routing, seed)
+    recreate(problem, routing)
+
+
+@inline
+def _keep(problem: Problem, routing: Routing, memory: Memory) -> None:
+    control = routing.control[0]
+    touched = routing.touched[: control.touched]
+    for slot in touched:
+        route, saved = routing.routes[slot], routing.saved_routes[slot]
+        control.overloaded += int(route.excess > 0) - int(saved.excess > 0)
+        control.warped += int(route.warp > 0) - int(saved.warp > 0)
+    if control.overloaded + control.warped == 0:
+        if control.objective < control.best * (1 - 1e-12):
+            note_best(routing, memory)
+        for slot in touched:
+            _pool(problem, routing, memory, slot)
+
+
+@lean
+def note_best(routing: Routing, memory: Memory) -> None:
+    control, count = routing.control[0], 0
+    control.best = control.objective
+    for slot in range(control.top):
+        route = routing.routes[slot]
+        memory.best_routes[slot, 0], memory.best_routes[slot, 1] = route.size, route.kind
+        for place in range(route.size):
+            memory.best_stops[count + place] = routing.stops[slot, place]
+        count += route.size
+
+
+@inline
+def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None:
+    """Keep the cheapest order of each set of customers. In a clash, the better plan's route wins."""
+    route, objective = routing.routes[slot], routing.control[0].objective
+    if route.size == 0:
+        return
+    key = scramble(np.uint64(route.kind + 1))
+    for site in routing.stops[slot, : route.size]:
+        key += problem.sites[site].key
+    place = key % np.uint64(len(memory.pool))
+    entry = memory.pool[place]
+    if route.price < entry.price if entry.key == key else objective < entry.objective:
+        entry.key, entry.size, entry.kind, entry.price = key, route.size, route.kind, route.price
+        for stop in range(route.size):
+            memory.pool_stops[place, stop] = routing.stops[slot, stop]
+    if entry.key == key:
+        entry.objective = min(entry.objective, objective)
+
+
+@inline
+def _adapt_penalties(problem: Problem, routing: Routing, window: int) -> None:
+    control, traits = routing.control[0], problem.traits
+    unit = traits.typical_cost
+    control.load_penalty = _adapted(
+        control.load_penalty, control.steps_within_load / window, unit / traits.typical_load
+    )
+    control.time_penalty = _adapted(
+        control.time_penalty, control.steps_within_time / window, unit / traits.typical_time
+    )
+    control.steps_within_load = control.steps_within_time = 0
+
+
+@inline
+def _adapted(penalty: float, feasible_share: float, unit: float) -> float:
+    factor = math.exp(0.2 * (_FEASIBLE_SHARE - feasible_share))
+    return min(max(penalty * factor, 0.05 * unit), 1e6 * unit)

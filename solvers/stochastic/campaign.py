@@ -1,0 +1,218 @@
+"""A whole solve: rounds of searches side by side, whose pooled routes are recombined."""
+
+import math
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scenarios.building import build
+from scenarios.compiled import Floats
+from scenarios.scenario import Scenario
+from scenarios.sources import Sources
+from scenarios.tours import Tour
+from solvers.partition import Column, Limits, partition
+from solvers.protocol import Clock, Effort, Solution, not_found
+from solvers.stochastic.pricer import Pricer
+from solvers.stochastic.pricing import REPLAYED
+from solvers.stochastic.problem import problem_of
+from solvers.stochastic.search import Round, Search
+from solvers.stochastic.state import MEAN
+
+# So that one iteration takes about as long as one of PyVRP's.
+STEPS_AN_ITERATION = 25
+
+_HOTTEST, _COLDEST = 0.5, 0.02
+_ROUND = 25  # A round takes this many steps times the square of the number of customers.
+_POOLED, _TREE = 4000, 1500
+_MEAN_DAYS, _RISK_DAYS = 400, 2000
+_RECOMBINING_SHARE = 0.1
+
+
+class Aim(NamedTuple):
+    searches: int | None = None  # Default: one a worker, or just one if only iterations count.
+    training_days: int | None = None
+    method: int | None = None  # Of pricing, if not the best there is.
+    surges: Floats | None = None  # See `problem_of`.
+    gamma: int = 0
+
+
+class Best(NamedTuple):
+    tours: list[Tour]
+    objective: float
+
+
+class Campaign:
+    """Searches for the plan that is best by the scenario's risk measure.
+
+    The judge prices routes for good: exactly, or on more days than the searches see.
+    """
+
+    def __init__(self, scenario: Scenario, effort: Effort, aim: Aim) -> None:
+        _compile()
+        self._scenario, self._effort = scenario, effort
+        self._clock = Clock(effort)
+        self._deadline = time.perf_counter() + (effort.time_limit or math.inf)
+        adds_up = scenario.settings.planning.risk == "mean" or not scenario.is_uncertain
+        method = aim.method if adds_up else REPLAYED
+        days = aim.training_days or (_MEAN_DAYS if adds_up else _RISK_DAYS)
+        self.judge = Pricer(scenario, effort.seed, max(days, judging_days(scenario)), method)
+        self._problem = problem_of(scenario, self.judge.pricing, aim.surges, aim.gamma)
+        count = aim.searches or (1 if effort.time_limit is None else effort.workers)
+        self._searches = [
+            Search(self._problem, Pricer(scenario, effort.seed, days, method), effort.seed, number)
+            for number in range(count)
+        ]
+        self._sampled = self.judge.method == REPLAYED
+        self._rounds = 0
+        self.columns: dict[tuple[int, bytes], Column] = {}  # By vehicle type and set of customers.
+        self.best: Best | None = None
+        self.convergence: list[tuple[int, float]] = []
+        self.interrupted = False
+
+    @property
+    def iterations(self) -> int:
+        return self._searches[0].steps // STEPS_AN_ITERATION
+
+    def run(self, start: list[Tour], heat: float = 1.0) -> None:
+        """Search from `start`, which may be empty. Ctrl-C ends it early, and `best` stands."""
+        stop = threading.Event()
+        with ThreadPoolExecutor(self._effort.workers) as threads:
+            try:
+                self._run_rounds(threads, start, heat, stop)
+            except KeyboardInterrupt:
+                self.interrupted = True
+            finally:
+                stop.set()
+        if self.interrupted:
+            for search in self._searches:
+                self.offer(search.best())
+
+    def solution(self) -> Solution:
+        if self.best is None:
+            raise KeyboardInterrupt if self.interrupted else not_found(self._scenario)
+        findings = {"objective": self.best.objective, "convergence": self.convergence}
+        return Solution(
+            self.best.tours, findings | ({"interrupted": True} if self.interrupted else {})
+        )
+
+    def _run_rounds(
+        self, threads: ThreadPoolExecutor, start: list[Tour], heat: float, stop: threading.Event
+    ) -> None:
+        seconds = self._effort.time_limit or 0.0
+        steps = (self._effort.iterations or 2**50) * STEPS_AN_ITERATION
+        searching_ends = self._deadline - seconds * _RECOMBINING_SHARE * self._recombines
+        while True:
+            began = time.perf_counter()
+            self._search(threads, start, self._next_round(steps, searching_ends, heat), stop)
+            ended = time.perf_counter()
+            counted_out = self._searches[0].steps >= steps
+            last = counted_out or ended + 0.2 * (ended - began) >= searching_ends
+            if self._recombines:
+                self._recombine(
+                    min(self._deadline, math.inf if last else ended + (ended - began) / 3)
+                )
+            if counted_out or self._deadline - time.perf_counter() < 0.01 + 0.02 * seconds:
+                return
+            if last:  # Recombining left some time over: polish its result.
+                searching_ends, heat = self._deadline, min(heat, 0.1)
+            start = self.best.tours if self.best else self._searches[0].present()
+
+    def offer(self, tours: list[Tour] | None) -> None:
+        """Keep a plan that is within the limits, if it is the best so far."""
+        if tours is not None:
+            objective = self.judge.measure(tours)
+            if self.best is None or objective < self.best.objective * (1 - 1e-12):
+                self.best = Best(tours, objective)
+                self.convergence.append((self.iterations, objective))
+
+    @property
+    def _recombines(self) -> bool:
+        return self._problem.traits.risk == MEAN and int(self._problem.kinds["count"].sum()) > 1
+
+    def _tick(self) -> None:
+        self._clock.spent(self.iterations)
+
+    def _next_round(self, steps: int, deadline: float, heat: float) -> Round:
+        usual = max(2000, _ROUND * len(self._scenario.customers) ** 2)
+        left = steps - self._searches[0].steps
+        return Round(left if left < 1.5 * usual else usual, deadline, _HOTTEST * heat, _COLDEST)
+
+    def _search(
+        self, threads: ThreadPoolExecutor, start: list[Tour], plan: Round, stop: threading.Event
+    ) -> None:
+        def work(number: int, search: Search) -> None:
+            if self._sampled:
+                # Each round and search has days of its own, so their quirks do not add up.
+                turn = self._rounds * len(self._searches) + number
+                search.pricer.train_from(self.judge.days + turn * search.pricer.days)
+                search.forget()
+            search.load(start)
+            search.run(plan, stop)
+
+        tasks = [threads.submit(work, *each) for each in enumerate(self._searches)]
+        while wait(tasks, timeout=0.05).not_done:
+            self._tick()
+        for task, search in zip(tasks, self._searches, strict=True):
+            task.result()
+            self.offer(search.best())
+        self._rounds += 1
+        self._tick()
+
+    def _recombine(self, deadline: float) -> None:
+        if self.best is None:
+            return
+        repeatable = self._clock.effort.time_limit is None
+        self._gather(math.inf if repeatable else (time.perf_counter() + deadline) / 2)
+        known = [Column(tour, self.judge.price(tour)) for tour in self.best.tours]
+        seconds = math.inf if repeatable else deadline - time.perf_counter()
+        if seconds > 0.01:
+            limits = Limits(seconds, nodes=50 if repeatable else None, columns=_TREE)
+            columns = [*known, *self.columns.values()]
+            chosen = partition(self._scenario, columns, len(known), limits, tick=self._tick)
+            self.offer(chosen and [column.tour for column in chosen])
+
+    def _gather(self, deadline: float) -> None:
+        most = min(_POOLED // (4 if self._sampled else 1), self._searches[0].steps // 20)
+        pools = [search.pooled(most) for search in self._searches]
+        for column in filter(None, chain.from_iterable(zip_longest(*pools))):
+            key = column.tour.vehicle, np.sort(column.tour.stops).tobytes()
+            earlier = self.columns.get(key)
+            if self._sampled:
+                if time.perf_counter() > deadline:
+                    return
+                if earlier and np.array_equal(earlier.tour.stops, column.tour.stops):
+                    continue
+                column = column._replace(price=self.judge.price(column.tour))
+                self._tick()
+            if earlier is None or column.price < earlier.price:
+                self.columns[key] = column
+
+
+def judging_days(scenario: Scenario) -> int:
+    return int(np.clip(2_000_000 // len(scenario.ids), 1000, 6000))
+
+
+@cache
+def _compile() -> None:
+    """Run every kernel once on a toy, so that no time limit pays for compiling."""
+    sites = pd.DataFrame({"id": ["0", "1"], "depot": [True, False], "x": [0, 1], "y": [0, 0]})
+    toy = build(
+        {
+            "planning": {"risk": "worst"},
+            "demand": {"correlation": 0.5},
+            "cancellations": {"probability": 0.5},
+        },
+        Sources(sites),
+    )
+    pricer = Pricer(toy, 0, 2, REPLAYED)
+    search = Search(problem_of(toy, pricer.pricing), pricer, 0, 0)
+    search.load([])
+    search.run(Round(1, math.inf, 1.0, 1.0), threading.Event())
+    search.load(search.present())
+    pricer.measure(search.present())

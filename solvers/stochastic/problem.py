@@ -1,0 +1,127 @@
+"""Laying a scenario out for the search."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from scenarios.compiled import Floats
+from scenarios.generator import keys_for
+from scenarios.scenario import Scenario
+from solvers.costs.rules import rules_of
+from solvers.stochastic.estimates import TAIL_POINTS, TAIL_REACH
+from solvers.stochastic.exposure import CONVOLVED
+from solvers.stochastic.pricing import EXPOSED, LENGTH, REPLAYED, Pricing
+from solvers.stochastic.state import KIND, RISKS, SITE, Problem, Records, Traits
+
+_NEIGHBOURS = 100
+_FAR_FUTURE = 1e12  # Spans subtract times, which inf does not survive.
+
+
+def problem_of(
+    scenario: Scenario, pricing: Pricing, surges: Floats | None = None, gamma: int = 0
+) -> Problem:
+    """With `gamma`, a route must also have room for that many of its customers' `surges`."""
+    distance = scenario.distance
+    symmetric = bool(np.array_equal(distance, distance.T))
+    inbound = distance if symmetric else np.ascontiguousarray(distance.T)
+    neighbours = _neighbours(scenario, inbound)
+    sites = _sites(scenario)
+    sites["surge"] = 0.0 if surges is None else surges
+    scores = np.linspace(-TAIL_REACH, TAIL_REACH, TAIL_POINTS)
+    tail = special.ndtr(-scores)
+    return Problem(
+        traits=_traits(scenario, pricing, sites, neighbours, symmetric, gamma),
+        distance=distance,
+        inbound=inbound,
+        duration=scenario.duration,
+        absence=np.ascontiguousarray(scenario.absence),
+        sites=sites,
+        kinds=_kinds(scenario),
+        neighbours=neighbours,
+        tails=np.array([tail, np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) - scores * tail]),
+    )
+
+
+def _neighbours(scenario: Scenario, inbound: Floats) -> NDArray[np.int32]:
+    first, count = scenario.depot_count, min(_NEIGHBOURS, len(scenario.customers))
+    apart = scenario.distance[:, first:] + inbound[:, first:]
+    np.fill_diagonal(apart[first:], -1.0)
+    nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+    order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
+    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1) + first, dtype=np.int32)
+
+
+def _sites(scenario: Scenario) -> Records:
+    sites = np.zeros(len(scenario.ids), dtype=SITE)
+    depots, ordering = slice(scenario.depot_count), 1 - scenario.absence
+    trips = (scenario.distance[depots] + scenario.distance[:, depots].T).min(axis=0)
+    mean, variance = np.array([(law.mean, law.variance) for law in scenario.demand_laws]).T
+    pickup_variance = np.array([law.variance for law in scenario.pickup_laws])
+    sites["key"] = keys_for(0, "search", scenario.ids)
+    sites["demand"], sites["pickup"] = scenario.demand, scenario.pickup
+    sites["bias"] = ordering * mean - scenario.demand
+    sites["variance"] = ordering * (variance + pickup_variance + scenario.absence * mean**2)
+    sites["deviation"] = ordering * np.sqrt(variance + pickup_variance)
+    none = scenario.settings.policy.recourse == "none"
+    sites["stake"] = scenario.unmet_price if none else trips
+    amounts = scenario.demand + scenario.pickup
+    sites["service"] = scenario.service + scenario.service_per_unit * amounts
+    sites["earliest"], sites["latest"] = scenario.earliest, np.minimum(scenario.latest, _FAR_FUTURE)
+    sites["remoteness"] = trips / 2
+    return sites
+
+
+def _kinds(scenario: Scenario) -> Records:
+    kinds, customers = np.zeros(len(scenario.fleet), dtype=KIND), len(scenario.customers)
+    for name in ("depot", "capacity", "fixed_cost", "start", "shift"):
+        kinds[name] = [getattr(vehicle, name) for vehicle in scenario.fleet]
+    kinds["count"] = [
+        customers if each.count is None else min(each.count, customers) for each in scenario.fleet
+    ]
+    kinds["room"] = kinds["capacity"] * scenario.settings.planning.max_fill
+    rates = [vehicle.distance_cost * scenario.travel_law.mean for vehicle in scenario.fleet]
+    kinds["rate"] = np.maximum(rates, 1e-12)
+    return kinds
+
+
+def _traits(
+    scenario: Scenario,
+    pricing: Pricing,
+    sites: Records,
+    neighbours: NDArray[np.int32],
+    symmetric: bool,
+    gamma: int,
+) -> Traits:
+    settings, first = scenario.settings, scenario.depot_count
+    plain = pricing.method == LENGTH
+    near = np.arange(first, len(sites))[:, None], neighbours[first:, :6]
+    near_time = scenario.duration[near].mean() or scenario.duration.mean()
+    near_length = scenario.distance[near].mean() or scenario.distance.mean()
+    travel_cv = math.sqrt(scenario.travel_law.variance)
+    driving = near_time / (near_time + sites["service"][first:].mean() + 1e-12)
+    independent = 0.15  # A route's variance over that of one leg as long: about seven equal legs.
+    shared = independent + (1 - independent) * settings.travel.correlation
+    return Traits(
+        first_customer=first,
+        pickups=scenario.has_pickups,
+        timed=scenario.has_windows or scenario.has_shifts,
+        reversible=not scenario.has_windows and not (plain and symmetric),
+        skips=rules_of(scenario).skips,
+        plain=plain,
+        cheap=plain or (pricing.method == EXPOSED and pricing.exposure.method < CONVOLVED),
+        gamma=gamma,
+        risk=RISKS.index(settings.planning.risk if pricing.method == REPLAYED else "mean"),
+        cvar_level=settings.planning.cvar_level,
+        std_weight=settings.planning.std_weight,
+        counts_trips=settings.policy.recourse != "none",
+        correlation=settings.demand.correlation,
+        overtime_price=settings.prices.overtime,
+        late_price=settings.prices.late,
+        duration_cv=float(travel_cv * math.sqrt(driving * shared)),
+        arrival_deviation=float(2 * travel_cv * near_time),
+        typical_load=float(np.maximum(scenario.demand, scenario.pickup)[first:].mean() or 1.0),
+        typical_time=float(near_time or 1.0),
+        typical_cost=float(near_length * max(each.distance_cost for each in scenario.fleet) or 1.0),
+    )

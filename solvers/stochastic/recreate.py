@@ -1,0 +1,191 @@
+"""Putting removed customers back, each where detour plus estimated risk is least."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import inline, lean
+from solvers.stochastic.estimates import (
+    Span,
+    excess_of,
+    joined,
+    late_risk,
+    load_risk,
+    overtime_risk,
+    penalty,
+    span_at,
+    warp_of,
+)
+from solvers.stochastic.routes import free_slot, refresh, resize, span_of, touch
+from solvers.stochastic.state import Problem, Routing, chance
+
+BLINK_CHANCE = 0.01
+_NEW_ROUTE_CHANCE = 0.03
+_NEAR = 24  # Only the routes of so many neighbours are tried, unless none of them will do.
+_FEW_ROUTES = 12
+
+
+class Insertion(NamedTuple):
+    cost: float
+    slot: int  # -1: a new route,
+    place: int  # with this vehicle type.
+
+
+@lean
+def recreate(problem: Problem, routing: Routing) -> None:
+    control = routing.control[0]
+    _sort_removed(problem, routing)
+    # One customer rarely pays for a route, though those that follow it might.
+    insists = chance(routing) < _NEW_ROUTE_CHANCE
+    for site in routing.removed[: control.removed]:
+        best = _new_route(problem, routing, site)
+        if not (insists and best.place >= 0):
+            best = best_insertion(problem, routing, site, best, BLINK_CHANCE)
+        if best.place < 0:
+            best = best_insertion(problem, routing, site, best, 0.0)
+        insists = False
+        insert(problem, routing, site, best)
+    control.removed = 0
+
+
+@inline
+def insert(problem: Problem, routing: Routing, site: int, where: Insertion) -> None:
+    slot, place = (free_slot(routing), 0) if where.slot < 0 else (where.slot, where.place)
+    touch(routing, slot)
+    route, stops = routing.routes[slot], routing.stops[slot]
+    for later in range(route.size, place, -1):
+        stops[later] = stops[later - 1]
+    stops[place] = site
+    resize(routing, slot, route.size + 1, where.place if where.slot < 0 else route.kind)
+    refresh(problem, routing, slot)
+
+
+@inline
+def _sort_removed(problem: Problem, routing: Routing) -> None:
+    """At random, largest first, farthest first, nearest first, or tightest window first."""
+    rule = chance(routing) * (14 if problem.traits.timed else 11)
+    removed, keys = routing.removed, routing.scratch
+    for count in range(routing.control[0].removed):
+        number, site = removed[count], problem.sites[removed[count]]
+        if rule < 4:
+            key = chance(routing)
+        elif rule < 8:
+            key = -max(site.demand, site.pickup)
+        elif rule < 11:
+            key = -site.remoteness if rule < 10 else site.remoteness
+        else:
+            key = site.latest - site.earliest
+        place = count
+        while place > 0 and keys[place - 1] > key:
+            keys[place], removed[place] = keys[place - 1], removed[place - 1]
+            place -= 1
+        keys[place], removed[place] = key, number
+
+
+@inline
+def _new_route(problem: Problem, routing: Routing, number: int) -> Insertion:
+    control, site = routing.control[0], problem.sites[number]
+    best = Insertion(np.inf, -1, -1)
+    for choice in range(len(problem.kinds)):
+        kind = problem.kinds[choice]
+        if routing.in_use[choice] >= kind.count:
+            continue
+        depot, load, warp = kind.depot, max(site.demand, site.pickup), 0.0
+        trip = problem.distance[number, depot] + problem.inbound[number, depot]
+        risk = load_risk(problem, kind, load + site.bias, site.variance, site.deviation, site.stake)
+        if problem.traits.timed:
+            home = Span(0.0, 0.0, kind.start, problem.sites[depot].latest)
+            there = joined(home, problem.duration[depot, number], span_of(problem, number))
+            warp = warp_of(joined(there, problem.duration[number, depot], home), kind.shift)
+        cost = kind.fixed_cost + kind.rate * trip + control.caution * risk
+        cost += penalty(problem, control, excess_of(load + site.surge, kind.room), warp)
+        if cost < best.cost:
+            best = Insertion(cost, -1, choice)
+    return best
+
+
+@lean
+def best_insertion(
+    problem: Problem, routing: Routing, site: int, best: Insertion, blink: float
+) -> Insertion:
+    """The cheapest place in the routes there are, if it beats `best`."""
+    control = routing.control[0]
+    control.stamp += 1
+    near = problem.neighbours[site, : _NEAR if control.top > _FEW_ROUTES else 0]
+    for turn in range(len(near) + control.top):
+        if turn == len(near) and turn > 0:
+            reach = problem.distance[site, near[-1]] * problem.kinds[0].rate
+            if best.cost < reach:
+                break
+        slot = routing.slot_of[near[turn]] if turn < len(near) else turn - len(near)
+        if slot >= 0 and routing.marks[slot, 1] != control.stamp:
+            routing.marks[slot, 1] = control.stamp
+            if 0 < routing.routes[slot].size < routing.stops.shape[1]:
+                best = _best_in_route(problem, routing, site, slot, best, blink)
+    return best
+
+
+@inline
+def _best_in_route(
+    problem: Problem, routing: Routing, number: int, slot: int, best: Insertion, blink: float
+) -> Insertion:
+    route, site, traits = routing.routes[slot], problem.sites[number], problem.traits
+    kind, stops, legs = problem.kinds[route.kind], routing.stops[slot], routing.legs[slot]
+    least_peak = max(route.demand + site.demand, route.pickup + site.pickup, route.peak)
+    for_load = _load_cost(problem, routing, number, slot, least_peak)
+    if for_load >= best.cost:
+        return best
+    outbound, inbound = problem.distance[number], problem.inbound[number]
+    before, longest_detour = kind.depot, (best.cost - for_load) / kind.rate
+    for place in range(route.size + 1):
+        after = stops[place] if place < route.size else kind.depot
+        detour = inbound[before] + outbound[after] - legs[place]
+        if detour < longest_detour:
+            cost = kind.rate * detour + for_load
+            if traits.pickups:
+                loads = routing.loads[slot, place]
+                peak = max(loads[0] + site.demand, loads[1] + site.pickup)
+                cost += _load_cost(problem, routing, number, slot, peak) - for_load
+            if traits.timed:
+                cost += _time_cost(problem, routing, number, slot, place, before, after)
+            if cost < best.cost and chance(routing) >= blink:
+                best = Insertion(cost, slot, place)
+                longest_detour = (cost - for_load) / kind.rate
+        before = after
+    return best
+
+
+@inline
+def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak: float) -> float:
+    control, route, site = routing.control[0], routing.routes[slot], problem.sites[number]
+    kind = problem.kinds[route.kind]
+    excess = excess_of(peak + route.surge + max(0.0, site.surge - route.least_surge), kind.room)
+    cost = penalty(problem, control, excess, 0.0) - penalty(problem, control, route.excess, 0.0)
+    if problem.traits.plain:
+        return cost
+    mean, variance = peak + route.bias + site.bias, route.variance + site.variance
+    risk = load_risk(problem, kind, mean, variance, route.deviation + site.deviation, route.stake)
+    return cost + control.caution * (risk - route.load_risk)
+
+
+@inline
+def _time_cost(
+    problem: Problem, routing: Routing, number: int, slot: int, place: int, before: int, after: int
+) -> float:
+    control, route = routing.control[0], routing.routes[slot]
+    shift, duration = problem.kinds[route.kind].shift, problem.duration
+    head, tail = span_at(routing.spans[slot, place], 0), span_at(routing.spans[slot, place], 4)
+    own = span_of(problem, number)
+    reached = joined(head, duration[before, number], own)
+    whole = joined(reached, duration[number, after], tail)
+    cost = penalty(problem, control, 0.0, warp_of(whole, shift))
+    cost -= penalty(problem, control, 0.0, route.warp)
+    if problem.traits.plain:
+        return cost
+    leaves = head.earliest + head.duration - head.warp
+    arrives = leaves + duration[before, number]
+    goes_on = max(arrives, own.earliest) + own.duration + duration[number, after]
+    risk = late_risk(problem, own.latest - arrives) + late_risk(problem, tail.latest - goes_on)
+    risk -= late_risk(problem, tail.latest - leaves - duration[before, after])
+    risk += overtime_risk(problem, whole.duration, shift) - route.time_risk
+    return cost + control.caution * risk

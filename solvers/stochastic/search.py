@@ -1,0 +1,202 @@
+"""One search: its arrays, and a round of annealing from a given plan."""
+
+import math
+import threading
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.generator import keys_for
+from scenarios.tours import Tour
+from solvers.partition import Column
+from solvers.stochastic.annealing import Cooling, anneal, note_best
+from solvers.stochastic.judging import KEPT, TRIED, price_slot
+from solvers.stochastic.objective import weigh_days
+from solvers.stochastic.pricer import Pricer
+from solvers.stochastic.recreate import recreate
+from solvers.stochastic.routes import refresh
+from solvers.stochastic.state import CONTROL, MEAN, POOLED, ROUTE, Memory, Problem, Routing
+
+_SECONDS_A_CALL = 0.02
+_CACHE_ENTRIES = 2**18
+_POOL_ENTRIES, _POOL_STOPS = 2**15, 2**22
+
+
+class Round(NamedTuple):
+    """It ends after `steps` or at `deadline`, and cools so as to be cold by the earlier of them."""
+
+    steps: int
+    deadline: float  # On `time.perf_counter`; may be inf.
+    hottest: float  # In typical legs.
+    coldest: float
+
+
+class Search:
+    def __init__(self, problem: Problem, pricer: Pricer, seed: int, number: int) -> None:
+        self.problem, self.pricer = problem, pricer
+        self.routing = _routing(problem)
+        self.memory = _memory(problem, self.routing, pricer.days)
+        self.steps = 0
+        self._chunk = 1
+        self._control = self.routing.control[0]
+        self._control["key"] = keys_for(seed, "search", [str(number)])[0]
+        self._control["caution"], self._control["best"] = 1.0, math.inf
+        strict = 100 * (problem.traits.typical_cost + problem.kinds["fixed_cost"].max())
+        self._control["load_penalty"] = strict / problem.traits.typical_load
+        self._control["time_penalty"] = strict / problem.traits.typical_time
+
+    @property
+    def objective(self) -> float:
+        """Of the best plan within the limits since `load`; inf if there is none."""
+        return float(self._control["best"])
+
+    def load(self, tours: list[Tour]) -> None:
+        """Start from these tours. Customers for whom they have no place are inserted."""
+        problem, routing, control = self.problem, self.routing, self._control
+        routing.routes[:], routing.in_use[:], routing.slot_of[:] = 0, 0, -1
+        self.memory.best_routes[:] = 0
+        control["top"] = control["touched"] = 0
+        control["step"] += 1
+        for stops, kind, _ in tours:
+            if len(stops) and routing.in_use[kind] < problem.kinds["count"][kind]:
+                slot, size = int(control["top"]), min(len(stops), routing.stops.shape[1])
+                routing.stops[slot, :size] = stops[:size]
+                routing.routes["size"][slot], routing.routes["kind"][slot] = size, kind
+                routing.in_use[kind] += 1
+                control["top"] += 1
+                refresh(problem, routing, slot)
+        missing = np.flatnonzero(routing.slot_of < 0)[problem.traits.first_customer :]
+        routing.removed[: len(missing)], control["removed"] = missing, len(missing)
+        recreate(problem, routing)
+        self._reprice()
+
+    def run(self, plan: Round, stop: threading.Event) -> None:
+        started, done = time.perf_counter(), 0
+        first_step, fall = int(self._control["step"]), math.log(plan.coldest / plan.hottest)
+        log_hottest = math.log(plan.hottest * self._typical_leg())
+        by_steps = Cooling(log_hottest - fall * first_step / plan.steps, fall / plan.steps)
+        while done < plan.steps and (now := time.perf_counter()) < plan.deadline:
+            if stop.is_set():
+                return
+            by_time = (now - started) / (plan.deadline - started)
+            late = by_time > done / plan.steps
+            cooling = Cooling(log_hottest + fall * by_time, 0.0) if late else by_steps
+            steps = min(self._chunk, plan.steps - done)
+            anneal(self.problem, self.pricer.pricing, self.routing, self.memory, cooling, steps)
+            done, self.steps = done + steps, self.steps + steps
+            wanted = min(_SECONDS_A_CALL, (plan.deadline - started) / 50)
+            self._chunk = max(1, int(steps * min(4.0, wanted / (time.perf_counter() - now))))
+
+    def best(self) -> list[Tour] | None:
+        if math.isinf(self.objective):
+            return None
+        sizes, kinds = self.memory.best_routes[: self._control["top"]].T
+        parts = np.split(self.memory.best_stops[: sizes.sum()].copy(), np.cumsum(sizes)[:-1])
+        return [Tour(part, int(kind)) for part, kind in zip(parts, kinds, strict=True) if len(part)]
+
+    def present(self) -> list[Tour]:
+        routes = self.routing.routes[: self._control["top"]]
+        return [
+            Tour(self.routing.stops[slot, : route["size"]].copy(), int(route["kind"]))
+            for slot, route in enumerate(routes)
+            if route["size"]
+        ]
+
+    def pooled(self, most: int) -> list[Column]:
+        """The routes that were seen in the best plans, best first."""
+        pool = self.memory.pool
+        places = np.argsort(pool["objective"], kind="stable")[:most]
+        places = places[np.isfinite(pool["objective"][places])]
+        stops = self.memory.pool_stops[places].astype(np.int64)
+        entries = pool[["size", "kind", "price"]][places].tolist()
+        return [
+            Column(Tour(row[:size], kind), price)
+            for row, (size, kind, price) in zip(stops, entries, strict=True)
+        ]
+
+    def forget(self) -> None:
+        """Drop the prices seen so far, after a change of training days."""
+        self.memory.cache_keys[:] = 0
+        self.memory.pool["key"], self.memory.pool["objective"] = 0, math.inf
+
+    def _reprice(self) -> None:
+        problem, pricing, memory, control = (
+            self.problem,
+            self.pricer.pricing,
+            self.memory,
+            self._control,
+        )
+        top, weights = int(control["top"]), pricing.training.weights
+        routes = self.routing.routes[:top]
+        weights[:] = 1 / len(weights)
+        for slot in range(top):
+            price_slot(problem, pricing, self.routing, memory, slot)
+        control["objective"] = routes["price"].sum()
+        if problem.traits.risk != MEAN:
+            memory.daily[KEPT] = 0.0
+            memory.daily[KEPT, :top] = memory.daily[TRIED, :top]
+            memory.totals[KEPT] = memory.daily[KEPT, :top].sum(axis=0)
+            totals = memory.totals
+            control["objective"] = weigh_days(problem.traits, totals[KEPT], totals[2], weights)
+        control["overloaded"] = np.count_nonzero(routes["excess"])
+        control["warped"] = np.count_nonzero(routes["warp"])
+        control["best"] = math.inf
+        if control["overloaded"] + control["warped"] == 0:
+            note_best(self.routing, memory)
+
+    def _typical_leg(self) -> float:
+        """The geometric mean of a leg of this plan and one between near neighbours."""
+        routes = self.routing.routes[: self._control["top"]]
+        travel = routes["length"] @ self.problem.kinds["rate"][routes["kind"]]
+        leg = travel / (routes["size"].sum() + np.count_nonzero(routes["size"]))
+        near = self.problem.traits.typical_cost
+        return math.sqrt(max(leg, near) * near)
+
+
+def _longest_route(problem: Problem) -> int:
+    """Enough stops for any route within the limits, and for all customers to have a place."""
+    sites, kinds = problem.sites[problem.traits.first_customer :], problem.kinds
+    smallest = np.cumsum(np.sort(sites["demand"] + sites["pickup"]))
+    reach = kinds["room"].max() * (2.4 if problem.traits.pickups else 1.2)
+    fitting = int(np.searchsorted(smallest, reach, side="right"))
+    return min(len(sites), max(fitting, len(sites) // int(kinds["count"].sum())) + 2)
+
+
+def _routing(problem: Problem) -> Routing:
+    sites, traits = len(problem.sites), problem.traits
+    slots = min(sites - traits.first_customer, int(problem.kinds["count"].sum()))
+    longest = _longest_route(problem)
+    return Routing(
+        control=np.zeros(1, dtype=CONTROL),
+        routes=np.zeros(slots, dtype=ROUTE),
+        stops=np.zeros((slots, longest), dtype=np.int64),
+        legs=np.zeros((slots, longest + 1)),
+        loads=np.zeros((slots * traits.pickups, longest + 1, 2)),
+        spans=np.zeros((slots * traits.timed, longest + 1, 8)),
+        slot_of=np.zeros(sites, dtype=np.int64),
+        in_use=np.zeros(len(problem.kinds), dtype=np.int64),
+        removed=np.zeros(sites, dtype=np.int64),
+        touched=np.zeros(slots, dtype=np.int64),
+        marks=np.zeros((slots, 2), dtype=np.int64),
+        saved_routes=np.zeros(slots, dtype=ROUTE),
+        saved_stops=np.zeros((slots, longest), dtype=np.int64),
+        scratch=np.zeros(sites + 1),
+    )
+
+
+def _memory(problem: Problem, routing: Routing, days: int) -> Memory:
+    slots, longest = routing.stops.shape
+    pool = np.zeros(min(_POOL_ENTRIES, _POOL_STOPS // longest), dtype=POOLED)
+    pool["objective"] = math.inf
+    return Memory(
+        best_stops=np.zeros(len(problem.sites), dtype=np.int64),
+        best_routes=np.zeros((slots, 2), dtype=np.int64),
+        cache_keys=np.zeros(_CACHE_ENTRIES, dtype=np.uint64),
+        cache_prices=np.zeros(_CACHE_ENTRIES),
+        pool=pool,
+        pool_stops=np.zeros((len(pool), longest), dtype=np.int32),
+        reverse=np.zeros(longest, dtype=np.int64),
+        daily=np.zeros((2, slots * (problem.traits.risk != MEAN), days)),
+        totals=np.zeros((3, days)),
+    )

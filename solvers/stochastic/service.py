@@ -1,0 +1,161 @@
+"""Trading cost against service, by searching under several prices for uncovered demand.
+
+Demand is uncovered if the vehicle's first load does not reach it: under `none` it is unmet, and
+under the other policies it takes a refill.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.errors import NoPlanError
+from scenarios.scenario import Scenario
+from scenarios.tours import Tour
+from solvers.partition import Column, Limits, partition
+from solvers.protocol import Clock, Effort, Solution, not_found
+from solvers.stochastic.campaign import Aim, Campaign, judging_days
+from solvers.stochastic.pricer import Pricer
+
+_STAGES = 6
+_SHARE_TO_CHOOSE = 0.2
+_MOST_COLUMNS = 6000
+# Prices of uncovered demand are relative: at 1, a share uncovered costs that share of the plan.
+_LOWEST, _FIRST, _HIGHEST = 0.02, 3.0, 300.0
+
+
+def frontier_tours(scenario: Scenario, effort: Effort, points: int) -> list[list[Tour]]:
+    """Plans from the cheapest to the safest. Each gets an equal part of a time limit."""
+    plans: list[list[Tour]] = []
+    for number, price in enumerate(np.geomspace(_LOWEST, _HIGHEST, points)):
+        stage = effort.part(number / points, 1 / points)
+        campaign = Campaign(_priced(scenario, price * _unit(scenario)), stage, Aim())
+        campaign.run(plans[-1] if plans else [])
+        if campaign.interrupted:
+            raise KeyboardInterrupt
+        plans.append(campaign.solution().tours)
+    return plans
+
+
+def cheapest_at_level(
+    scenario: Scenario,
+    effort: Effort,
+    aim: Aim,
+    level: float,
+    start: list[Tour],
+    usable: list[Tour] | None,
+) -> Solution:
+    """Close in on the price that just meets the level, then choose among all the routes seen."""
+    books = _Books(scenario, effort.seed)
+    budget, share = (1 - level) * scenario.nominal_total, (1 - _SHARE_TO_CHOOSE) / _STAGES
+    plans = [books.columns(usable)] if usable else []
+    pools: list[list[Column]] = []
+    too_low, enough, price, interrupted = 0.0, math.inf, _FIRST, False
+    for number in range(_STAGES):
+        stage = effort.part(number * share, share)
+        campaign = Campaign(_priced(scenario, price * _unit(scenario)), stage, aim)
+        campaign.run(start)
+        if campaign.best:
+            start = campaign.best.tours
+            plans.append(books.columns(start))
+            pools.append(list(campaign.columns.values()))
+            too_low, enough = (too_low, price) if _use(plans[-1]) <= budget else (price, enough)
+        if interrupted := campaign.interrupted:
+            break
+        price = (
+            math.sqrt(too_low * enough)
+            if too_low and enough < math.inf
+            else (price * 10 if too_low else price / 5)
+        )
+    best = min((plan for plan in plans if _use(plan) <= budget), key=_cost, default=None)
+    if best is None:
+        raise KeyboardInterrupt if interrupted else _out_of_reach(scenario, level, plans)
+    if not interrupted:
+        try:
+            last = effort.part(1 - _SHARE_TO_CHOOSE, _SHARE_TO_CHOOSE)
+            best = _choose(scenario, last, books, [best, *plans], pools, budget)
+        except KeyboardInterrupt:
+            interrupted = True
+    findings = {"objective": _cost(best), "service_level": _level(scenario, best)}
+    stopped = {"interrupted": True} if interrupted else {}
+    return Solution([column.tour for column in best], findings | stopped)
+
+
+class _Books:
+    """A route's cost, unmet demand apart, and the amount that it leaves uncovered."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        days = judging_days(scenario)
+        unpriced = replace(scenario, unmet_price=np.zeros(len(scenario.ids)))
+        self._cost = Pricer(unpriced, seed, days)
+        self._free, self._dear = (
+            Pricer(_priced(scenario, each), seed, days, detail=8) for each in (0, 1)
+        )
+
+    def column(self, tour: Tour) -> Column:
+        uncovered = max(0.0, self._dear.price(tour) - self._free.price(tour))
+        return Column(tour, self._cost.price(tour), uncovered)
+
+    def columns(self, tours: list[Tour]) -> list[Column]:
+        return [self.column(tour) for tour in tours if len(tour.stops)]
+
+
+def _choose(
+    scenario: Scenario,
+    effort: Effort,
+    books: _Books,
+    plans: list[list[Column]],
+    pools: list[list[Column]],
+    budget: float,
+) -> list[Column]:
+    """The first of `plans` keeps within the budget."""
+    clock, columns = Clock(effort), [column for plan in plans for column in plan]
+    seen = {(column.tour.vehicle, column.tour.stops.tobytes()) for column in columns}
+    for column in (each for pool in reversed(pools) for each in pool[: _MOST_COLUMNS // _STAGES]):
+        if clock.spent(0) > 0.5:
+            break
+        if (key := (column.tour.vehicle, column.tour.stops.tobytes())) not in seen:
+            seen.add(key)
+            columns.append(books.column(column.tour))
+    seconds = effort.time_limit - clock.elapsed if effort.time_limit else math.inf
+    limits = Limits(seconds, nodes=None if effort.time_limit else 100, columns=1000)
+    chosen = partition(scenario, columns, len(plans[0]), limits, budget, lambda: clock.spent(0))
+    return (
+        chosen
+        if chosen and _use(chosen) <= budget and _cost(chosen) < _cost(plans[0])
+        else plans[0]
+    )
+
+
+def _priced(scenario: Scenario, price: float) -> Scenario:
+    changed = scenario.changed({"policy.recourse": "none", "planning.risk": "mean"})
+    return replace(changed, unmet_price=np.full(len(scenario.ids), float(price)))
+
+
+def _unit(scenario: Scenario) -> float:
+    """Roughly what a plan costs for each unit it delivers."""
+    vehicle = max(scenario.fleet, key=lambda each: each.capacity)
+    trip = (scenario.distance[vehicle.depot] + scenario.distance[:, vehicle.depot]).mean()
+    return (1.5 * trip * vehicle.distance_cost + vehicle.fixed_cost) / vehicle.capacity or 1.0
+
+
+def _cost(plan: list[Column]) -> float:
+    return sum(column.price for column in plan)
+
+
+def _use(plan: list[Column]) -> float:
+    return sum(column.use for column in plan)
+
+
+def _level(scenario: Scenario, plan: list[Column]) -> float:
+    return 1 - _use(plan) / (scenario.nominal_total or 1.0)
+
+
+def _out_of_reach(scenario: Scenario, level: float, plans: list[list[Column]]) -> NoPlanError:
+    if not plans:
+        return not_found(scenario)
+    reached = max(_level(scenario, plan) for plan in plans)
+    return NoPlanError(
+        f"{scenario.origin}: no plan was found with a service level of {level:g}; the best reached "
+        f"{reached:.6g}. Lower the level, or add vehicles."
+    )

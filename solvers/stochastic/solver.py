@@ -1,0 +1,80 @@
+"""`stochastic`: minimise the scenario's own cost, under its own policy and risk measure."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from scenarios.days import Sampler
+from scenarios.errors import UnsupportedError
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.settings.base import Count, Share
+from scenarios.tours import Tour, tours_of, violations
+from solvers.costs.replay import Replay
+from solvers.costs.risk import risk_of
+from solvers.costs.rules import rules_of
+from solvers.protocol import Effort, Solution, Solver, usual_seconds
+from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.service import cheapest_at_level
+
+_SHARE_FOR_THE_MEAN = 0.3
+_DAYS_TO_CONFIRM = 1000
+
+
+class Stochastic(Solver):
+    """Ruin and recreate on true route prices, recombined by set partitioning."""
+
+    # The least share of the nominal amount that the vehicles' first loads must cover, on average.
+    service_level: Annotated[Share, Field(lt=1)] | None = None
+    searches: Annotated[Count, Field(le=1024)] | None = None
+    training_days: Annotated[Count, Field(le=100_000)] | None = None
+
+    def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
+        effort = effort.or_default(usual_seconds(scenario))
+        aim = Aim(self.searches, self.training_days)
+        given = tours_of(scenario, start) if start else []
+        usable = given if given and not violations(scenario, given) else None
+        if self.service_level is not None:
+            if scenario.settings.planning.risk != "mean":
+                raise UnsupportedError(
+                    f'{scenario.origin}: a service level needs planning.risk = "mean". Drop one.'
+                )
+            return cheapest_at_level(scenario, effort, aim, self.service_level, given, usable)
+        solution = _search(scenario, effort, aim, given, usable)
+        if given and not usable:
+            note = "The starting plan breaks the scenario's limits, so this one may cost more."
+            return Solution(solution.tours, solution.findings | {"notes": [note]})
+        return _no_worse(scenario, solution, usable, effort.seed) if usable else solution
+
+
+def _search(
+    scenario: Scenario, effort: Effort, aim: Aim, given: list[Tour], usable: list[Tour] | None
+) -> Solution:
+    """Other risk measures start from the plan that is best on average, which is quicker found."""
+    if scenario.settings.planning.risk == "mean" or not scenario.is_uncertain:
+        campaign = Campaign(scenario, effort, aim)
+        campaign.offer(usable)
+        campaign.run(given)
+        return campaign.solution()
+    on_average = scenario.changed({"planning.risk": "mean"})
+    first = _search(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)
+    campaign = Campaign(scenario, effort.part(_SHARE_FOR_THE_MEAN, 1 - _SHARE_FOR_THE_MEAN), aim)
+    campaign.offer(usable)
+    campaign.offer(first.tours)
+    campaign.interrupted = "interrupted" in first.findings
+    if campaign.best and not campaign.interrupted:
+        campaign.run(campaign.best.tours, heat=0.5)
+    return campaign.solution()
+
+
+def _no_worse(scenario: Scenario, solution: Solution, start: list[Tour], seed: int) -> Solution:
+    """Where prices leave out the morning's new thresholds, let the full replay have the last word."""
+    daily = scenario.settings.policy.recourse == "preventive" and rules_of(scenario).forewarned
+    if not daily or solution.tours is start or "interrupted" in solution.findings:
+        return solution
+    replay, sampler = Replay(scenario), Sampler(scenario, seed, training=True)
+    old, new = (
+        risk_of(replay.daily_costs(tours, sampler, _DAYS_TO_CONFIRM), scenario.settings.planning)
+        for tours in (start, solution.tours)
+    )
+    return solution if new <= old else Solution(start, solution.findings | {"objective": old})

@@ -1,0 +1,177 @@
+"""What the search's kernels work on. Records keep a site's or a route's figures side by side."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.compiled import Floats, Ints, Keys, inline
+from scenarios.generator import uniform
+
+Records = NDArray[Any]
+
+
+def _record(**fields: type) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+SITE = _record(
+    key=np.uint64,
+    demand=float,
+    pickup=float,
+    bias=float,  # The mean amount less the nominal one.
+    variance=float,
+    deviation=float,
+    stake=float,  # What a failure here costs: a round trip's length, or the price of a unit.
+    surge=float,  # For `robust`: the largest order less the nominal one.
+    service=float,
+    earliest=float,
+    latest=float,
+    remoteness=float,  # Distance from the nearest depot.
+)
+KIND = _record(
+    depot=np.int64,
+    count=np.int64,
+    capacity=float,
+    room=float,  # The most that may be planned.
+    fixed_cost=float,
+    rate=float,  # Expected cost per unit of distance.
+    start=float,
+    shift=float,
+)
+ROUTE = _record(
+    size=np.int64,
+    kind=np.int64,
+    key=np.uint64,  # A hash of its vehicle type and its stops in order.
+    length=float,
+    demand=float,
+    pickup=float,
+    peak=float,
+    bias=float,
+    variance=float,
+    deviation=float,
+    stakes=float,  # The sum of its stops' stakes.
+    stake=float,  # The likely one.
+    surge=float,  # The sum of the largest Γ surges,
+    least_surge=float,  # and the smallest of those.
+    duration=float,
+    excess=float,  # Load above the room.
+    warp=float,  # Minutes by which it misses windows and the shift.
+    load_risk=float,  # Estimates.
+    time_risk=float,
+    price=float,  # The true one.
+)
+CONTROL = _record(
+    key=np.uint64,
+    draws=np.int64,
+    step=np.int64,
+    top=np.int64,  # Slots from here up have never been used.
+    touched=np.int64,  # How many routes this step has changed,
+    removed=np.int64,  # and how many customers wait to be put back.
+    stamp=np.int64,
+    caution=float,  # This step's weight on estimated risk.
+    load_penalty=float,
+    time_penalty=float,
+    overloaded=np.int64,  # Routes.
+    warped=np.int64,
+    steps_within_load=np.int64,  # Since the penalties were last adapted.
+    steps_within_time=np.int64,
+    objective=float,
+    best=float,
+)
+
+
+class Traits(NamedTuple):
+    """Which parts of the model are in play."""
+
+    first_customer: int
+    pickups: bool
+    timed: bool
+    reversible: bool  # Whether a route may be cheaper the other way round.
+    skips: bool  # Cancelled customers are driven past.
+    plain: bool  # A route's price is just its expected length and fixed cost.
+    cheap: bool  # Pricing takes less time than looking a price up.
+    gamma: int  # For `robust`; otherwise 0.
+    risk: int  # A place in RISKS.
+    cvar_level: float
+    std_weight: float
+    counts_trips: bool
+    correlation: float
+    overtime_price: float
+    late_price: float
+    duration_cv: float  # Of a route's duration.
+    arrival_deviation: float  # Minutes.
+    typical_load: float  # Of an order, and of a leg's time and cost: scales for the penalties.
+    typical_time: float
+    typical_cost: float
+
+
+RISKS = ("mean", "mean+std", "cvar", "worst")
+MEAN, MEAN_AND_STD, CVAR, WORST = range(4)
+
+
+class Problem(NamedTuple):
+    traits: Traits
+    distance: Floats
+    inbound: Floats  # Its transpose, so that all of one site's distances lie in two rows.
+    duration: Floats
+    absence: Floats
+    sites: Records
+    kinds: Records
+    neighbours: NDArray[np.int32]  # (sites, some) Customers, nearest first, starting with itself.
+    tails: Floats  # (2, scores) The normal distribution's tail and its loss function.
+
+
+class Routing(NamedTuple):
+    """A plan under change. A slot holds one route; leg k leads to stop k, and the last one home."""
+
+    control: Records  # (1,)
+    routes: Records  # (slots,)
+    stops: Ints  # (slots, longest)
+    legs: Floats  # (slots, longest + 1) Lengths.
+    loads: Floats  # (slots, legs, 2) With pickups: the highest load up to a leg, and from it on.
+    spans: Floats  # (slots, legs, 8) If timed: the span before a leg, and the one after it.
+    slot_of: Ints  # (sites,) -1 while removed.
+    in_use: Ints  # (kinds,) Vehicles.
+    removed: Ints
+    touched: Ints  # Slots.
+    marks: Ints  # (slots, 2) The step that last touched a slot; the stamp that last looked at it.
+    saved_routes: Records  # The touched routes as they were.
+    saved_stops: Ints
+    scratch: Floats  # (sites,)
+
+
+class Memory(NamedTuple):
+    """What outlives a step."""
+
+    best_stops: Ints  # The best plan, route after route,
+    best_routes: Ints  # and each slot's size and vehicle type.
+    cache_keys: Keys
+    cache_prices: Floats  # Negative if the route is cheaper in reverse.
+    pool: Records
+    pool_stops: NDArray[np.int32]
+    reverse: Ints  # Room for one route.
+    daily: Floats  # (2, slots, days) For other risks than the mean: costs as kept, and as tried.
+    totals: Floats  # (3, days) Their sums, and room to select in.
+
+
+POOLED = _record(
+    key=np.uint64,  # Of its vehicle type and its set of customers.
+    size=np.int64,
+    kind=np.int64,
+    price=float,
+    objective=float,  # Of the best plan it was seen in.
+)
+
+
+@inline
+def chance(routing: Routing) -> float:
+    """The search's next uniform draw."""
+    control = routing.control[0]
+    control.draws += 1
+    return uniform(control.key, control.draws)
+
+
+@inline
+def below(routing: Routing, count: int) -> int:
+    return int(chance(routing) * count)

@@ -1,0 +1,80 @@
+"""`twin frontier`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from twin.cli import options as flags
+from twin.cli.terminal import Report, attend, console, note, print_json
+
+if TYPE_CHECKING:
+    from twin.studies.frontier import Frontier
+
+
+def command(
+    scenario: flags.ScenarioFile,
+    against: Annotated[
+        str, Option(metavar="unmet|risk", help="What extra cost is to buy less of.")
+    ] = "unmet",
+    points: Annotated[int, Option(help="How many plans to try.")] = 8,
+    service_level: Annotated[
+        float | None, Option(help="Add the cheapest plan that covers this share of demand (0.99).")
+    ] = None,
+    set: flags.Set = None,
+    days: flags.Days = None,
+    seed: flags.Seed = 0,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = None,
+    out: flags.OutFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """Trade extra cost against unmet demand or risk."""
+
+    def work(progress: Report) -> "Frontier":
+        from scenarios.settings.overrides import parse_assignments
+        from twin.studies.frontier import frontier
+
+        return frontier(
+            scenario,
+            set=parse_assignments(set or ()),
+            against=against,
+            points=points,
+            service_level=service_level,
+            days=days,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=iterations,
+            workers=workers,
+            out=out,
+            progress=progress,
+        )
+
+    result = attend(work)
+    note([*result.comparison.scenario.notes, *result.comparison.notes])
+    if json:
+        print_json(result.to_json())
+    else:
+        _print(result)
+
+
+def _print(result: "Frontier") -> None:
+    from twin.cli.tables import table_of, with_margin
+    from twin.studies.verdict import amount
+
+    rows = [
+        [
+            run.name,
+            str(len(run.plan.routes)),
+            amount(run.planned_cost),
+            f"{result.table.extra_cost[run.name]:+.2%}",
+            f"{result.table.uncovered_share[run.name]:.3%}",
+            with_margin(run.metrics["cost"]),
+            amount(run.metrics["cost"].cvar),
+        ]
+        for run in result.comparison.runs
+    ]
+    out = console()
+    out.print(table_of(["", "Routes", "Planned", "Z_DR", "Uncovered", "Mean cost", "CVaR"], rows))
+    out.print("\nUncovered demand is unmet (U) if drivers do not refill.", style="dim")
+    out.print(result.comparison.verdict, style="bold")

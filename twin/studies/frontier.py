@@ -1,0 +1,113 @@
+"""`twin.frontier`: the plans that trade extra cost against unmet demand or risk."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scenarios.errors import InputError, suggestion
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import plan_of, planned_cost, tours_of
+from solvers.costs.replay import as_replayed
+from solvers.costs.risk import risk_of
+from solvers.protocol import Effort, Progress, silent, usual_seconds
+from solvers.registry import make_plan, refuse_the_impossible
+from solvers.stochastic.service import frontier_tours
+from twin.studies.comparison import Comparison, compare
+from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of, whole
+from twin.studies.saving import check_folder
+from twin.studies.simulation import check_run
+
+_MEASURES = {"unmet": "uncovered_share", "risk": "risk"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Frontier:
+    """The plans that no other beats on both counts, cheapest first.
+
+    `table` adds two columns to the comparison's: `uncovered_share`, which the first loads do not
+    reach (the unmet share under recourse `none`), and `risk`, the scenario's risk measure.
+    `at_level` names the cheapest plan that was made to meet a service level.
+    """
+
+    comparison: Comparison
+    table: pd.DataFrame
+    at_level: str | None = None
+
+    def __repr__(self) -> str:
+        return self.table[["planned_cost", "extra_cost", *_MEASURES.values()]].to_string()
+
+    def to_json(self) -> dict[str, Any]:
+        result = self.comparison.to_json() | {"at_level": self.at_level}
+        for strategy in result["strategies"]:
+            strategy |= {
+                key: float(self.table[key][strategy["name"]]) for key in _MEASURES.values()
+            }
+        return result
+
+
+def frontier(
+    scenario: ScenarioLike,
+    *,
+    set: Changes = None,
+    against: str = "unmet",
+    points: int = 8,
+    service_level: float | None = None,
+    days: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Frontier:
+    """Make up to `points` plans from the cheapest to the safest, and score them on fresh days.
+
+    `against` is "unmet" or "risk". `time_limit` is for each plan.
+    """
+    world = as_scenario(scenario, set)
+    if against not in _MEASURES:
+        raise InputError(f"against cannot be {against!r}. {suggestion(against, _MEASURES)}")
+    check_folder(out)
+    check_run(world, days, "auto", None, None, False)
+    effort = effort_of(time_limit, iterations, seed, workers, progress, "Planning the frontier")
+    effort = effort.or_default(usual_seconds(world) / 2)
+    plans = _plans(world, effort, whole("points", points, least=2, most=100), against)
+    at_level = None if service_level is None else f"level {service_level:g}"
+    if at_level:
+        plans[at_level] = make_plan(world, "stochastic", effort, {"service_level": service_level})
+    order = sorted(plans, key=lambda name: planned_cost(world, tours_of(world, plans[name])))
+    strategies = [{"name": name, "plan": plans[name]} for name in order]
+    shared: dict[str, Any] = {"days": days, "seed": seed, "workers": workers, "progress": progress}
+    everything = without_refills = compare(world, strategies, **shared)
+    if world.settings.policy.recourse != "none":
+        without_refills = compare(world, strategies, set={"policy.recourse": "none"}, **shared)
+    scores = without_refills.table[["unmet_share"]].rename(
+        columns={"unmet_share": "uncovered_share"}
+    )
+    scores["risk"] = [risk_of(run.daily(), world.settings.planning) for run in everything.runs]
+    measure = scores[_MEASURES[against]]
+    kept = scores[~(measure >= measure.cummin().shift()) | (scores.index == at_level)]
+    names = [at_level if name == at_level else f"plan {n}" for n, name in enumerate(kept.index, 1)]
+    runs = [
+        replace(everything[old], name=str(new)) for old, new in zip(kept.index, names, strict=True)
+    ]
+    comparison = Comparison(world, tuple(runs))
+    if out is not None:
+        comparison.save(out)
+    return Frontier(comparison, comparison.table.join(kept.set_axis(names)), at_level)
+
+
+def _plans(scenario: Scenario, effort: Effort, points: int, against: str) -> dict[str, Plan]:
+    refuse_the_impossible(scenario)
+    sweep = replace(effort, time_limit=effort.time_limit and effort.time_limit * points)
+    found = frontier_tours(as_replayed(scenario)[0], sweep, points)
+    method = {"solver": "stochastic", "seed": effort.seed}
+    plans = {str(number): plan_of(scenario, tours, method) for number, tours in enumerate(found)}
+    if against == "risk":
+        plans["best"] = make_plan(scenario, "stochastic", effort)
+        if plans["best"].method.get("interrupted"):
+            raise KeyboardInterrupt
+    return plans
