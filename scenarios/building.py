@@ -55,7 +55,10 @@ def _lay_out(
     if (order != np.arange(len(ids))).any():
         distance, duration = distance[np.ix_(order, order)], duration[np.ix_(order, order)]
     past = sources.history
-    past = None if past is None else chosen_days(past, settings.history, notes)
+    if past is not None:
+        past = chosen_days(past, settings.history, notes)
+    elif settings.history.model_fields_set:
+        raise InputError("[history] has keys but no orders. Add history.file.")
     orders = orders_of(sites, settings.demand, past, notes)
     _note_overridden(sites, settings, notes)
     earliest = _column(sites, "earliest", 0.0)

@@ -32,6 +32,27 @@ def impossibilities(scenario: Scenario) -> list[str]:
     return [reason for reason in reasons if reason]
 
 
+def servable_alone(scenario: Scenario) -> bool:
+    """Whether a vehicle for each customer is a plan, which proves that there is one."""
+    plenty = len(scenario.customers)
+    fleet = [each for each in scenario.fleet if each.count is None or each.count >= plenty]
+    duration, service = scenario.duration, _service(scenario)
+    return not any(
+        all(
+            _obstacle(
+                scenario,
+                each,
+                site,
+                duration[each.depot, site],
+                service[site],
+                duration[site, each.depot],
+            )
+            for each in fleet
+        )
+        for site in scenario.customers
+    )
+
+
 def _room(scenario: Scenario, vehicle: VehicleType) -> float:
     return vehicle.capacity * scenario.settings.planning.max_fill
 

@@ -25,7 +25,7 @@ def chosen_days(history: pd.DataFrame, keys: History, notes: list[str]) -> pd.Da
     closed = _closed(history, keys)
     wanted = np.ones(len(history), dtype=bool)
     if keys.weekdays:
-        wanted &= history.index.dayofweek.isin([WEEKDAYS.index(day) for day in keys.weekdays])
+        wanted &= history.index.day_of_week.isin([WEEKDAYS.index(day) for day in keys.weekdays])
     if keys.since:
         wanted &= history.index.date >= keys.since
     if keys.until:
@@ -49,7 +49,7 @@ def _closed(history: pd.DataFrame, keys: History) -> Flags:
     if keys.empty_days != "auto":
         return empty & (keys.empty_days == "skip")
     silent = ((~ordered[~empty]).sum(axis=0) + 1) / ((~empty).sum() + 2)
-    weekday = history.index.dayofweek
+    weekday = history.index.day_of_week
     never_open = (np.bincount(weekday, ~empty, 7) == 0) & (np.bincount(weekday, minlength=7) > 1)
     by_chance = len(silent) < 5 or silent.prod() > _NO_COINCIDENCE
     return empty & (never_open[weekday] | (not by_chance))

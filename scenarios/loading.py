@@ -10,24 +10,26 @@ import pandas as pd
 from scenarios.building import build
 from scenarios.errors import InputError
 from scenarios.files.plans import read_plan
-from scenarios.files.toml import plain, read_toml, scenario_toml
+from scenarios.files.toml import READING_KEYS, plain, read_toml, scenario_toml
 from scenarios.preview import Preview, preview_table
 from scenarios.reading import Shelf, fleet_rows, read_sources
+from scenarios.saving import save_scenario
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.settings.inputs import TableKeys
 from scenarios.settings.overrides import overridden
 
-__all__ = ["Preview", "from_tables", "load_scenario", "preview_table", "scenario_toml"]
+__all__ = [
+    "Preview",
+    "from_tables",
+    "load_scenario",
+    "preview_table",
+    "save_scenario",
+    "scenario_toml",
+]
 
 _TABLE_KEYS = tuple(TableKeys.model_fields)
-# The keys that name a file or shape its reading. Any other can change without the files.
-_READING = {
-    "sites": (*_TABLE_KEYS, "depot", "depot_at", "demands"),
-    "travel": ("distances", "durations", "network", "encoding", "decimal"),
-    "history": (*_TABLE_KEYS, "dates", "unknown_customers"),
-}
 
 
 def load_scenario(
@@ -104,9 +106,9 @@ def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     for key, value in changes.items():
         value = plain(value)
         section, _, rest = key.partition(".")
-        names = _TABLE_KEYS if section == "fleet" else _READING.get(section, ())
+        names = _TABLE_KEYS if section == "fleet" else READING_KEYS.get(section, ())
         inner = [rest.partition(".")[0]] if rest else value if isinstance(value, dict) else []
-        whole = not rest and section in _READING and not isinstance(value, dict)
+        whole = not rest and section in READING_KEYS and not isinstance(value, dict)
         (early if whole or any(name in names for name in inner) else late)[key] = value
     return early, late
 
@@ -114,7 +116,7 @@ def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 def _reading_keys(keys: Mapping[str, Any]) -> list[Any]:
     return [
         table.get(name) if isinstance(table := keys.get(section, {}), dict) else table
-        for section, names in _READING.items()
+        for section, names in READING_KEYS.items()
         for name in names
     ]
 

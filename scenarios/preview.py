@@ -1,18 +1,20 @@
-"""A look at a sites table before it is loaded, so that its columns can be confirmed."""
+"""A look at a table before it is loaded, so that its columns can be confirmed."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from scenarios.files.columns import SITE_FIELDS, candidates, count_known
+from scenarios.files.ids import Directory
+from scenarios.files.orders import HISTORY_FIELDS, header_score
 from scenarios.files.reader import read_table
 from scenarios.files.table import as_text
-from scenarios.settings.inputs import TableKeys
+from scenarios.settings.inputs import History, TableKeys
 
 
 class Preview(NamedTuple):
-    """What a table holds. `sites.columns` can give any of `fields` a header, or "" for none."""
+    """What a table holds. The key `columns` can give any of `fields` a header, or "" for none."""
 
     headers: list[str]
     columns: dict[str, str]  # The header recognised for each field; the first, where several fit.
@@ -21,13 +23,19 @@ class Preview(NamedTuple):
     row_count: int
 
 
-def preview_table(path: str | Path, rows: int = 5) -> Preview:
-    table = read_table(
-        Path(path), lambda row: count_known(row, SITE_FIELDS, {}), "sites", TableKeys(), []
-    )
-    found = candidates(table.headers, SITE_FIELDS)
-    places = {header: at for at, header in reversed(list(enumerate(table.headers))) if header}
-    headers = sorted(places, key=places.__getitem__)
-    head = {each: [as_text(cell) for cell in table.cells[:rows, places[each]]] for each in headers}
+def preview_table(
+    path: str | Path, rows: int = 5, kind: Literal["sites", "history"] = "sites"
+) -> Preview:
+    fields = SITE_FIELDS if kind == "sites" else HISTORY_FIELDS
+
+    def score(row: list[str]) -> int:
+        if kind == "sites":
+            return count_known(row, fields, {})
+        return header_score(row, History(), Directory([]))
+
+    table = read_table(Path(path), score, kind, TableKeys(), [])
+    found = candidates(table.headers, fields)
+    places = {header: table.headers.index(header) for header in table.headers if header}
+    head = {each: [as_text(cell) for cell in table.cells[:rows, at]] for each, at in places.items()}
     columns = {name: table.headers[columns[0]] for name, columns in found.items()}
-    return Preview(headers, columns, tuple(SITE_FIELDS), pd.DataFrame(head), len(table))
+    return Preview(list(places), columns, tuple(fields), pd.DataFrame(head), len(table))

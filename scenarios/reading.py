@@ -25,6 +25,7 @@ from scenarios.files.solomon import is_solomon, read_solomon
 from scenarios.files.table import Table
 from scenarios.files.text import decoded, read_bytes
 from scenarios.files.vrplib import read_vrplib
+from scenarios.plausibility import warnings_about
 from scenarios.settings.inputs import History, Roads, Sites, TableKeys
 from scenarios.sources import Sources
 
@@ -93,6 +94,8 @@ def read_sources(shelf: Shelf, keys: Sites, roads: Roads, past: History) -> Sour
     found = {kind: _matrix(shelf, roads, kind, directory, defaults) for kind in _MATRIX_UNITS}
     if table and all(matrix is None for matrix in found.values()):
         refuse_unlocated(sites, table)
+    if table:
+        shelf.notes.extend(warnings_about(sites))
     if instance and found["distances"] is None:
         found["distances"] = instance.distances
     network = None

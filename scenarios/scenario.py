@@ -1,7 +1,7 @@
 """The scenario: everything that is known, checked and laid out as arrays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -76,6 +76,22 @@ class Scenario:
         from scenarios.loading import rebuilt  # It imports this module.
 
         return rebuilt(self, changes) if changes else self
+
+    def replaying(self, days: pd.DataFrame, cancel_probability: Floats) -> "Scenario":
+        """A copy in which the orders of `days` (by customer id) happen, in order.
+
+        What planners and drivers expect stays as it is, so nobody sees those days coming.
+        """
+        orders = days.reindex(columns=list(self.ids), fill_value=0.0).to_numpy(dtype=float).T
+        orders = np.ascontiguousarray(orders * self.settings.demand.scale)
+        orders[: self.depot_count] = 0
+        history = self.settings.history.model_copy(update={"order": "replay"})
+        settings = self.settings.model_copy(update={"history": history})
+        copy = replace(
+            self, history=orders, settings=settings, cancel_probability=cancel_probability
+        )
+        vars(copy)["absence"] = self.absence
+        return copy
 
     def leg_shape(self, origin: int, destination: int) -> Floats:
         """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""

@@ -137,6 +137,7 @@ def _draws_on_history(
 def _with_past_means(rows: list[Row], history: pd.DataFrame, notes: list[str]) -> list[Row]:
     """Where a customer has no demand, the mean of its past orders."""
     if all("demand" in row or row["depot"] for row in rows):
+        notes.append('Only twin fit uses the history, unless demand.distribution is "history".')
         return rows
     notes.append(
         "Demands are the means of past orders, and everybody orders every day. "

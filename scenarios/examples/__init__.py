@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from scenarios.errors import InputError, suggestion
+from scenarios.files.atomic import replacing
 
 DEFAULT = "wholesaler"
 
@@ -21,3 +22,15 @@ def example_path(name: str = DEFAULT) -> Path:
     if name not in _PATHS:
         raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
     return _PATHS[name]
+
+
+def copy_example(name: str, folder: Path) -> list[Path]:
+    """Copy an example's files into `folder`, unless one of them would replace a file there."""
+    originals = sorted(path for path in example_path(name).parent.iterdir() if path.is_file())
+    copies = [folder / path.name for path in originals]
+    if taken := [path for path in copies if path.exists()] + [folder] * folder.is_file():
+        raise InputError(f"{taken[0]} exists already. Choose a new or empty folder.")
+    for original, copy in zip(originals, copies, strict=True):
+        with replacing(copy) as scratch:
+            scratch.write_bytes(original.read_bytes())
+    return copies

@@ -12,7 +12,6 @@ from scenarios.files.text import folded
 Fields = Mapping[str, tuple[frozenset[str], ...]]
 
 _WHO = "customer cust client store shop site outlet account location point node stop place"
-_UNITS = ["s", "sec", "secs", "second", "seconds", "m", "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "kg", "kgs", "g", "t", "tons", "tonnes", "lb", "lbs", "l", "litres", "liters", "gal", "m3", "pallets", "units", "pcs", "cases", "boxes", "km", "mi", "deg", "degrees", "dd", "wgs84", "pct", "percent", "eur", "usd", "gbp"]  # fmt: skip
 
 
 def tiers(*words: str) -> tuple[frozenset[str], ...]:
@@ -23,6 +22,11 @@ def _each(stems: str, endings: str) -> str:
     return " ".join(stem + ending for stem in stems.split() for ending in endings.split())
 
 
+_UNITS = tiers(
+    "s sec secs second seconds m min mins minute minutes h hr hrs hour hours kg kgs g t tons "
+    "tonnes lb lbs l litres liters gal m3 pallets units pcs cases boxes crates km mi miles metres "
+    "meters deg degrees dd wgs84 pct percent eur usd gbp"
+)[0]
 _NUMBERED = "id no nr num number code ref key"
 IDS = (
     "id",
@@ -78,7 +82,7 @@ SITE_FIELDS: Fields = {
     "window": tiers("window timewindow timewindows deliverywindow openinghours"),
     "cancel_probability": tiers(
         "cancelprobability",
-        "cancellationprobability cancelprob cancelrate cancellationrate cancel cancellation pcancel",
+        "cancellationprobability cancelprob cancelrate cancellationrate cancel cancellation",
     ),
     "unmet_price": tiers("unmetprice", "unmetcost penalty shortagecost"),
     "distribution": tiers("distribution demanddistribution"),

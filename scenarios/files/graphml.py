@@ -13,6 +13,7 @@ import numpy as np
 from scenarios import limits
 from scenarios.compiled import Floats
 from scenarios.errors import InputError
+from scenarios.files.atomic import replacing
 from scenarios.files.text import decoded, read_bytes, shown
 from scenarios.globe import great_circles
 from scenarios.network import Network
@@ -130,3 +131,27 @@ def _names(value: Any) -> list[str]:
     if text.startswith("["):
         return [one or other for one, other in re.findall(r"'([^']+)'|\"([^\"]+)\"", text)]
     return [text] if text else []
+
+
+def write_network(network: Network, path: Path) -> None:
+    """Write what `read_network` reads, and no more."""
+    import networkx
+
+    graph = networkx.MultiDiGraph(crs="epsg:4326" if network.geographic else "projected")
+    for node, (x, y) in enumerate(network.points.tolist()):
+        graph.add_node(node, x=str(x), y=str(y))
+    names: dict[int, list[str]] = {}
+    for name, edges in network.edges_named.items():
+        for edge in edges:
+            names.setdefault(edge, []).append(name)
+    for edge, ends in enumerate(zip(network.tails.tolist(), network.heads.tolist(), strict=True)):
+        metres, seconds = network.kilometres[edge] * 1000, network.minutes[edge] * 60
+        data = {"length": str(metres), "travel_time": str(seconds)}
+        if own := names.get(edge):
+            data["name"] = own[0] if len(own) == 1 else str(own)
+        if edge in network.bends:
+            points = ", ".join(f"{x} {y}" for x, y in network.bends[edge].tolist())
+            data["geometry"] = f"LINESTRING ({points})"
+        graph.add_edge(*ends, **data)
+    with replacing(path) as scratch:
+        networkx.write_graphml_xml(graph, scratch)

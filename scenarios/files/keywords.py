@@ -105,7 +105,7 @@ class Document:
                 node, *values = line.values(f"node {layout}")
                 if node % 1 or not first <= node < first + size:
                     raise line.error(
-                        f"{section} has node {node:g}, but DIMENSION is {size}. Correct one of them."
+                        f"{section} has node {node:g}, but DIMENSION is {size}. Correct either."
                     )
                 if node in rows:
                     raise line.error(f"{section} has node {node:g} twice. Keep one row.")

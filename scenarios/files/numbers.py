@@ -137,7 +137,7 @@ def parser_for(
 def numbers(
     table: Table, column: int, mark: str | None = None, units: dict[str, float] | None = None
 ) -> Floats:
-    """A column's numbers, nan where empty. `units` gives the factor of each that a cell may name."""
+    """A column's numbers, nan where empty. `units` has the factor of each that cells may name."""
     return table.parsed(column, parser_for(table, column, mark, units), float)
 
 

@@ -26,7 +26,7 @@ from scenarios.files.ids import Directory, refuse_repeats
 from scenarios.files.table import Table, as_text, is_total
 from scenarios.settings.inputs import History
 
-_FIELDS: Fields = {
+HISTORY_FIELDS: Fields = {
     "date": tiers(
         "date",
         "deliverydate deliveryday delivered deliveredon shipdate lieferdatum",
@@ -43,7 +43,7 @@ _SKIP = ' To leave such rows out, set history.unknown_customers = "skip".'
 
 def header_score(row: list[str], keys: History, directory: Directory) -> int:
     """A row of orders has one date and one customer, so it takes several to count."""
-    known = count_known(row, _FIELDS, keys.columns)
+    known = count_known(row, HISTORY_FIELDS, keys.columns)
     days = sum(is_date(cell) for cell in row[:40] if not cell.isdigit() or known)
     sites = len({directory.find(cell) for cell in row[:40] if not cell.isdigit()} - {-1})
     return 2 * known + 3 * (days > 2 or (days > 0 and known > 0)) + 3 * (sites > 2 and known > 0)
@@ -51,7 +51,7 @@ def header_score(row: list[str], keys: History, directory: Directory) -> int:
 
 def read_history(table: Table, keys: History, directory: Directory) -> pd.DataFrame:
     """A row for each day, by date or label, and a column for each id that the table has."""
-    found = candidates(table.headers, _FIELDS).keys() | keys.columns.keys()
+    found = candidates(table.headers, HISTORY_FIELDS).keys() | keys.columns.keys()
     across = [at for at, header in enumerate(table.headers) if is_date(header)]
     if "date" not in found and not across:
         across = [at for at, header in enumerate(table.headers) if _LABEL.fullmatch(header)]
@@ -110,8 +110,8 @@ def _known(table: Table, column: int, keys: History, directory: Directory) -> Ta
 
 
 def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, Ints, Floats]:
-    columns = recognise(table, _FIELDS)
-    for name in _FIELDS:
+    columns = recognise(table, HISTORY_FIELDS)
+    for name in HISTORY_FIELDS:
         if name not in columns:
             raise lacking(table, name)
     if (undated := ~table.filled(columns["date"])).any():
@@ -128,10 +128,10 @@ def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, 
     cell = day * len(sites) + places
     if repeats := len(cell) - np.count_nonzero(np.bincount(cell)):
         table.notes.append(
-            f"{table.name}: {repeats:,} further lines for a customer's day were added to it."
+            f"{table.name}: {repeats:,} lines repeat a customer and day, and were added up."
         )
-    used = ", ".join(f"'{table.headers[columns[name]]}' as {name}" for name in _FIELDS)
-    if [table.headers[columns[name]].lower() for name in _FIELDS] != list(_FIELDS):
+    used = ", ".join(f"'{table.headers[columns[name]]}' as {name}" for name in HISTORY_FIELDS)
+    if [table.headers[columns[name]].lower() for name in HISTORY_FIELDS] != list(HISTORY_FIELDS):
         table.notes.append(f"{table.name}: read {used}.")
     totals = np.bincount(cell, amounts, len(days) * len(sites))
     return days, sites, totals.reshape(len(days), len(sites))
@@ -153,7 +153,7 @@ def _day_columns(
         raise lacking(table, "customer")
     column = max(others, key=lambda at: len(set(directory.places(table, at)) - {-1}))
     if "customer" in keys.columns:
-        column = recognise(table, _FIELDS)["customer"]
+        column = recognise(table, HISTORY_FIELDS)["customer"]
     for at in others:
         header = table.headers[at]
         if at > across[0] and not is_total(header) and len(re.findall(r"\d+", header)) > 1:
@@ -176,7 +176,7 @@ def _day_columns(
 
 
 def _day_rows(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, Ints, Floats]:
-    column = recognise(table, _FIELDS).get("date", 0)
+    column = recognise(table, HISTORY_FIELDS).get("date", 0)
     sites = np.array([directory.find(header) for header in table.headers])
     sites[column] = -1
     if not len(across := np.flatnonzero(sites >= 0)):

@@ -206,6 +206,6 @@ def refuse_unlocated(sites: pd.DataFrame, table: Table) -> None:
         raise InputError(
             f"{table.where}: no coordinates among the headers "
             f"{listing(filter(None, table.headers), most=12)}. Add lat and lon (addresses are not "
-            'looked up) or x and y, name them in sites.columns = { lat = "HEADER", lon = "HEADER" },'
-            " or give travel.distances."
+            "looked up) or x and y, give travel.distances, or name the headers in "
+            'sites.columns = { lat = "HEADER", lon = "HEADER" }.'
         )

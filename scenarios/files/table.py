@@ -20,8 +20,8 @@ from scenarios.settings.inputs import TableKeys
 Cells = NDArray[np.object_]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"))
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe|ergebnis)?)\b.{0,30}"
-    r"|.{1,30} total:?|average|mean",
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe|ergebnis)?)"
+    r"\b.{0,30}|.{1,30} total:?|average|mean",
     re.IGNORECASE,
 )
 

@@ -22,7 +22,8 @@ MINUTES_IN = {
     for name in names.split()
 }
 _CLOCK = re.compile(
-    r"(?:\d{4}-\d\d-\d\d[T ])?(\d{1,3})(?:(?::|h|\.(?=\d\d ?[ap]))([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
+    r"(?:\d{4}-\d\d-\d\d[T ])?(\d{1,3})"
+    r"(?:(?::|h|\.(?=\d\d ?[ap]))([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
     r" ?(?:([ap])\.? ?m\.?|uhr|h)?",
     re.IGNORECASE,
 )

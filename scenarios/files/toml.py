@@ -1,6 +1,5 @@
 """The scenario file."""
 
-import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,12 +13,13 @@ from scenarios.errors import InputError
 from scenarios.files.text import check_nesting, decoded, read_bytes
 from scenarios.scenario import Scenario
 from scenarios.settings import SCENARIO_FORMAT
+from scenarios.settings.inputs import TableKeys
 
-FILE_KEYS = {
-    "sites": ("file", "demands"),
-    "travel": ("distances", "durations", "network"),
-    "history": ("file",),
-    "strategy": ("plan",),
+# The keys that name a file or shape its reading. Any other can change without the files.
+READING_KEYS = {
+    "sites": (*TableKeys.model_fields, "depot", "depot_at", "demands"),
+    "travel": ("distances", "durations", "network", "encoding", "decimal"),
+    "history": (*TableKeys.model_fields, "dates", "unknown_customers"),
 }
 
 
@@ -47,27 +47,13 @@ def _advice(error: str, text: str) -> str:
     return 'Write key = value, with text in "quotes" and numbers such as 0.5.'
 
 
-def scenario_toml(scenario: Scenario, folder: Path | None = None) -> str:
-    """The scenario's keys as a scenario file. With `folder`, its paths start from there."""
-    keys = plain(scenario.given)
-    if folder is not None:
-        for section, names in FILE_KEYS.items():
-            tables = keys.get(section, [])
-            for table in [tables] if isinstance(tables, dict) else tables:
-                for name in table.keys() & set(names):
-                    table[name] = _seen_from(folder, scenario.sources.folder / table[name])
-    return toml_text(keys)
+def scenario_toml(scenario: Scenario) -> str:
+    """The scenario's keys as a scenario file, with its paths as they were written."""
+    return toml_text(scenario.given)
 
 
 def toml_text(keys: Mapping[str, Any]) -> str:
     return tomli_w.dumps({"format": SCENARIO_FORMAT} | plain(keys))
-
-
-def _seen_from(folder: Path, path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # On another drive.
-        return path.resolve().as_posix()
 
 
 def plain(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Distributions from past orders."""

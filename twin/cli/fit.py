@@ -1,0 +1,152 @@
+"""`twin fit`."""
+
+import math
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from twin.cli import options as flags
+from twin.cli.terminal import Report, attend, console, note, print_json
+
+if TYPE_CHECKING:
+    from twin.studies.backtest import Backtest
+    from twin.studies.fitting import Fit
+
+_MOST_CUSTOMERS = 8
+
+
+def command(
+    scenario: flags.ScenarioFile,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Write the fitted scenario to this folder, or .toml file."),
+    ] = None,
+    backtest: Annotated[bool, Option(help="Plan on the earlier days and replay the later.")] = True,
+    holdout: Annotated[float, Option(help="The share of the days to test on.")] = 0.25,
+    strategy: flags.Strategies = None,
+    set: flags.Set = None,
+    option: flags.Options = None,
+    days: flags.Days = None,
+    seed: flags.Seed = 0,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = None,
+    json: flags.Json = False,
+) -> None:
+    """Fit distributions to the order history, and back-test them."""
+
+    def work(progress: Report) -> "Fit":
+        from scenarios.settings.overrides import parse_assignments
+        from twin.studies.fitting import fit
+
+        return fit(
+            scenario,
+            strategy,
+            set=parse_assignments(set or ()),
+            backtest=backtest,
+            holdout=holdout,
+            options=parse_assignments(option or (), "--option"),
+            days=days,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=iterations,
+            workers=workers,
+            out=out,
+            progress=progress,
+        )
+
+    result = attend(work)
+    from scenarios.saving import target_of
+
+    note(result.notes)
+    if json:
+        print_json(result.to_json())
+    else:
+        _print_fit(result)
+        if result.backtest:
+            _print_backtest(result.backtest)
+    if out is None:
+        console(stderr=True).print("\nTo write the fitted scenario, add --out DIR.")
+    else:
+        path = shlex.quote(target_of(out)[0].as_posix())
+        console(stderr=True).print(f"\nThe fitted scenario is written. Next: twin compare {path}")
+
+
+def _print_fit(fit: "Fit") -> None:
+    from twin.cli.listings import print_listing
+    from twin.cli.tables import table_of
+    from twin.studies.verdict import amount
+
+    out, customers, quality = console(), fit.customers, fit.quality
+    out.print(
+        f"{fit.scenario.name}: {len(customers):,} customers, {customers['orders'].sum():,} orders "
+        f"on {fit.days:,} days, {fit.span[0]} to {fit.span[1]}",
+        style="bold",
+    )
+    margin = quality["correlation_margin"]
+    gaps = ", ".join(f"{name} {gap:.1%}" for name, gap in fit.families["gap"].items())
+    facts = {
+        "Distribution": f"{fit.distribution}, with a typical cv of {customers['cv'].median():.2f}",
+        "Ordering": f"on {customers['chance'].mean():.1%} of days",
+        "Correlation": f"{fit.correlation:.2f}" + f" ± {margin:.2f}" * math.isfinite(margin),
+        "Fit": f"{quality['orders_within_90']:.1%} of orders are in their 90% range; "
+        f"{customers['fits'].sum():,} of {len(customers):,} customers fit",
+        "Largest gap": gaps,
+        "Daily total": f"{amount(quality['total_mean'])} with std {amount(quality['total_std'])}; "
+        f"fitted {amount(quality['total_mean_fitted'])} with std "
+        f"{amount(quality['total_std_fitted'])}",
+    }
+    print_listing((label, text) for label, text in facts.items() if text)
+    if len(fit.weekdays) > 1:
+        rows = [
+            [name.title(), f"{days:,}", f"{chance:.0%}", f"{size:.2f}×", amount(total)]
+            for name, days, chance, size, total, _ in fit.weekdays.itertuples()
+        ]
+        out.print()
+        out.print(table_of(["Weekday", "Days", "Ordering", "Order size", "Total"], rows))
+    largest = (customers["chance"] * customers["mean"]).nlargest(_MOST_CUSTOMERS).index
+    rows = [
+        [name, f"{orders:,}", f"{chance:.0%}", amount(mean), f"{cv:.2f}", f"{weight:.0%}"]
+        for name, orders, chance, mean, cv, _, weight, _ in customers.loc[largest].itertuples()
+    ]
+    title = "Customer" if len(largest) == len(customers) else "Largest customers"
+    out.print()
+    out.print(table_of([title, "Orders", "Chance", "Mean", "cv", "Own weight"], rows))
+
+
+def _print_backtest(backtest: "Backtest") -> None:
+    from twin.cli.tables import table_of
+    from twin.studies.backtest import LEVEL, METRICS
+    from twin.studies.verdict import amount
+
+    out, later = console(), backtest.tested_on
+    out.print(
+        f"\nBack-test: planned on the first {len(backtest.fitted_on):,} days, driven on the "
+        f"{len(later):,} from {later[0]}",
+        style="bold",
+    )
+    for metric in METRICS:
+        table = backtest.table.xs(metric, level="metric")
+        if metric == "short" and not table[["predicted", "realised"]].to_numpy().any():
+            continue
+        rows = [
+            [
+                name,
+                amount(predicted),
+                amount(realised),
+                f"{amount(low)} to {amount(high)}",
+                f"{round(held * len(later)):,} of {len(later):,}",
+            ]
+            for name, predicted, low, high, realised, held in table.itertuples()
+        ]
+        header = [
+            f"{metric.title()} a day",
+            "Predicted",
+            "Realised",
+            f"{LEVEL:.0%} interval",
+            "Held",
+        ]
+        out.print()
+        out.print(table_of(header, rows))
