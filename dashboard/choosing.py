@@ -1,0 +1,99 @@
+"""Choosing strategies, and how hard to work on them. Compare and What if share the choice."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dashboard import running, workspace
+from twin.report.words import POLICIES
+from twin.studies.inputs import MOST_DAYS
+from twin.studies.recipe import on_offer
+
+_SOLVERS = """The first is the baseline.
+
+- **deterministic**: the cheapest routes if every order is the usual one
+- **buffer**: the same, with spare room on each vehicle
+- **stochastic**: searches for the lowest cost over uncertain days
+- **robust**: routes that hold for a range of orders
+- **replan**, **foresight**: new routes every morning
+- **exact**, **milp**: proven best, for small cases
+- the others: methods from the papers"""
+
+
+def strategies() -> None:
+    space = workspace.current()
+    offered = list(space.remembered("offered", lambda: on_offer(space.scenario)))
+    names = st.multiselect(
+        "Ways to plan",
+        offered,
+        [name for name in space.recipe.names if name in offered],
+        key=space.key("names"),
+        help=_SOLVERS,
+        select_all=False,
+    )
+    policies = st.multiselect(
+        "What drivers do when short",
+        list(POLICIES),
+        space.recipe.policies,
+        format_func=lambda policy: f"{POLICIES[policy]} ({policy})",
+        key=space.key("policies"),
+        placeholder=POLICIES[space.scenario.settings.policy.recourse],
+        help="Each way to plan is tried with each policy. With none, the scenario's own is used.",
+        select_all=False,
+    )
+    space.recipe = replace(space.recipe, names=tuple(names), policies=tuple(policies))
+
+
+def effort() -> None:
+    space = workspace.current()
+    recipe, usual = space.recipe, {"placeholder": "Automatic"}
+    with st.popover("Effort", icon=":material/speed:"):
+        days = st.number_input(
+            "Days to simulate", 1, MOST_DAYS, recipe.days, 1000, key=space.key("days"), **usual
+        )
+        seconds = st.number_input(
+            "Seconds for each plan",
+            0.01,
+            None,
+            recipe.time_limit,
+            1.0,
+            key=space.key("seconds"),
+            **usual,
+        )
+        iterations = st.number_input(
+            "Iterations for each plan",
+            1,
+            None,
+            recipe.iterations,
+            100,
+            key=space.key("iterations"),
+            help="Unlike seconds, iterations give the same plan every time.",
+            **usual,
+        )
+        seed = st.number_input(
+            "Seed",
+            0,
+            None,
+            recipe.seed,
+            key=space.key("seed"),
+            help="The same seed gives the same days.",
+        )
+    space.recipe = replace(
+        recipe, days=days, time_limit=seconds, iterations=iterations, seed=seed or 0
+    )
+
+
+def obstacle() -> str | None:
+    return None if workspace.current().recipe.names else "Choose at least one way to plan."
+
+
+def compare_button() -> None:
+    space = workspace.current()
+    scenario, recipe = space.scenario, space.recipe
+    running.button(
+        "Compare",
+        "compare",
+        lambda progress: recipe.run(scenario, progress),
+        space.inputs(),
+        obstacle(),
+    )

@@ -1,0 +1,84 @@
+"""Showing things. Streamlit reads its own labels as Markdown, so users' text goes through here."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from dashboard import workspace
+from twin.report import markup
+from twin.report.exports import Document
+from twin.report.panels import Panel, Summary, Table, in_rows
+from twin.report.style import PLOT_CONFIG
+
+_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_MIME = {"html": "text/html", "xlsx": _EXCEL, "zip": "application/zip"}
+
+
+def title(text: str, subtitle: str) -> None:
+    st.html(markup.title(text, subtitle))
+
+
+def heading(text: str, caption: str = "") -> None:
+    st.html(markup.heading(text, caption))
+
+
+def message(text: str, kind: str = "note") -> None:
+    st.html(markup.message(workspace.current().files.without_paths(text), kind))
+
+
+def notes(lines: Sequence[str], kind: str = "note") -> None:
+    if lines:
+        st.html(
+            markup.notes([workspace.current().files.without_paths(line) for line in lines], kind)
+        )
+
+
+def summary(content: Summary) -> None:
+    lines = [workspace.current().files.without_paths(line) for line in content.notes]
+    st.html(markup.summary(content._replace(notes=lines)))
+
+
+def panels(items: Sequence[Panel], key: str) -> None:
+    for number, row in enumerate(in_rows(items)):
+        for place, (column, each) in enumerate(
+            zip(st.columns(len(row), border=True), row, strict=True)
+        ):
+            with column:
+                panel(each, f"{key}-{number}-{place}")
+
+
+def panel(content: Panel, key: str) -> None:
+    heading(content.title, content.caption)
+    if isinstance(content.body, Table):
+        st.html(markup.table(content.body))
+    else:
+        st.plotly_chart(content.body, theme=None, config=PLOT_CONFIG, key=key, alt=content.title)
+
+
+def download(label: str, make: Callable[[], bytes], name: str, **look: object) -> None:
+    """The file is made on the click, so that it costs a redraw nothing."""
+    name = re.sub(r"[^\w.]+", "-", name).strip("-.").lower()
+    mime = _MIME[name.rpartition(".")[2]]
+    st.download_button(
+        label, make, name, mime, on_click="ignore", icon=":material/download:", **look
+    )  # type: ignore[arg-type]
+
+
+def exports(document: Document, saved: Callable[[], bytes] | None = None) -> None:
+    """One button, which offers all there is to send on."""
+    name = document.title[:60]
+    with st.popover("Download", icon=":material/download:"):
+        download("Report (HTML)", document.report, f"{name} report.html", width="stretch")
+        download("Workbook (Excel)", document.workbook, f"{name} results.xlsx", width="stretch")
+        if saved:
+            download("Saved run, to open again (zip)", saved, f"{name} run.zip", width="stretch")
+        if document.plans:
+            plan = st.selectbox("Driver sheets of", list(document.plans))
+            sheets = f"{name} {plan[:40]} drivers.html"
+            download(
+                "Driver sheets (HTML)",
+                lambda: document.driver_sheets(plan),
+                sheets,
+                width="stretch",
+            )

@@ -1,0 +1,172 @@
+"""The widgets that change a scenario. Each starts from the value that it was opened with."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from dashboard import display, workspace
+from scenarios.errors import InputError
+from scenarios.settings.overrides import parse_assignments
+from twin.report.words import POLICIES, key_name
+from twin.studies.whatif.values import present_value
+
+_FAMILIES = {
+    None: "As the data implies",
+    "fixed": "Always the usual order",
+    "normal": "Normal",
+    "lognormal": "Lognormal",
+    "gamma": "Gamma",
+    "uniform": "Uniform",
+    "poisson": "Poisson",
+    "discrete": "Listed amounts",
+    "history": "As on past days",
+}
+_TRAFFIC = {key: _FAMILIES[key] for key in (None, "lognormal", "uniform")} | {
+    "fixed": "Never varies"
+}
+_NOTICES = {"morning": "In the morning", "en-route": "On the road", "door": "At the door"}
+_RISKS = {
+    "mean": "The mean cost",
+    "mean+std": "The mean plus the spread",
+    "cvar": "The worst days (CVaR)",
+    "worst": "The very worst day",
+}
+
+
+class Form:
+    """Gathers the keys whose widgets differ from the scenario as it was opened."""
+
+    def __init__(self) -> None:
+        self.space = workspace.current()
+        self.changes: dict[str, Any] = {}
+
+    def number(
+        self, key: str, step: float, blank: str = "", most: float | None = None, label: str = ""
+    ) -> None:
+        """An empty field gives the key its default, which `blank` puts in words."""
+        opened = present_value(self.space.base, key)
+        if not isinstance(opened, int | float) or math.isinf(opened):
+            opened = None
+        start, kind = self.space.set_by_widget.get(key, opened), type(step)
+        start = (
+            kind(start) if isinstance(start, int | float) and 0 <= start <= (most or 1e15) else None
+        )
+        value = st.number_input(
+            label or key_name(key),
+            kind(0),
+            most,
+            start,
+            step,
+            "%d" if kind is int else "%g",
+            key=self.space.key(key),
+            placeholder=blank,
+        )
+        if value != opened:
+            self.changes[key] = value
+
+    def choice(self, key: str, label: str, words: dict[Any, str]) -> Any:
+        opened, options = present_value(self.space.base, key), list(words)
+        start = self.space.set_by_widget.get(key, opened)
+        place = st.selectbox(
+            label,
+            range(len(options)),
+            options.index(start if start in options else opened),
+            lambda at: words[options[at]],
+            key=self.space.key(key),
+        )
+        if options[place] != opened:
+            self.changes[key] = options[place]
+        return options[place]
+
+
+def edit() -> None:
+    """Show the widgets, and make their changes to the workspace's scenario."""
+    form = Form()
+    parts = {
+        "Fleet": _fleet,
+        "Uncertainty": _uncertainty,
+        "Prices and aim": _prices,
+        "Any key": _others,
+    }
+    for tab, part in zip(st.tabs(list(parts)), parts.values(), strict=True):
+        with tab:
+            part(form)
+    form.space.change(form.changes)
+
+
+def _fleet(form: Form) -> None:
+    tables = form.space.base.settings.fleet
+    for place, table in enumerate(tables):
+        prefix = (
+            "fleet"
+            if len(tables) == 1
+            else f"fleet.{table.name if table.name and '.' not in table.name else place}"
+        )
+        if len(tables) > 1:
+            display.heading(table.name or f"Type {place + 1}")
+        fields = [
+            ("count", 1, "As many as needed"),
+            ("capacity", 10.0, ""),
+            ("shift", 30.0, "No limit"),
+            ("fixed_cost", 10.0, "0"),
+            ("distance_cost", 0.1, "1"),
+        ]
+        columns = st.columns(2)
+        for at, (name, step, blank) in enumerate(fields):
+            with columns[at % 2]:
+                form.number(f"{prefix}.{name}", step, blank, label=key_name(f"fleet.{name}"))
+    left, right = st.columns(2)
+    with left:
+        form.choice("policy.recourse", "What drivers do when short", POLICIES)
+    with right:
+        form.choice(
+            "policy.repair", "Cancelled stops", {True: "Are skipped", False: "Are still visited"}
+        )
+
+
+def _uncertainty(form: Form) -> None:
+    left, right = st.columns(2)
+    with left:
+        _variation(form, "demand", "Orders", _FAMILIES)
+        form.number("demand.correlation", 0.1, "0", 1.0)
+        form.number("demand.scale", 0.05, "1")
+    with right:
+        _variation(form, "travel", "Traffic", _TRAFFIC)
+        form.number("cancellations.probability", 0.01, "0", 1.0)
+        form.choice("cancellations.notice", "Drivers hear of them", _NOTICES)
+
+
+def _variation(form: Form, section: str, label: str, families: dict[Any, str]) -> None:
+    family = form.choice(f"{section}.distribution", label, families)
+    opened = getattr(form.space.base.settings, section)
+    if family == "uniform" or (family is None and opened.spread and opened.cv is None):
+        form.number(f"{section}.spread", 0.05, "0.1 is ±10%", 1.0)
+    elif family in (None, "normal", "lognormal", "gamma"):
+        form.number(f"{section}.cv", 0.05, "0.2 is about 20%")
+
+
+def _prices(form: Form) -> None:
+    left, right = st.columns(2)
+    with left:
+        form.number("prices.unmet", 5.0, "A round trip per order")
+        form.number("prices.overtime", 0.1, "0")
+        form.number("prices.late", 0.1, "0")
+    with right:
+        form.choice("planning.risk", "Judge plans by", _RISKS)
+
+
+def _others(form: Form) -> None:
+    space = form.space
+    space.set_by_widget = dict(form.changes)
+    space.typed = st.text_area(
+        "Any key of the scenario file, as KEY=VALUE, one a line",
+        space.typed,
+        key=space.key("typed"),
+        placeholder="docks.bays=2\ndocks.loading=15",
+        height=200,
+    )
+    try:
+        form.changes |= parse_assignments(filter(str.strip, space.typed.splitlines()), "The line")
+    except InputError as error:
+        display.message(f"{error} Until then, none of these lines counts.", "error")

@@ -1,0 +1,59 @@
+"""Long work, in a thread of its own: Streamlit abandons a page's script at every click."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from scenarios.errors import InputError
+from solvers.protocol import Progress
+
+Work = Callable[[Progress], Any]
+
+
+class Job:
+    """Starts at once. When it is no longer `running` it has a `result` or an `error`."""
+
+    def __init__(self, work: Work, inputs: object) -> None:
+        self.inputs = inputs
+        self.task, self.share, self.reported = "Starting", 0.0, time.monotonic()
+        self.result: Any = None
+        self.error: str | None = None
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    def cancel(self) -> None:
+        """The work stops at its next report."""
+        self._stopping.set()
+
+    def wait(self, seconds: float | None = None) -> None:
+        self._thread.join(seconds)
+
+    def _report(self, task: str, share: float) -> None:
+        if self._stopping.is_set():
+            raise KeyboardInterrupt
+        self.task, self.share, self.reported = task, share, time.monotonic()
+
+    def _run(self, work: Work) -> None:
+        try:
+            self.result = work(self._report)
+        except KeyboardInterrupt:
+            self.error = "The work was stopped."
+        except Exception as error:
+            self.error = explained(error)
+
+
+def explained(error: Exception) -> str:
+    """A plain message. The traceback of a fault goes to the terminal."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this run. Ask for fewer days or customers."
+    logging.getLogger(__name__).error("The dashboard met a fault.", exc_info=error)
+    return "Something went wrong in dispatch-twin itself. Its terminal has the details."

@@ -1,0 +1,183 @@
+"""What-if questions. Each shows its widgets, and returns the call that answers it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from dashboard import workspace
+from twin.report.words import KEYS, key_name
+from twin.studies import whatif
+from twin.studies.whatif.values import present_value
+
+_KEEP: dict[str, Any] = {"persist_state": "session"}
+_FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
+_WIDE_FACTORS = (0.5, 0.75, 1.0, 1.5, 2.0)
+_NARROW = ("scale", "capacity", "shift", "speed", "count")
+_FROM_NOTHING = {
+    "probability": "0, 0.05, 0.1",
+    "cv": "0.1, 0.2, 0.3",
+    "spread": "0.1, 0.2, 0.3",
+    "correlation": "0, 0.2, 0.4",
+    "bays": "1, 2, 3",
+    "shift": "360, 420, 480",
+    "speed": "30, 40, 50",
+    "count": "",
+}
+_MEASURES = {
+    "first_time": "Orders met at the first visit",
+    "delivered": "Orders delivered on the day",
+    "clean_days": "Days on which nothing is short",
+}
+
+
+class Question(NamedTuple):
+    """A study's function and its own keywords, and why it cannot be asked yet."""
+
+    study: Callable[..., whatif.Study]
+    keywords: dict[str, Any]
+    obstacle: str | None = None
+
+
+def _key(label: str, name: str, usual: str) -> str:
+    return st.selectbox(
+        label,
+        list(KEYS),
+        list(KEYS).index(usual),
+        key_name,
+        key=name,
+        accept_new_options=True,
+        help="Choose one, or type any key of the scenario file.",
+        **_KEEP,
+    )
+
+
+def _around(key: str, stride: int) -> str:
+    """Values near the present one."""
+    present, last = present_value(workspace.current().scenario, key), key.rpartition(".")[2]
+    if not isinstance(present, int | float) or not 0 < present < 1e15:
+        return _FROM_NOTHING.get(last, "0, 5, 10")
+    factors = (_FACTORS if last in _NARROW else _WIDE_FACTORS)[::stride]
+    values = [round(present * x) if isinstance(present, int) else present * x for x in factors]
+    most = 1 if last in ("probability", "correlation", "spread") else 1e15
+    return ", ".join(dict.fromkeys(f"{value:.6g}" for value in values if 0 < value <= most))
+
+
+def _varied(label: str, name: str, usual: str, stride: int = 1) -> tuple[str, str]:
+    key = _key(label, name, usual)
+    values = st.text_input(
+        "Its values",
+        _around(key, stride),
+        key=workspace.current().key(f"{name}-{key}"),
+        placeholder="1, 2, 3",
+        help="A list such as 1, 2, 3; a range such as 6..9; or FROM:TO:STEP.",
+        **_KEEP,
+    )
+    return key, values
+
+
+def _replan() -> dict[str, bool]:
+    advice = "Beside keeping today's plan, make new routes for each case. It takes longer."
+    return {"replan": st.toggle("Also re-plan", True, key="replan", help=advice, **_KEEP)}
+
+
+def one_input() -> Question:
+    key, values = _varied("Input", "one", "demand.scale")
+    obstacle = None if values.strip() else "List the values to try."
+    return Question(whatif.what_if, {"vary": {key: values}, "cases": {}} | _replan(), obstacle)
+
+
+def two_inputs() -> Question:
+    vary = dict(
+        [
+            _varied("First input", "first", "demand.scale", 2),
+            _varied("Second input", "second", "fleet.capacity", 2),
+        ]
+    )
+    obstacle = (
+        None
+        if len(vary) == 2 and all(map(str.strip, vary.values()))
+        else "Choose two different inputs, and list the values of each."
+    )
+    return Question(whatif.what_if, {"vary": vary, "cases": {}} | _replan(), obstacle)
+
+
+def what_matters() -> Question:
+    space = workspace.current()
+    usual = list(space.remembered("inputs", lambda: whatif.usual_inputs(space.scenario)))
+    keys = st.multiselect(
+        "Inputs",
+        usual,
+        usual,
+        lambda key: key_name(key, unit=False),
+        key=f"tornado@{usual}",
+        **_KEEP,
+    )
+    step = st.number_input("Up and down by (%)", 1, 90, 20, 5, key="step", width=150, **_KEEP)
+    replan = st.toggle("Also re-plan", key="replan-each", **_KEEP)
+    obstacle = None if keys else "Choose at least one input."
+    return Question(
+        whatif.sensitivity, {"keys": keys, "step": step / 100, "replan": replan}, obstacle
+    )
+
+
+def break_even() -> Question:
+    space = workspace.current()
+    offered = {each.name: each for each in space.recipe.strategies(space.scenario)}
+    key = _key("Input", "even", "demand.scale")
+    values = [float(each) for each in _around(key, 4).split(",") if each] or [1.0, 10.0]
+    low, high = (
+        st.number_input(
+            label, value=value, format="%g", key=space.key(f"{label}-{key}"), width=130, **_KEEP
+        )
+        for label, value in (("From", values[0]), ("To", values[-1]))
+    )
+    pair = st.multiselect(
+        "Between",
+        list(offered),
+        list(offered)[:2],
+        key=f"pair@{list(offered)}",
+        max_selections=2,
+        **_KEEP,
+    )
+    keywords = {
+        "key": key,
+        "low": low,
+        "high": high,
+        "strategies": [offered[name] for name in pair],
+    }
+    replan = st.toggle("Re-plan at each value", key="replan-even", **_KEEP)
+    return Question(
+        whatif.break_even,
+        keywords | {"replan": replan},
+        None if len(pair) == 2 else "Choose two strategies.",
+    )
+
+
+def fleet_size() -> Question:
+    measure = st.selectbox(
+        "Service means", list(_MEASURES), format_func=_MEASURES.__getitem__, key="measure", **_KEEP
+    )
+    level = st.number_input("At least (%)", 1.0, 100.0, 98.0, 0.5, "%g", key="service", **_KEEP)
+    names = [each.name for each in workspace.current().scenario.settings.fleet]
+    vehicle = st.selectbox("Type of vehicle", names) if len(names) > 1 else None
+    return Question(
+        whatif.size_fleet, {"service": level / 100, "measure": measure, "vehicle": vehicle}
+    )
+
+
+def named_cases() -> Question:
+    return Question(whatif.what_if, _replan())
+
+
+def on_offer() -> dict[str, Callable[[], Question]]:
+    questions = {
+        "Change one input": one_input,
+        "Change two": two_inputs,
+        "What matters most": what_matters,
+        "Break-even": break_even,
+        "Size the fleet": fleet_size,
+    }
+    return questions | (
+        {"The scenario's cases": named_cases} if workspace.current().scenario.settings.case else {}
+    )

@@ -1,0 +1,81 @@
+"""Starting long work from a page, watching it, and saying when its result has gone stale."""
+
+import time
+from html import escape
+
+import streamlit as st
+
+from dashboard import display, workspace
+from dashboard.jobs import Work
+from dashboard.workspace import Result
+
+_NAMES = {
+    "compare": "Comparison",
+    "frontier": "Frontier",
+    "whatif": "What-if study",
+    "formulas": "Check of the formulas",
+    "check": "Looking for a plan that fits the fleet",
+    "fit": "Fit and back-test",
+}
+_QUIET_SECONDS = 4
+_COMPILING = " The first run on a computer also compiles, which takes a minute or two."
+
+
+def button(
+    label: str,
+    slot: str,
+    work: Work,
+    inputs: object,
+    obstacle: str | None = None,
+    primary: bool = True,
+) -> None:
+    """An `obstacle` is a reason why the work cannot start; the page shows it, with `status`."""
+    space = workspace.current()
+    blocked = bool(obstacle or space.problem) or slot in space.jobs
+    kind = "primary" if primary else "secondary"
+    if st.button(label, f"run-{slot}", type=kind, icon=":material/play_arrow:", disabled=blocked):  # type: ignore[arg-type]
+        space.start(slot, work, inputs)
+        st.rerun()
+
+
+def status(
+    slot: str, inputs: object, obstacle: str | None = None, watching: list[str] | None = None
+) -> Result | None:
+    """Show running work (by default all), and what is amiss with this slot. Returns its result."""
+    space = workspace.current()
+    result = space.results.get(slot)
+    with st.container():
+        if slots := [each for each in space.jobs if watching is None or each in watching]:
+            _watch(slots)
+        if space.problem:
+            display.message(f"The scenario's changes cannot be made. {space.problem}", "error")
+        elif obstacle:
+            display.message(obstacle, "warning")
+        if slot in space.errors:
+            display.message(space.errors[slot], "error")
+        if result and result.inputs not in (None, inputs):
+            display.message(
+                "These results are stale: the scenario or the choices have changed since they "
+                "were made. Run again to bring them up to date.",
+                "warning",
+            )
+    return result
+
+
+@st.fragment(run_every=0.5)
+def _watch(slots: list[str]) -> None:
+    space = workspace.current()
+    for slot in slots:
+        job = space.jobs.get(slot)
+        if job is None or not job.running:
+            st.rerun()
+        quiet = time.monotonic() - job.reported > _QUIET_SECONDS
+        text = escape(f"{_NAMES[slot]}. {job.task}: {job.share:.0%}.") + _COMPILING * quiet
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.html(
+                f'<div class="dt-progress" role="progressbar" aria-valuenow="{100 * job.share:.0f}">'
+                f'{text}<div><i style="width: {job.share:.1%}"></i></div></div>'
+            )
+            if st.button("Cancel", f"cancel-{slot}", icon=":material/close:"):
+                space.cancel(slot)
+                st.rerun()

@@ -1,0 +1,90 @@
+"""Compare: which strategy holds up."""
+
+import streamlit as st
+
+import twin
+from dashboard import choosing, display, running, workspace
+from dashboard.workspace import Result
+from twin.report import comparison as report
+from twin.report import scenario as about
+from twin.report.panels import Summary
+from twin.studies.archives import zipped
+from twin.studies.comparison import Comparison
+from twin.studies.run import Run
+
+space = workspace.current()
+
+
+def show_invitation() -> None:
+    invitation = (
+        "Press Compare to plan the routes in each way, drive every plan through the same uncertain "
+        "days, and see which holds up."
+    )
+    scenario = space.scenario
+    display.summary(Summary(invitation, space.remembered("tiles", lambda: about.tiles(scenario))))
+    panels = space.remembered("about", lambda: [about.site_map(scenario), about.facts(scenario)])
+    display.panels(panels, "sites")
+
+
+def frontier_of(result: Result) -> tuple[Run, ...]:
+    traced = space.results.get("frontier")
+    return traced.value.comparison.runs if traced and traced.inputs is result else ()
+
+
+def offer_frontier(result: Result) -> None:
+    run, effort = result.value.runs[0], space.recipe.effort
+    effort |= {"days": len(run.days), "seed": run.seed}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        running.button(
+            "Trace the frontier",
+            "frontier",
+            lambda progress: twin.frontier(run.scenario, **effort, progress=progress),
+            result,
+            primary=False,
+        )
+        st.caption("Adds plans from the cheapest to the safest to “What safety costs”.")
+    if "frontier" in space.errors:
+        display.message(space.errors["frontier"], "error")
+
+
+def show_routes(result: Result) -> None:
+    comparison: Comparison = result.value
+    names = [run.name for run in comparison.runs]
+    if len(names) > 2:
+        other = comparison.recommended if comparison.recommended != names[0] else names[1]
+        left, right = st.columns(2)
+        names = [
+            left.selectbox("Routes on the left", names),
+            right.selectbox("Routes on the right", names, names.index(other)),
+        ]
+    panels = result.remembered(("routes", *names), lambda: report.route_panels(comparison, names))
+    display.panels(panels, "routes")
+
+
+def main() -> None:
+    top = st.container(horizontal=True, vertical_alignment="center")
+    with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
+        choosing.strategies()
+        choosing.effort()
+        choosing.compare_button()
+    result = running.status("compare", space.inputs(), choosing.obstacle())
+    if result is None:
+        with top:
+            display.title("Which plan holds up?", space.scenario.name)
+        show_invitation()
+        return
+    frontier = frontier_of(result)
+    document = result.remembered(frontier, lambda: report.document(result.value, frontier))
+    with top:
+        display.title("Which plan holds up?", f"{document.title} · {document.subtitle}")
+        display.exports(document, lambda: zipped(result.value.save))
+    display.summary(document.summary)
+    display.panels(
+        result.remembered(("costs", frontier), lambda: report.cost_panels(result.value, frontier)),
+        "costs",
+    )
+    offer_frontier(result)
+    show_routes(result)
+
+
+main()

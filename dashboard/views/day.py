@@ -1,0 +1,99 @@
+"""A day: any simulated day, driven again."""
+
+import streamlit as st
+
+from dashboard import choosing, display, running, workspace
+from dashboard.workspace import Result
+from twin.report import motion, timeline
+from twin.report.day import Day, notable_days, replay_day
+from twin.report.style import colours_of
+from twin.studies.comparison import Comparison
+
+_DAYS = {"worst": "The worst", "typical": "A typical one", "best": "The best", "any": "Any other"}
+_TIMELINE_ROWS = 25
+
+space = workspace.current()
+
+
+def chosen_day(result: Result) -> Day:
+    comparison: Comparison = result.value
+    names, keep = [run.name for run in comparison.runs], {"persist_state": "session"}
+    with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Strategy",
+            names,
+            names.index(comparison.recommended),
+            key=f"strategy@{names}",
+            width=300,
+            **keep,
+        )
+        run = comparison[name]
+        notable = result.remembered(("notable", name), lambda: notable_days(run))
+        which = st.segmented_control(
+            "Which day",
+            list(_DAYS),
+            default="worst",
+            required=True,
+            format_func=_DAYS.get,
+            key="which-day",
+            **keep,
+        )
+        number = notable.get(which)
+        if number is None:
+            last = len(run.days) - 1
+            number = st.number_input(
+                f"Day, from 0 to {last:,}", 0, last, key=f"day@{last}", width=180, **keep
+            )
+    with st.spinner("Driving the day"):
+        return result.remembered(("day", name, number), lambda: replay_day(run, number))
+
+
+def show_vehicles(result: Result, day: Day, colour: str) -> None:
+    routes = day.eventful_routes(_TIMELINE_ROWS)
+    if len(routes) < len(day.routes) and st.toggle(
+        f"Show all {len(day.routes)} vehicles, not only the {len(routes)} with most trouble"
+    ):
+        routes = day.routes
+    panel = result.remembered(
+        (day, "timeline", *routes), lambda: timeline.timeline(day, colour, routes)
+    )
+    display.panels([panel], "timeline")
+    with st.container(border=True):
+        chart = st.container()
+        routes = st.multiselect(
+            "Vehicles", day.routes, day.eventful_routes(2), "Vehicle {}".format, max_selections=6
+        )
+        with chart:
+            display.panel(timeline.load_on_board(day, colour, routes), "load")
+
+
+def show_log(result: Result, day: Day) -> None:
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.heading("The event log", "Everything that happened, in order.")
+            routine = not st.toggle("Only what was not in the plan")
+        log = result.remembered((day, "log", routine), lambda: day.log(routine))
+        st.dataframe(log, hide_index=True, placeholder="")
+
+
+def main() -> None:
+    result = space.results.get("compare")
+    name = result.value.scenario.name if result else space.scenario.name
+    display.title("A day on the road", name)
+    if result is None:
+        display.message("A day is replayed from a comparison, and there is none yet.")
+        choosing.compare_button()
+        running.status("compare", space.inputs(), choosing.obstacle())
+        return
+    day = chosen_day(result)
+    running.status("compare", space.inputs())
+    colour = colours_of(run.name for run in result.value.runs)[day.run.name]
+    display.summary(result.remembered((day, "summary"), lambda: day.summary(colour)))
+    # A key of its own for each day, or Plotly would keep the frames of the last.
+    moving = result.remembered((day, "map"), lambda: motion.moving_map(day, colour))
+    display.panels([moving], f"map-{id(day)}")
+    show_vehicles(result, day, colour)
+    show_log(result, day)
+
+
+main()

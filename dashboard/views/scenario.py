@@ -1,0 +1,115 @@
+"""Scenario: open one, look at it, change it, and fit its history."""
+
+import streamlit as st
+
+import twin
+from dashboard import display, editing, opening, running, workspace
+from twin.report import markup
+from twin.report import scenario as about
+from twin.studies.archives import zipped
+
+_SOURCES = {
+    "An example": opening.example,
+    "My own tables": opening.tables,
+    "A scenario file or saved run": opening.saved,
+}
+_PATIENCE = 0.4  # Seconds. Only a tight fleet takes the check longer.
+
+space = workspace.current()
+
+
+def start_check() -> None:
+    scenario = space.scenario
+    space.results.pop("check", None)
+    space.start("check", lambda progress: twin.check(scenario, progress=progress), None)
+    space.jobs["check"].wait(_PATIENCE)
+    space.collect()
+
+
+def show_check() -> None:
+    space.remembered("check", start_check)  # Once for each state of the scenario.
+    result = running.status("check", None, watching=[slot for slot in space.jobs if slot != "fit"])
+    if result is None or space.problem:
+        return
+    check = result.value
+    if check.status != "possible":
+        display.notes([check.verdict, *check.impossibilities], "error")
+    display.notes(check.warnings, "warning")
+    if not space.scenario.is_uncertain:
+        display.message(
+            "Nothing is uncertain yet, so every day is the same. See the tab Uncertainty.",
+            "warning",
+        )
+    display.notes(check.notes)
+
+
+def offer_download() -> None:
+    scenario, recipe, compared = space.scenario, space.recipe, space.results.get("compare")
+    done = compared.value if compared and compared.inputs == space.inputs() else None
+    display.download(
+        "Download the scenario",
+        lambda: zipped(lambda folder: recipe.write(scenario, folder, done)),
+        f"{scenario.name[:60]} scenario.zip",
+        help="Its tables, your changes and choices, and the command that repeats the run.",
+        disabled=bool(space.problem),
+    )
+
+
+def show_fit() -> None:
+    scenario, recipe = space.scenario, space.recipe
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.heading(
+            "Past orders",
+            "Fit distributions to the history, and test them on its last quarter.",
+        )
+        running.button(
+            "Fit and back-test",
+            "fit",
+            lambda progress: twin.fit(
+                scenario, recipe.strategies(scenario), **recipe.effort, progress=progress
+            ),
+            space.inputs(),
+            primary=False,
+        )
+    result = running.status("fit", space.inputs(), watching=["fit"])
+    if result:
+        display.summary(about.fit_summary(result.value))
+        display.panels(result.remembered("panels", lambda: about.fit_panels(result.value)), "fit")
+        if st.button("Use the fitted distributions", disabled=result.inputs != space.inputs()):
+            space.open(result.value.scenario)
+            space.recipe = recipe
+            del space.results["fit"]
+            st.rerun()
+
+
+def main() -> None:
+    top = st.container(horizontal=True, vertical_alignment="center")
+    with st.container(key="controls"):
+        source = st.segmented_control("Open", list(_SOURCES), key=space.key("source"))
+        if source:
+            _SOURCES[source]()
+    overview = st.container()
+    left, right = st.columns(2, border=True)
+    with right:
+        display.heading("Change it", "Changes count at once, on every page.")
+        editing.edit()
+    scenario = space.scenario
+    with top:
+        display.title("The scenario", scenario.name)
+        offer_download()
+        if st.button("Go on to compare", type="primary", icon=":material/arrow_forward:"):
+            st.switch_page("views/compare.py")
+    with overview:
+        st.html(markup.tiles(space.remembered("tiles", lambda: about.tiles(scenario))))
+        show_check()
+    sites, facts = space.remembered(
+        "about", lambda: [about.site_map(scenario), about.facts(scenario)]
+    )
+    with left:
+        display.panel(sites, "sites")
+    if scenario.past_orders is not None:
+        show_fit()
+    display.panels([facts], "facts")
+
+
+main()

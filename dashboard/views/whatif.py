@@ -1,0 +1,73 @@
+"""What if: how the answer moves when the world does."""
+
+import streamlit as st
+
+from dashboard import choosing, display, questions, running, workspace
+from solvers.protocol import Progress
+from twin.report import whatif as report
+from twin.studies.archives import archive_of
+from twin.studies.whatif import Study
+
+space = workspace.current()
+
+
+def controls() -> tuple[object, str | None]:
+    """Returns the inputs, and why the study cannot start."""
+    offered = questions.on_offer()
+    name = st.segmented_control(
+        "Question",
+        list(offered),
+        default=next(iter(offered)),
+        required=True,
+        key=f"question@{len(offered)}",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    own_row, shared_row = (st.container(horizontal=True, vertical_alignment="bottom") for _ in "12")
+    with shared_row:
+        choosing.strategies()
+        choosing.effort()
+    with own_row:
+        question = offered[name]()
+    scenario, recipe = space.scenario, space.recipe
+    new_folder, folders = space.files.new_folder, space.files.of_study
+
+    def work(progress: Progress) -> Study:
+        keywords = {"strategies": recipe.strategies(scenario)} | recipe.effort | question.keywords
+        folder = new_folder()
+        study = question.study(scenario, **keywords, out=folder, progress=progress)
+        folders[study] = folder
+        return study
+
+    inputs, obstacle = (
+        (space.inputs(), name, question.keywords),
+        question.obstacle or choosing.obstacle(),
+    )
+    with shared_row:
+        running.button("Run the study", "whatif", work, inputs, obstacle)
+    return inputs, obstacle
+
+
+def main() -> None:
+    top = st.container(horizontal=True, vertical_alignment="center")
+    with st.container(key="controls"):
+        inputs, obstacle = controls()
+    result = running.status("whatif", inputs, obstacle)
+    if result is None:
+        with top:
+            display.title("What if?", space.scenario.name)
+        display.message(
+            "Choose a question and press Run the study. Every case drives the same days, so a "
+            "difference comes from the change and not from luck."
+        )
+        return
+    document = result.remembered("document", lambda: report.document(result.value))
+    with top:
+        display.title("What if?", f"{document.title} · {document.subtitle}")
+        folder = space.files.of_study.get(result.value)
+        display.exports(document, folder and (lambda: archive_of(folder)))
+    display.summary(document.summary)
+    display.panels(result.remembered("panels", document.panels), "study")
+
+
+main()

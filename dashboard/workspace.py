@@ -1,0 +1,155 @@
+"""What one browser tab holds: its scenario, its choices, its jobs and their results."""
+
+import os
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from dashboard.jobs import Job, Work
+from scenarios.errors import InputError
+from scenarios.examples import example_path
+from scenarios.loading import load_scenario
+from scenarios.scenario import Scenario
+from twin.studies.archives import Opened, open_any
+from twin.studies.comparison import Comparison
+from twin.studies.recipe import Recipe
+
+Made = TypeVar("Made")
+_MOST_REMEMBERED = 24
+_at_start: list[Opened] = []  # What the command line named. Tabs share it, and never change it.
+
+
+def open_at_start(path: Path | None, changes: dict[str, Any]) -> None:
+    _at_start[:] = [open_any(path or example_path(), changes)]
+
+
+class Memory:
+    """What was last drawn from something, so that a redraw need not work it out again."""
+
+    def __init__(self) -> None:
+        self._made: dict[Hashable, Any] = {}
+
+    def __call__(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        made = self._made.pop(key) if key in self._made else make()
+        self._made[key] = made
+        if len(self._made) > _MOST_REMEMBERED:
+            del self._made[next(iter(self._made))]
+        return made
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    value: Any
+    inputs: object  # What it was made from; None for a saved study, which is never stale.
+    remembered: Memory = field(default_factory=Memory)
+
+
+class Files:
+    """A tab's uploads and studies. They are deleted when the tab and its jobs are gone."""
+
+    def __init__(self) -> None:
+        self._root = tempfile.mkdtemp(prefix="dispatch-twin-")
+        self.of_study: weakref.WeakKeyDictionary[object, Path] = weakref.WeakKeyDictionary()
+        weakref.finalize(self, shutil.rmtree, self._root, ignore_errors=True)
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(prefix="files-", dir=self._root))
+
+    def without_paths(self, text: str) -> str:
+        """A message that calls an uploaded or embedded file by its name alone."""
+        text = re.sub(re.escape(self._root) + r"[\\/]files-\w+[\\/]?", "", text)
+        return text.replace(f"{example_path().parents[1]}{os.sep}", "")
+
+
+class Workspace:
+    """`scenario` is `base` with the `changes` made. Jobs and results go by the name of a slot."""
+
+    def __init__(self, opened: Opened) -> None:
+        self.jobs: dict[str, Job] = {}
+        self.results: dict[str, Result] = {}
+        self.errors: dict[str, str] = {}
+        self.edition = 0  # Counts the scenarios opened, so that widgets start afresh with each.
+        self.files = Files()
+        weakref.finalize(self, _abandon, self.jobs)
+        if not isinstance(opened, Scenario | Comparison):
+            self.open(load_scenario(example_path()))
+        self.open(opened)
+
+    def open(self, opened: Opened) -> None:
+        """Take a scenario, or a saved run with its scenario, or a saved study."""
+        if not isinstance(opened, Scenario | Comparison):
+            self.cancel("whatif")
+            self.results["whatif"] = Result(opened, None)
+            return
+        self.base = self.scenario = opened if isinstance(opened, Scenario) else opened.scenario
+        self.recipe = Recipe.usual(opened) if isinstance(opened, Scenario) else Recipe.of(opened)
+        self.changes: dict[str, Any] = {}
+        self.set_by_widget: dict[str, Any] = {}  # The changes, but for those that were typed.
+        self.typed = ""
+        self.problem: str | None = None  # Why the changes cannot be made.
+        self.remembered = Memory()  # Of `scenario`.
+        self.edition += 1
+        self.errors.clear()
+        if isinstance(opened, Comparison):
+            self.cancel("compare")
+            self.results["compare"] = Result(opened, self.inputs())
+
+    def change(self, changes: dict[str, Any]) -> None:
+        if changes != self.changes or self.problem:
+            self.changes = changes
+            try:
+                self.scenario, self.problem = self.base.changed(changes), None
+                self.remembered = Memory()
+            except InputError as error:
+                self.problem = str(error)
+
+    def key(self, name: str) -> str:
+        """For a widget whose value belongs to the present scenario."""
+        return f"{name}@{self.edition}"
+
+    def world(self) -> tuple[int, str]:
+        """Tells one state of the scenario from another."""
+        return self.edition, repr(sorted(self.changes.items()))
+
+    def inputs(self) -> tuple[object, ...]:
+        """What a comparison depends on."""
+        return self.world(), self.recipe
+
+    def start(self, slot: str, work: Work, inputs: object) -> None:
+        self.cancel(slot)
+        self.errors.pop(slot, None)
+        self.jobs[slot] = Job(work, inputs)
+
+    def cancel(self, slot: str) -> None:
+        if job := self.jobs.pop(slot, None):
+            job.cancel()
+
+    def collect(self) -> None:
+        """Take in what has finished. A job that failed leaves the earlier result in place."""
+        for slot, job in list(self.jobs.items()):
+            if not job.running:
+                if job.error:
+                    self.errors[slot] = job.error
+                else:
+                    self.results[slot] = Result(job.result, job.inputs)
+                self.jobs.pop(slot, None)
+
+
+def _abandon(jobs: dict[str, Job]) -> None:
+    for job in jobs.values():
+        job.cancel()
+
+
+def current() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state.workspace = Workspace(
+            _at_start[0] if _at_start else load_scenario(example_path())
+        )
+    return st.session_state.workspace

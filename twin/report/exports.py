@@ -1,0 +1,62 @@
+"""What there is to send on: the report, the workbook and the driver sheets of any result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from scenarios.files.atomic import replacing
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from twin.report import EXPORTS, drivers
+from twin.report.page import report_page, sheets_page
+from twin.report.panels import Panel, Summary
+from twin.report.words import POLICIES
+from twin.report.workbook import workbook
+from twin.studies.saving import stacked
+
+
+class Driven(NamedTuple):
+    """A plan, and the scenario and policy under which it is driven."""
+
+    scenario: Scenario
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Document:
+    """A result, ready to export. The first of `plans` is the one to hand to the drivers."""
+
+    title: str
+    subtitle: str
+    summary: Summary
+    panels: Callable[[], Sequence[Panel]]
+    tables: Callable[[], Mapping[str, pd.DataFrame]]
+    plans: Mapping[str, Driven]
+
+    def report(self) -> bytes:
+        return report_page(self.title, self.subtitle, self.summary, self.panels()).encode()
+
+    def workbook(self) -> bytes:
+        stops = {name: drivers.stops_table(*each) for name, each in self.plans.items()}
+        tables = dict(self.tables()) | ({"Driver sheets": stacked(stops)} if stops else {})
+        lines = [self.summary.verdict, self.subtitle, *self.summary.notes]
+        return workbook(self.title, lines, tables)
+
+    def driver_sheets(self, name: str | None = None) -> bytes:
+        name = name or next(iter(self.plans))
+        scenario, plan = self.plans[name]
+        subtitle = (
+            f"Strategy {name}. Policy: {POLICIES[scenario.settings.policy.recourse].lower()}. "
+            "Times and amounts are those of a day that goes as planned."
+        )
+        title = f"Driver sheets: {scenario.name}"
+        return sheets_page(title, subtitle, drivers.sheets(scenario, plan)).encode()
+
+    def write(self, folder: Path) -> None:
+        makers = [self.report, self.workbook, *([self.driver_sheets] if self.plans else [])]
+        for name, make in zip(EXPORTS, makers, strict=False):
+            with replacing(folder / name) as scratch:
+                scratch.write_bytes(make())

@@ -1,0 +1,141 @@
+"""A scenario, and the fit of its history, as summaries and panels."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scenarios.description import describe
+from scenarios.scenario import Scenario
+from twin.report import maps, style
+from twin.report.panels import Cell, Panel, Summary, Table, Tile
+from twin.report.style import GREY, RED, axis, figure, hover
+from twin.report.words import METRICS, counted, number, percent, site_name
+
+if TYPE_CHECKING:
+    from twin.studies.backtest import Backtest
+    from twin.studies.fitting import Fit
+
+_TESTED = {"cost": "Daily cost", "unmet": "Unmet demand", "short": "Short on arrival"}
+
+
+def tiles(scenario: Scenario) -> list[Tile]:
+    laws = [law for law in scenario.demand_laws if law.mean > 0]
+    variation = np.mean([law.variance**0.5 / law.mean for law in laws]) if laws else 0.0
+    sizes = sorted({vehicle.capacity for vehicle in scenario.fleet})
+    counts = [vehicle.count for vehicle in scenario.fleet]
+    fleet = "as many as needed" if None in counts else counted(sum(filter(None, counts)), "vehicle")
+    absent = float(scenario.absence[scenario.depot_count :].mean())
+    return [
+        Tile("Customers", f"{len(scenario.customers):,}", counted(scenario.depot_count, "depot")),
+        Tile("Usual orders", number(scenario.nominal_total), "units a day"),
+        Tile("Capacity", " to ".join(map(number, sorted({sizes[0], sizes[-1]}))), fleet),
+        Tile("An order varies by", percent(float(variation), 0), "standard deviation (cv)"),
+        Tile("Cancel or do not order", percent(absent), "of customers, each day"),
+    ]
+
+
+def site_map(scenario: Scenario) -> Panel:
+    return Panel("The sites", "A larger dot is a larger order.", maps.sites(scenario))
+
+
+def facts(scenario: Scenario) -> Panel:
+    table = Table([], list(describe(scenario).items()), text_columns=2)
+    return Panel("What was read", "The scenario in words.", table)
+
+
+def fit_summary(fit: "Fit") -> Summary:
+    verdict = f"Order sizes are best described as {fit.distribution}."
+    if fit.backtest:
+        held = float(fit.backtest.table.xs("cost", level="metric")["held"].mean())
+        verdict += (
+            f" On days held back from the fit, the cost fell in the predicted range "
+            f"{percent(held, 0)} of the time; about 90% is right."
+        )
+    figures = [
+        Tile("Days of history", f"{fit.days:,}", " to ".join(fit.span)),
+        Tile(
+            "An order varies by",
+            percent(fit.customers["cv"].median(), 0),
+            "for the median customer",
+        ),
+        Tile("Chance of ordering", percent(fit.customers["chance"].mean(), 0), "on any day"),
+        Tile("Busy days shared", f"{fit.correlation:.2f}", "correlation"),
+    ]
+    return Summary(verdict, figures, [note for note in fit.notes if note not in fit.source.notes])
+
+
+def fit_panels(fit: "Fit") -> list[Panel]:
+    panels = [_customers(fit)]
+    if fit.backtest:
+        colours = style.colours_of(fit.backtest.table.index.get_level_values("strategy"))
+        panels += [_back_test(fit.backtest, colours), _predictions(fit.backtest, colours)]
+    return panels
+
+
+def _customers(fit: "Fit") -> Panel:
+    traces, scenario = [], fit.source
+    for fits, colour, name in ((True, GREY, "fits"), (False, RED, "fits badly")):
+        own = fit.customers[fit.customers["fits"] == fits]
+        texts = [
+            hover(
+                site_name(scenario, scenario.number_of[each.Index]),
+                f"{counted(each.orders, 'order')}, {each.distribution}",
+                f"Orders on {percent(each.chance, 0)} of days",
+            )
+            for each in own.itertuples()
+        ]
+        traces.append(
+            style.dots(own["mean"], 100 * own["cv"], style.faded(colour, 0.75), name, texts)
+        )
+    y = axis("Variation, cv (% of the mean)", rangemode="tozero")
+    caption = "A dot for each customer. The higher it is, the harder to plan for."
+    return Panel(
+        "What customers order",
+        caption,
+        figure(traces, axis("Mean order (units)"), y, showlegend=True),
+    )
+
+
+def _back_test(test: "Backtest", colours: dict[str, str]) -> Panel:
+    places, traces = np.arange(len(test.tested_on)), []
+    for name, colour in colours.items():
+        predicted, costs = test.table.loc[name, "cost"], test.days.loc[name, "cost"]
+        texts = [hover(name, day, number(cost)) for day, cost in costs.items()]
+        traces += [
+            style.band(
+                [-0.5, len(places) - 0.5], [predicted["low"]] * 2, [predicted["high"]] * 2, colour
+            )
+            | {"fillcolor": style.faded(colour, 0.1)},
+            style.dots(places, costs, colour, name, texts, size=7),
+        ]
+    stride = len(places) // 5 + 1
+    ticks = {
+        "tickvals": places[::stride],
+        "ticktext": [style.plain(x) for x in test.tested_on[::stride]],
+    }
+    return Panel(
+        "The back-test",
+        "Dots are real days that the fit never saw. Nine in ten should lie in their band.",
+        figure(
+            traces, axis("Day held back (date)", **ticks), axis(METRICS["cost"]), showlegend=True
+        ),
+    )
+
+
+def _predictions(test: "Backtest", colours: dict[str, str]) -> Panel:
+    header = ["Strategy", "Per day", "Predicted", "Range for 9 days in 10", "Real", "Days in range"]
+    rows = [
+        [
+            Cell(name, colour=colours[name]),
+            Cell(_TESTED[metric]),
+            Cell(number(each["predicted"])),
+            Cell(f"{number(each['low'])} to {number(each['high'])}"),
+            Cell(number(each["realised"])),
+            Cell(percent(each["held"], 0)),
+        ]
+        for (name, metric), each in test.table.iterrows()
+        if metric == "cost" or each["predicted"] or each["realised"]
+    ]
+    earlier, later = len(test.fitted_on), len(test.tested_on)
+    caption = f"Fitted and planned on {earlier:,} days, and driven on the {later:,} after them."
+    return Panel("Predicted against real", caption, Table(header, rows, text_columns=2), wide=True)

@@ -1,0 +1,115 @@
+"""A what-if study as a summary and panels."""
+
+import pandas as pd
+
+from twin.report import sweeps
+from twin.report.exports import Document, Driven
+from twin.report.panels import Cell, Panel, Summary, Table
+from twin.report.style import colours_of
+from twin.report.words import counted, number, percent, signed
+from twin.studies.whatif.study import Study
+
+_MOST_ROWS = 120
+
+
+def document(study: Study) -> Document:
+    scenario, plans = study.scenario, {}
+    base = study.table.query("case == 'base' and mode == 'keep' and status == 'ok'")
+    for name in base.sort_values("cost", kind="stable")["strategy"]:
+        if scenario is not None:
+            policy = {f"policy.{key}": each for key, each in study.policies[name].items()}
+            plans[name] = Driven(scenario.changed(policy), study.plan(strategy=name))
+    return Document(
+        title=study.name,
+        subtitle=subtitle(study),
+        summary=summary(study),
+        panels=lambda: panels(study),
+        tables=lambda: {
+            name.replace("_", "-").capitalize(): table for name, table in study.tables.items()
+        },
+        plans=plans,
+    )
+
+
+def subtitle(study: Study) -> str:
+    cases = counted(study.table["case"].nunique(), "case")
+    days = counted(study.days, "simulated day")
+    return f"{study.kind.capitalize()} study · {cases} · {days} each · seed {study.seed}"
+
+
+def summary(study: Study) -> Summary:
+    return Summary(study.verdict, notes=list(study.notes))
+
+
+def panels(study: Study) -> list[Panel]:
+    table, keys = study.table, list(study.keys)
+    colours = colours_of(table["strategy"])
+    shown: list[Panel] = []
+    if study.kind != "what-if" and study.answer.empty:  # It was stopped before its end.
+        shown = []
+    elif study.kind == "sensitivity":
+        shown = sweeps.tornadoes(study.answer, colours)
+    elif study.kind == "break-even":
+        shown = [sweeps.break_even(study.answer, study.finding, colours)]
+    elif study.kind == "fleet":
+        shown = [sweeps.fleet(study.answer, study.finding, colours)]
+    elif len(keys) == 2 and sweeps.on_grid(table, keys):
+        shown = sweeps.heat_maps(table, keys)
+    elif len(keys) == 1 and sweeps.on_grid(table, keys):
+        shown = [sweeps.sweep(table, keys[0], colours)]
+        if len(study.replanning):
+            shown.append(sweeps.replanning(study.replanning, keys[0], colours))
+    else:
+        shown = [sweeps.cases(table, colours)]
+    if len(shown) == 1:
+        shown = [shown[0]._replace(wide=True)]
+    return [*shown, _cases(table, study.replanning, colours)]
+
+
+def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str]) -> Panel:
+    """A row for each case and strategy, with keeping the plan beside re-planning."""
+    results = {(each.case, each.strategy, each.mode): each for each in table.itertuples()}
+    gains = {(each.case, each.strategy): each for each in replanning.itertuples()}
+    modes = [mode for mode in sweeps.MODES if (table["mode"] == mode).any()]
+    pairs = list(dict.fromkeys(key[:2] for key in results))
+    header = [Cell("Case"), Cell("Strategy")]
+    for mode in modes:
+        header += [
+            Cell(sweeps.MODES[mode].capitalize(), "mean daily cost"),
+            Cell("Change", "against base"),
+            Cell("Routes"),
+            Cell("Unmet", "(U)"),
+        ]
+    rows = []
+    for case, strategy in pairs[:_MOST_ROWS]:
+        row = [Cell(case), Cell(strategy, colour=colours[strategy])]
+        for mode in modes:
+            each = results.get((case, strategy, mode))
+            if each is None or each.status != "ok":
+                row += [Cell(each.status if each else "–", tone="bad"), *[Cell("")] * 3]
+                continue
+            row += [
+                Cell(number(each.cost), _margin(each.cost_low, each.cost_high)),
+                Cell(signed(each.change), _margin(each.change_low, each.change_high)),
+                Cell(number(each.routes), "" if each.within_limits else "over limits"),
+                Cell(percent(each.unmet_share, 2)),
+            ]
+        if gains:
+            gain = gains.get((case, strategy))
+            row.append(
+                Cell(number(gain.value), _margin(gain.value_low, gain.value_high))
+                if gain
+                else Cell("–")
+            )
+        rows.append(row)
+    header += [Cell("Re-planning saves", "a day")] if gains else []
+    caption = "Every case drove the same days, and ± gives 95% intervals."
+    if len(pairs) > _MOST_ROWS:
+        caption += (
+            f" These are the first {_MOST_ROWS} rows of {len(pairs):,}; the workbook has all."
+        )
+    return Panel("Every case", caption, Table(header, rows, text_columns=2), wide=True)
+
+
+def _margin(low: float, high: float) -> str:
+    return f"± {number((high - low) / 2)}" if high > low else ""

@@ -1,0 +1,114 @@
+"""A comparison's choices as one value, which can be run or written down for the command line."""
+
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from scenarios.files.atomic import write_text
+from scenarios.files.plans import write_plan
+from scenarios.loading import save_scenario
+from scenarios.scenario import Scenario
+from scenarios.settings.studies import Strategy
+from solvers.protocol import Progress, silent
+from solvers.registry import SOLVERS
+from twin.studies.comparison import Comparison, compare
+from twin.studies.saving import plan_files
+from twin.studies.strategies import USUAL_SOLVERS, contenders_of
+
+
+def on_offer(scenario: Scenario) -> dict[str, Strategy]:
+    """The scenario's own strategies under their names, and then every solver."""
+    own = scenario.settings.strategy
+    names = [each.name for each in contenders_of(scenario, own)] if own else []
+    offered = dict(zip(names, own, strict=True))
+    return offered | {name: Strategy(solver=name) for name in SOLVERS if name not in offered}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each of `names` is run under each of `policies`; with none, under its own."""
+
+    names: tuple[str, ...]
+    policies: tuple[str, ...] = ()
+    days: int | None = None
+    seed: int = 0
+    time_limit: float | None = None
+    iterations: int | None = None
+
+    @classmethod
+    def usual(cls, scenario: Scenario) -> "Recipe":
+        offered, own = list(on_offer(scenario)), scenario.settings.strategy
+        solvers = USUAL_SOLVERS if all(each.plan for each in own) else ()
+        return cls(tuple(dict.fromkeys([*offered[: len(own)], *solvers])))
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> "Recipe":
+        """As near as a recipe comes to a saved comparison."""
+        offered, runs = on_offer(comparison.scenario), comparison.runs
+        split = [
+            (run.name, "") if run.name in offered else run.name.rpartition(":")[::2] for run in runs
+        ]
+        names = tuple(dict.fromkeys(name for name, _ in split if name in offered))
+        crossed = all(name in offered and policy for name, policy in split)
+        policies = [run.scenario.settings.policy.recourse for run in runs] if crossed else []
+        method = next((run.plan.method for run in runs if "solver" in run.plan.method), {})
+        return cls(
+            names=names or cls.usual(comparison.scenario).names,
+            policies=tuple(dict.fromkeys(policies)),
+            days=len(runs[0].days),
+            seed=runs[0].seed,
+            time_limit=method.get("time_limit"),
+            iterations=method.get("iterations"),
+        )
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        """The keywords that every study takes."""
+        return {key: getattr(self, key) for key in ("days", "seed", "time_limit", "iterations")}
+
+    def strategies(self, scenario: Scenario) -> list[Strategy]:
+        offered = on_offer(scenario)
+        return [
+            offered[name].model_copy(
+                update={"name": f"{name}:{policy}", "recourse": policy}
+                if policy
+                else {"name": name}
+            )
+            for name in self.names
+            if name in offered
+            for policy in self.policies or [""]
+        ]
+
+    def run(self, scenario: Scenario, progress: Progress = silent) -> Comparison:
+        return compare(scenario, self.strategies(scenario), **self.effort, progress=progress)
+
+    def write(self, scenario: Scenario, folder: Path, done: Comparison | None = None) -> None:
+        """Write the scenario with these strategies, and in README.txt the commands that repeat it.
+
+        A search against the clock may end elsewhere, so the plans of `done` are written too.
+        """
+        chosen = self.strategies(scenario)
+        tables = [each.model_dump(exclude_defaults=True) for each in chosen]
+        save_scenario(scenario.changed({"strategy": tables}), folder)
+        named = [each.name or "" for each in chosen] if all(each.plan for each in chosen) else []
+        lines = ["In this folder, this plans again and compares:", self._command(named)]
+        if done is not None:
+            files = plan_files(done.runs)
+            for run in done.runs:
+                write_plan(run.plan, folder / files[run.name], run.scenario)
+            plans = [f"{files[x.name]}:{x.scenario.settings.policy.recourse}" for x in done.runs]
+            fixed = replace(self, days=len(done.runs[0].days), time_limit=None, iterations=None)
+            lines += [
+                "This drives the very same plans through the same days:",
+                fixed._command(plans),
+            ]
+        write_text(folder / "README.txt", "\n\n".join(lines) + "\n")
+
+    def _command(self, strategies: list[str]) -> str:
+        words = ["twin", "compare", "scenario.toml"]
+        for strategy in strategies:
+            words += ["--strategy", strategy]
+        for key, value in self.effort.items():
+            words += [] if value is None else [f"--{key.replace('_', '-')}", str(value)]
+        return f"    {shlex.join(words)}"
