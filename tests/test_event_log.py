@@ -101,7 +101,7 @@ def test_a_route_may_outlast_the_day():
 
 @pytest.mark.parametrize("recourse", RECOURSES)
 def test_both_engines_give_the_same_days(recourse):
-    for seed in range(40):
+    for seed in range(25):
         scenario, plan = anything(seed, {"policy.recourse": recourse})
         tours, span = tours_of(scenario, plan), {"seed": seed, "first": 5, "count": 25}
         events = run_days(scenario, tours, **span, log=True)

@@ -56,7 +56,9 @@ class Figures:
             served = self._happened(log.DELIVER, log.SHORT)
             expecting = served | self._happened(log.UNMET)
             in_time = served & ~self._happened(log.LATE)
-            days["on_time_share"] = _share(in_time.sum(axis=0), expecting.sum(axis=0), 1.0)
+            days["on_time_share"] = _share(
+                in_time.sum(axis=0, dtype=float), expecting.sum(axis=0), 1.0
+            )
         if settings.docks.take_time:
             days["dock_wait"] = minutes[log.QUEUE]
         if settings.breakdowns.probability:

@@ -25,7 +25,8 @@ class Reoptimize:
         self._decisions = lru_cache(maxsize=_REMEMBERED_LOADS // max(steps, 100))(self._compute)
 
     def __call__(self, driver: Driver) -> Choice:
-        trip, stops, cancelled = driver.trip, tuple(driver.ahead), ()
+        trip, stops = driver.trip, tuple(driver.ahead)
+        cancelled: Stops = ()
         if driver.day.cancelled:
             stops = tuple(site for site in stops if not driver.skips(site))
             cancelled = tuple(filter(driver.knows_cancelled, stops))

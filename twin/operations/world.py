@@ -1,6 +1,7 @@
 """What the vehicles share: the clock, the roads, the docks, the books and the log."""
 
 import math
+import sys
 
 import numpy as np
 import simpy
@@ -35,23 +36,11 @@ class World:
         self.nominal_service = (scenario.service + scenario.service_per_unit * amounts).tolist()
         varying = "speeds.by_hour" in settings.in_use()
         self.speeds = SpeedProfile(settings.speeds.steps) if varying else None
-        self.bays = self._bays() if settings.docks.take_time else None
+        bays = [simpy.Resource(self.env, count) for count in bays_of(scenario)]
+        self.bays = bays if settings.docks.take_time else None
         self.ledger = Ledger(scenario, log) if settings.backlog.carry else None
         self._sampler = sampler
         self._keys: dict[tuple[str, int, int], np.uint64] = {}
-
-    def _bays(self) -> list[simpy.Resource]:
-        scenario, docks = self.scenario, self.scenario.settings.docks
-        depots = scenario.ids[: scenario.depot_count]
-        for name in docks.bays_at:
-            if name not in depots:
-                raise InputError(
-                    f"{scenario.origin}: docks.bays_at names '{name}', which is not a depot. "
-                    f"{suggestion(name, depots)}"
-                )
-        plenty = 2 * len(scenario.ids) + scenario.settings.breakdowns.spares
-        counts = [docks.bays_at.get(depot, docks.bays or plenty) for depot in depots]
-        return [simpy.Resource(self.env, count) for count in counts]
 
     @property
     def time(self) -> float:
@@ -79,3 +68,15 @@ class World:
             return mean
         shape = docks.cv**-2
         return mean * float(gammaincinv(shape, self.chance("loading", route, occasion))) / shape
+
+
+def bays_of(scenario: Scenario) -> list[int]:
+    """The number of bays at each depot."""
+    docks, depots = scenario.settings.docks, scenario.ids[: scenario.depot_count]
+    for name in docks.bays_at:
+        if name not in depots:
+            raise InputError(
+                f"{scenario.origin}: docks.bays_at names '{name}', which is not a depot. "
+                f"{suggestion(name, depots)}"
+            )
+    return [docks.bays_at.get(depot, docks.bays or sys.maxsize) for depot in depots]

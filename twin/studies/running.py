@@ -20,7 +20,7 @@ from twin.studies.inputs import (
     worker_count,
 )
 from twin.studies.run import Run
-from twin.studies.service import backlog_notes, customers_table, routes_table
+from twin.studies.service import backlog_notes, customers_table, idle_key_notes, routes_table
 
 _MOST_TRIPS_AN_ORDER = 1000
 
@@ -83,8 +83,9 @@ class Simulation:
     def finished(self, threshold: float | None = None, notes: Sequence[str] = ()) -> Run:
         scenario, parts = self.scenario, self._parts
         names = ["cost", *(name for name in parts[0].days if name != "cost")]
+        notes = [*notes, *idle_key_notes(scenario, len(self._tours))]
         if "backlog" in names:
-            notes = [*notes, *backlog_notes(self.daily("backlog"), replication_length(scenario))]
+            notes += backlog_notes(self.daily("backlog"), replication_length(scenario))
         logs = [part.events for part in parts]
         days = pd.DataFrame({name: self.daily(name) for name in names}, copy=False)
         days.index.name = "day"

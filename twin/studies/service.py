@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Floats
+from scenarios.errors import listing
 from scenarios.scenario import Scenario
 from twin.operations.engine import Outcome
 from twin.studies.statistics import estimate
@@ -30,6 +31,19 @@ def routes_table(parts: Sequence[Outcome], days: int) -> pd.DataFrame | None:
     table = pd.concat([part.routes for part in parts]).groupby("route").sum() / days
     table.insert(1, "utilisation", (table["working"] / table.pop("paid")).fillna(0.0))
     return table
+
+
+def idle_key_notes(scenario: Scenario, routes: int) -> list[str]:
+    """Operations keys that were given and can have no effect."""
+    settings, notes = scenario.settings, []
+    if settings.calls.model_fields_set and settings.cancellations.notice != "en-route":
+        notes.append('[calls] has no effect unless cancellations.notice is "en-route".')
+    given = settings.breakdowns.model_fields_set
+    if given and "probability" not in given:
+        notes.append("[breakdowns] has no effect without breakdowns.probability.")
+    if beyond := [route for route in settings.breakdowns.routes or () if route > routes]:
+        notes.append(f"breakdowns.routes names {listing(beyond)}, but the last route is {routes}.")
+    return notes
 
 
 def backlog_notes(backlog: Floats, replication: int) -> list[str]:

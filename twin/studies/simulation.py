@@ -9,6 +9,7 @@ from scenarios.scenario import Scenario
 from solvers.protocol import Progress, silent
 from twin.operations.engine import replication_length
 from twin.operations.policy import Policy
+from twin.operations.world import bays_of
 from twin.studies.engines import choose_engine
 from twin.studies.inputs import (
     MOST_DAYS,
@@ -78,6 +79,7 @@ def check_run(
     """Refuse a run that cannot be made, before any time is spent on it."""
     length = 1 if days is None else whole("days", days, most=MOST_DAYS)
     choose_engine(scenario, engine, length, log, needs)
+    bays_of(scenario)
     if precision is not None:
         positive("precision", precision)
     if threshold is not None and not math.isfinite(threshold):
