@@ -73,9 +73,7 @@ class Cluster:
                     looked = time.monotonic()
                     manned = looked if self._has_workers() else manned
                     if looked > manned + PATIENCE_SECONDS:
-                        raise self._trouble(
-                            "it has no workers; add some with `dask worker`"
-                        ) from None
+                        raise self._trouble("no workers. Add some with `dask worker`") from None
                 continue
             yield waiting.pop(future.key), self._result(future)
 
