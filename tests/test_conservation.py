@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from scenarios.tours import tours_of
+from solvers.replanning import Foresight, Replan
 from tests.builders import anything
 from twin.operations.engine import run_days
 
@@ -66,3 +67,15 @@ def test_a_day_does_not_depend_on_where_the_run_starts(seed):
     whole = run_days(scenario, tours, seed=1, first=0, count=20).days
     for name, values in run_days(scenario, tours, seed=1, first=8, count=9).days.items():
         np.testing.assert_allclose(values, whole[name][8:17], atol=1e-6, err_msg=name)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_replanning_forgets_nobody(seed):
+    scenario, plan = everything(seed)
+    scenario = scenario.changed({"backlog.carry": False})
+    replan = (Foresight if seed % 2 else Replan)(daily_iterations=5)
+    tours = tours_of(scenario, plan)
+    outcome = run_days(scenario, tours, seed=seed, first=0, count=8, log=True, replan=replan)
+    rows = outcome.events[outcome.events.event.isin(["deliver", "collect", "unmet"])]
+    settled = rows.groupby("site").amount.sum().reindex(list(scenario.ids), fill_value=0)
+    np.testing.assert_allclose(settled, outcome.sites["ordered"], atol=1e-6)
