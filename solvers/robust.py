@@ -54,8 +54,8 @@ class Robust(Solver):
         for site, law in zip(scenario.ids, scenario.demand_laws, strict=True):
             if not isinstance(law, Uniform | Discrete):
                 raise UnsupportedError(
-                    f"{scenario.origin}: the demand of customer {site} has no maximum, which robust "
-                    "needs. State one with --option spread=0.2, or use uniform demand."
+                    f"{scenario.origin}: the demand of customer {site} has no maximum, which "
+                    "robust needs. State one with --option spread=0.2, or use uniform demand."
                 )
             maxima.append(law.high if isinstance(law, Uniform) else law.values[-1])
         return np.array(maxima)

@@ -79,9 +79,9 @@ def _refuse_what_it_cannot_prove(scenario: Scenario, published: bool) -> None:
         )
     elif not is_exact(scenario):
         reason = (
-            "has no exact formula for this model. It needs independent demand, no price on time, no "
-            "uncertainty with pickups, under unsplit no order above capacity, and under preventive "
-            "no morning cancellations"
+            "has no exact formula for this model. It needs independent demand, no price on time, "
+            "no uncertainty with pickups, under unsplit no order above capacity, and under "
+            "preventive no morning cancellations"
         )
     else:
         return

@@ -101,7 +101,7 @@ def note_best(routing: Routing, memory: Memory) -> None:
 
 @inline
 def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None:
-    """Keep the cheapest order of each set of customers. In a clash, the better plan's route wins."""
+    """Keep each set of customers in its cheapest order. In a clash, the better plan's wins."""
     route, objective = routing.routes[slot], routing.control[0].objective
     if route.size == 0:
         return

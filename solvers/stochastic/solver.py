@@ -68,7 +68,7 @@ def _search(
 
 
 def _no_worse(scenario: Scenario, solution: Solution, start: list[Tour], seed: int) -> Solution:
-    """Where prices leave out the morning's new thresholds, let the full replay have the last word."""
+    """Where prices leave out the morning's new thresholds, the full replay has the last word."""
     daily = scenario.settings.policy.recourse == "preventive" and rules_of(scenario).forewarned
     if not daily or solution.tours is start or "interrupted" in solution.findings:
         return solution
