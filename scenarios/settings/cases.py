@@ -74,7 +74,7 @@ class Case(Section):
 
 def dotted(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Nested tables as dotted keys, so that each changes only what it names."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in changes.items():
         nested = isinstance(value, Mapping) and value and key.partition(".")[0] not in EDITS
         if nested and not any("." in str(inner) for inner in value):

@@ -13,7 +13,7 @@ from twin.studies.whatif import Study
 from twin.studies.whatif.values import label_of
 
 _MOST_REASONS = 8
-_MODES = {"keep": "keeping the plan", "replan": "re-planning"}
+_MODES = {"keep": "kept", "replan": "re-planned"}
 
 
 def print_study(study: Study) -> None:
@@ -41,6 +41,7 @@ def print_study(study: Study) -> None:
 
 def _show(header: list[str], rows: list[list[str]]) -> None:
     table = table_of(header, rows)
+    table.collapse_padding = True
     for column in table.columns[1:]:
         column.no_wrap = True
     console().print()
@@ -74,13 +75,13 @@ def _print_tornado(study: Study) -> str:
         rows = [
             [
                 row["key"],
-                f"{label_of(row['low_value'])} to {label_of(row['high_value'])}",
+                f"{label_of(row['low_value'])}, {label_of(row['high_value'])}",
                 *(_estimate(row, end, True) for end in ("at_low", "at_high")),
                 amount(row["swing"]),
             ]
             for _, row in own.iterrows()
         ]
-        _show([f"{name}, {_MODES[mode]}", "Values", "At the first", "At the last", "Swing"], rows)
+        _show([f"{name}, {_MODES[mode]}", "Low, high", "At low", "At high", "Swing"], rows)
     return "Changes in mean daily cost."
 
 

@@ -15,9 +15,9 @@ from solvers.registry import SOLVERS, solver_named
 from twin.operations.engine import replication_length
 from twin.studies.simulation import USUAL_DAYS, USUAL_EVENT_DAYS
 from twin.studies.strategies import USUAL_SOLVERS, Contender, StrategyLike, contenders_of
+from twin.studies.whatif.desk import World
 from twin.studies.whatif.digests import digest, world_digest
 from twin.studies.whatif.planning import Entrant
-from twin.studies.whatif.tasks import World
 
 BASE = "base"
 

@@ -14,9 +14,10 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.sources import Sources
 from solvers.protocol import Progress
+from twin.studies.whatif.desk import Desk
 from twin.studies.whatif.figures import Json, failure
 from twin.studies.whatif.local import POLL_SECONDS
-from twin.studies.whatif.tasks import Desk, Task, perform
+from twin.studies.whatif.tasks import Task, perform
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 120  # With a scheduler that has no worker.

@@ -18,13 +18,14 @@ from twin.studies.saving import versions
 from twin.studies.simulation import check_run
 from twin.studies.whatif.cases import BASE, Case, Field, Worlds, usual_days
 from twin.studies.whatif.cluster import Cluster
+from twin.studies.whatif.desk import World
 from twin.studies.whatif.digests import digest
 from twin.studies.whatif.figures import Json, entries_of, failure
 from twin.studies.whatif.local import Local
 from twin.studies.whatif.planning import MOST_SETTLING_ROUNDS
 from twin.studies.whatif.store import Store
 from twin.studies.whatif.study import Study, case_of, file_names, write_files
-from twin.studies.whatif.tasks import Base, CaseTask, PlanTask, Slot, Task, World
+from twin.studies.whatif.tasks import Base, CaseTask, PlanTask, Slot, Task
 from twin.studies.whatif.values import as_json, present_value
 
 

@@ -18,8 +18,9 @@ from pathlib import Path
 
 from scenarios.sources import Sources
 from solvers.protocol import Progress
+from twin.studies.whatif.desk import Desk
 from twin.studies.whatif.figures import Json
-from twin.studies.whatif.tasks import Desk, Task, perform
+from twin.studies.whatif.tasks import Task, perform
 
 POLL_SECONDS = 0.05
 

@@ -68,20 +68,16 @@ def size_fleet(
             return rows[count]["meets"]
 
         found = _least(meets, fleet.fewest, max(fleet.fewest, len(world.customers)))
-        best = None if found is None else rows[found]
-        finding = {"vehicles": found, "service": service, "measure": measure}
-        finding |= {
-            "sure": bool(best and (best["service_low"] or 0) >= service),
-            "case": best and best["case"],
-            "strategy": best and best["strategy"],
-            "changes": next(
-                (
-                    each["changes"]
-                    for each in inquiry.cases
-                    if best and each["name"] == best["case"]
-                ),
-                None,
-            ),
+        best = {} if found is None else rows[found]
+        changes = {case["name"]: case["changes"] for case in inquiry.cases}
+        finding = {
+            "vehicles": found,
+            "service": service,
+            "measure": measure,
+            "sure": (best.get("service_low") or 0) >= service,
+            "case": best.get("case"),
+            "strategy": best.get("strategy"),
+            "changes": changes.get(best.get("case")),
             "rows": [rows[count] for count in sorted(rows)],
         }
         return inquiry.concluded(_verdict(finding, best), finding)
@@ -131,8 +127,9 @@ class _Fleet(NamedTuple):
         even = self.load / (self.others + count * self.capacity)
         fills = {math.ceil(1000 * max(even * slack, self.least_fill)) / 1000 for slack in _SLACKS}
         spread = sorted(fill for fill in fills if even and fill < self.usual_fill)
-        changes = [{self.key: count, "planning.max_fill": fill} for fill in spread]
-        return [Case(name_of(each), each) for each in [{self.key: count}, *changes]]
+        changes: list[Json] = [{self.key: count}]
+        changes += [{self.key: count, "planning.max_fill": fill} for fill in spread]
+        return [Case(name_of(each), each) for each in changes]
 
 
 def _least(meets: Callable[[int], bool], fewest: int, most: int) -> int | None:
@@ -170,15 +167,14 @@ def _best(count: int, cases: list[Json], measure: str, level: float) -> Json:
     return min(rows, key=lambda row: (-1 if row["meets"] else 1 - row["service"], row["cost"]))
 
 
-def _verdict(finding: Json, best: Json | None) -> str:
+def _verdict(finding: Json, best: Json) -> str:
     aim = f"{100 * finding['service']:g}% {MEASURES[finding['measure']]}"
-    if best is None:
+    if not best:
         reached = [row["service"] for row in finding["rows"] if row["service"] is not None]
         nearest = f"The best was {max(reached):.2%}." if reached else "None has a plan."
         return f"No fleet size tried reaches {aim}. {nearest}"
-    count = best["vehicles"]
     doubt = " The interval reaches below the level; more days may tell." * (not finding["sure"])
     return (
-        f"{count} vehicle{'s' * (count != 1)} is the fewest found for {aim}: {best['service']:.2%} "
-        f"at {amount(best['cost'])} a day, by {best['strategy']} with {best['case']}.{doubt}"
+        f"The fewest vehicles found for {aim}: {best['vehicles']}, with {best['service']:.2%} "
+        f"at {amount(best['cost'])} a day ({best['strategy']}, {best['case']}).{doubt}"
     )

@@ -78,6 +78,8 @@ class Store:
 def read_record(folder: Path) -> Json:
     if (record := _record_in(folder)) is None:
         raise InputError(f"{folder} holds no what-if study. Name a folder that --out wrote.")
+    if not {"kind", "name", "keys", "days", "seed", "complete", "notes", "cases"} <= record.keys():
+        raise InputError(f"{folder / RECORD} is damaged. Repeat the command that wrote it.")
     return record
 
 

@@ -1,22 +1,19 @@
 """The work that is handed out. A task reads no file, and gives the same JSON wherever it runs."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from scenarios.building import build
-from scenarios.edits import edited
 from scenarios.files.plans import plan_to_json, strict_json
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.settings.cases import Edits
-from scenarios.sources import Sources
 from solvers.mending import mended
-from solvers.protocol import Effort, Progress, silent
+from solvers.protocol import Effort
 from twin.studies.comparison import Comparison
 from twin.studies.run import Run
 from twin.studies.running import Simulation
 from twin.studies.simulation import run_together
+from twin.studies.whatif.desk import Desk, World
 from twin.studies.whatif.figures import (
     Costs,
     Json,
@@ -35,40 +32,6 @@ from twin.studies.whatif.planning import (
 )
 
 Slot = tuple[int, str]  # An entrant's number, and a mode.
-Kept = TypeVar("Kept")
-
-
-class World(NamedTuple):
-    """A scenario to be built by a worker, which has been sent the tables once."""
-
-    key: str
-    tables: str
-    given: Mapping[str, Any]
-    edits: Edits
-    entrants: tuple[Entrant, ...] = ()
-
-
-@dataclass
-class Desk:
-    """What a worker has to hand: tables by their digest, and what every case needs of the base."""
-
-    tables: dict[str, Sources] = field(default_factory=dict)
-    threads: int = 1
-    progress: Progress = silent
-    memory: dict[str, tuple[str, Any]] = field(default_factory=dict)
-
-    def recalled(self, shelf: str, key: str, make: Callable[[], Kept]) -> Kept:
-        """Each shelf holds only the latest thing."""
-        if (held := self.memory.get(shelf)) is None or held[0] != key:
-            held = self.memory[shelf] = (key, make())
-        return held[1]
-
-    def built(self, world: World) -> Scenario:
-        return edited(build(world.given, self.tables[world.tables]), world.edits)
-
-    def effort(self, effort: Effort, name: str) -> Effort:
-        task = f"Planning {name}"
-        return replace(effort, workers=self.threads, report=lambda done: self.progress(task, done))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import sys
 import threading
 from typing import Any
 
-from twin.studies.whatif.tasks import Desk, perform
+from twin.studies.whatif.desk import Desk
+from twin.studies.whatif.tasks import perform
 
 
 def serve() -> None:
