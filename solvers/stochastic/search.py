@@ -53,6 +53,14 @@ class Search:
 
     def load(self, tours: list[Tour]) -> None:
         """Start from these tours. Customers for whom they have no place are inserted."""
+        self.place(tours)
+        missing = np.flatnonzero(self.routing.slot_of < 0)[self.problem.traits.first_customer :]
+        self.routing.removed[: len(missing)], self._control["removed"] = missing, len(missing)
+        recreate(self.problem, self.routing)
+        self._reprice()
+
+    def place(self, tours: list[Tour]) -> None:
+        """Put as much of the tours into the slots as the fleet and the slots hold."""
         problem, routing, control = self.problem, self.routing, self._control
         routing.routes[:], routing.in_use[:], routing.slot_of[:] = 0, 0, -1
         self.memory.best_routes[:] = 0
@@ -66,10 +74,6 @@ class Search:
                 routing.in_use[kind] += 1
                 control["top"] += 1
                 refresh(problem, routing, slot)
-        missing = np.flatnonzero(routing.slot_of < 0)[problem.traits.first_customer :]
-        routing.removed[: len(missing)], control["removed"] = missing, len(missing)
-        recreate(problem, routing)
-        self._reprice()
 
     def run(self, plan: Round, stop: threading.Event) -> None:
         started, done = time.perf_counter(), 0

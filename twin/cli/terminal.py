@@ -28,7 +28,8 @@ def console(stderr: bool = False) -> Console:
 
 def note(lines: Iterable[str]) -> None:
     for line in lines:
-        console(stderr=True).print(f"Note: {line}", style="yellow")
+        labelled = line if line.startswith("Warning: ") else f"Note: {line}"
+        console(stderr=True).print(labelled, style="yellow")
 
 
 def print_json(content: Any) -> None:

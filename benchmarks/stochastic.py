@@ -1,0 +1,211 @@
+"""The `stochastic` solver against optima and PyVRP: python -m benchmarks.stochastic DATA [PART ...]
+
+Each solve has one core. Plans are scored by an exact formula, or else on fresh days.
+"""
+
+import argparse
+import resource
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import twin
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import tours_of
+from solvers.costs.formulas import FORMULAS, expected_cost
+
+Rows = Iterator[dict[str, Any]]
+
+POISSON = {"demand.distribution": "poisson"}
+# Christiansen and Lysgaard (2007) divide these instances' amounts; two values are not proven.
+DIVISORS = {"E-n22-k4": 100, "P-n22-k8": 100, "E-n33-k4": 10}
+UNPROVEN = ("A-n60-k9", "E-n51-k5")
+X_ATTAINABLE = {"X-n101-k25": 30635, "X-n200-k36": 65164, "X-n502-k39": 94167, "X-n1001-k43": 84212}
+SORENSEN_CMT = (1, 2, 3, 4, 5, 11, 12)
+SORENSEN_EXPERIMENTS = {
+    1: (
+        {
+            "demand.spread": 0.25,
+            "travel.spread": 0.2,
+            "policy.recourse": "none",
+            "prices.unmet": 500,
+        },
+        (558.2, 913.9, 865.3, 1101.8, 1416.2, 1213.5, 961.8),
+    ),
+    2: ({"cancellations.probability": 0.5}, (422.0, 689.6, 669.6, 889.4, 1142.4, 938.7, 742.9)),
+}
+# Moghaddam et al. (2012), Table 4, as set, nodes and vehicles.
+MOGHADDAM = """
+    A32-5 A33-5 A33-6 A34-5 A36-5 A37-5 A37-6 A38-5 A39-5 A44-6 A46-7 A60-9 B31-5 B34-5 B35-5 B38-6
+    B39-5 B41-6 B43-6 B44-7 B45-5 B45-6 B50-7 B50-8 B51-7 B52-7 B56-7 B57-7 B57-9 B63-10 B64-9 B66-9
+    B67-10 B68-9 B78-10 P23-8 P40-5 P45-5 P50-7 P50-8 P50-10 P51-10 P55-7 P55-8 P55-10 P55-15 P60-10
+    P60-15 P65-10 P70-10
+"""
+UNMET_WEIGHT = 1.5  # One price for all instances: 1% unmet costs as much as 1.5% of Z_D.
+
+
+class Bench:
+    def __init__(self, data: Path, scale: float, seed: int, only: str) -> None:
+        self._data, self._scale, self._seed, self._only = data, scale, seed, only
+        self._known = pd.read_csv(data / "best_known.csv")
+
+    def known(self, group: str) -> dict[str, float]:
+        rows = self._known[self._known["set"] == group]
+        return dict(zip(rows["instance"], rows["value"], strict=True))
+
+    def wants(self, name: str) -> bool:
+        return any(part in name for part in self._only.split(","))
+
+    def load(self, name: str, keys: dict[str, Any]) -> Scenario:
+        found = (path for path in self._data.rglob(f"{name}.*") if path.suffix != ".sol")
+        return twin.load_scenario(next(found), keys)
+
+    def solve(self, scenario: Scenario, solver: str, seconds: float) -> Plan:
+        limit = seconds * self._scale
+        return twin.solve(scenario, solver, time_limit=limit, seed=self._seed, workers=1)
+
+    def cost(self, scenario: Scenario, solver: str, seconds: float) -> float:
+        plan = self.solve(scenario, solver, seconds)
+        exact = expected_cost(scenario, tours_of(scenario, plan))
+        return exact or twin.simulate(scenario, plan, days=100_000, workers=1).metrics["cost"].mean
+
+    def against(self, scenario: Scenario, peer: str, seconds: float) -> dict[str, float]:
+        theirs, ours = (self.cost(scenario, solver, seconds) for solver in (peer, "stochastic"))
+        return {peer: theirs, "stochastic": ours, "gap %": gap(ours, theirs)}
+
+
+def gap(value: float, reference: float) -> float:
+    return 100 * (value / reference - 1)
+
+
+def poisson(bench: Bench, seconds: float = 3) -> Rows:
+    for name, best in bench.known("Poisson").items():
+        if bench.wants(name):
+            scenario, divisor = bench.load(name, POISSON), DIVISORS.get(name, 1)
+            capacity = scenario.fleet[0].capacity / divisor
+            scenario = scenario.changed({"demand.scale": 1 / divisor, "fleet.capacity": capacity})
+            cost = bench.cost(scenario, "stochastic", seconds)
+            missed = cost > best + 0.015 and name not in UNPROVEN
+            yield {"": name, "best": best, "cost": cost, "gap %": gap(cost, best), "missed": missed}
+
+
+def restocking(bench: Bench) -> Rows:
+    keys = POISSON | {"policy.recourse": "preventive", "travel.rounding": "none"}
+    cost = bench.cost(bench.load("A-n32-k5", keys), "stochastic", 3)
+    yield {"": "A-n32-k5", "best": 856.36, "cost": cost, "gap %": gap(cost, 856.36)}
+
+
+def set_x(bench: Bench) -> Rows:
+    for name in filter(bench.wants, bench.known("X")):
+        figures = bench.against(bench.load(name, POISSON), "buffer", 20)
+        yield {"": name, "attainable": X_ATTAINABLE.get(name), **figures}
+
+
+def sorensen(bench: Bench) -> Rows:
+    for experiment, (keys, values) in SORENSEN_EXPERIMENTS.items():
+        for number, value in zip(SORENSEN_CMT, values, strict=True):
+            if bench.wants(name := f"CMT{number}, experiment {experiment}"):
+                scenario = bench.load(f"CMT{number}", keys | {"travel.rounding": "none"})
+                cost = bench.cost(scenario, "stochastic", 20)
+                yield {"": name, "attainable": value, "cost": cost, "gap %": gap(cost, value)}
+
+
+def moghaddam(bench: Bench) -> Rows:
+    """Z_D is the best known cost, or that of `deterministic` if a free fleet is cheaper."""
+    for short in filter(bench.wants, MOGHADDAM.split()):
+        name = f"{short[0]}-n{short[1:].replace('-', '-k')}"
+        scenario = bench.load(name, {"demand.spread": [0, 0.1], "policy.recourse": "none"})
+        nominal = bench.solve(scenario, "deterministic", 1)
+        z_d = min(bench.known(short[0])[name], nominal.method["planned_cost"])
+        total = scenario.nominal_total
+        priced = scenario.changed({"prices.unmet": UNMET_WEIGHT * z_d / total})
+        robust = bench.solve(priced, "stochastic", 2)
+        u_d, u_r = (
+            100 * FORMULAS["unmet"].predict(scenario, tours_of(scenario, plan)).value / total
+            for plan in (nominal, robust)
+        )
+        yield {
+            "": name,
+            "U_D %": u_d,
+            "U_R %": u_r,
+            "Z_DR %": gap(robust.method["planned_cost"], z_d),
+        }
+
+
+def _others(bench: Bench) -> dict[str, list[str]]:
+    """All of Solomon's that are there, and every fourth of Dethloff's."""
+    return {"Solomon": [*bench.known("Solomon")], "Dethloff": [*bench.known("Dethloff")][::4]}
+
+
+def certain(bench: Bench) -> Rows:
+    seconds = {"X": 20, "Solomon": 5, "Dethloff": 2}
+    for group, names in ({"X": [*bench.known("X")]} | _others(bench)).items():
+        for name in filter(bench.wants, names):
+            figures = bench.against(bench.load(name, {}), "deterministic", seconds[group])
+            yield {"": name, "set": group, **figures}
+
+
+def uncertain(bench: Bench) -> Rows:
+    traffic = {"travel.cv": 0.2, "prices.late": 1}
+    for group, names in _others(bench).items():
+        keys = {"demand.cv": 0.2} | (traffic if group == "Solomon" else {})
+        for name in filter(bench.wants, names):
+            yield {"": name, "set": group, **bench.against(bench.load(name, keys), "buffer", 4)}
+    if bench.wants("example"):
+        example = twin.load_scenario(twin.example_path())
+        yield {"": "example", "set": "example", **bench.against(example, "buffer", 4)}
+
+
+def leuven(bench: Bench) -> Rows:
+    scenario = bench.load("Leuven1", POISSON)
+    bench.solve(bench.load("A-n32-k5", POISSON), "stochastic", 0.1)  # Compile.
+    started = time.perf_counter()
+    plan = bench.solve(scenario, "stochastic", 60)
+    seconds = time.perf_counter() - started
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    ours, theirs = (
+        expected_cost(scenario, tours_of(scenario, plan)),
+        bench.cost(scenario, "buffer", 60),
+    )
+    assert ours is not None
+    figures = {"buffer": theirs, "stochastic": ours, "gap %": gap(ours, theirs)}
+    yield {"": "Leuven1", **figures, "seconds": seconds, "MB": megabytes}
+
+
+PARTS: dict[str, Callable[[Bench], Rows]] = {
+    "poisson": poisson,
+    "poisson-10s": lambda bench: poisson(bench, 10),
+    "restocking": restocking,
+    "x": set_x,
+    "sorensen": sorensen,
+    "moghaddam": moghaddam,
+    "certain": certain,
+    "uncertain": uncertain,
+    "leuven": leuven,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder with best_known.csv")
+    parser.add_argument("parts", nargs="*", help=f"default: {' '.join(PARTS)}")
+    parser.add_argument("--scale", type=float, default=1.0, help="a factor on the time limits")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="parts of instances' names, with commas")
+    arguments = parser.parse_args()
+    bench = Bench(arguments.data, arguments.scale, arguments.seed, arguments.only)
+    for part in arguments.parts or PARTS:
+        table = pd.DataFrame(PARTS[part](bench)).set_index("")
+        means = table.filter(regex="%|missed").groupby(table.get("set", lambda _: "all")).mean()
+        print(
+            f"\n{part}\n{table.round(3).to_string()}\n\nMeans\n{means.round(4).to_string()}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
