@@ -20,7 +20,7 @@ _MOST_LOADS_AN_ORDER = 1000
 def recourse_is(wanted: str) -> Assumption:
     def check(scenario: Scenario, _: Sequence[Tour]) -> str | None:
         given = scenario.settings.policy.recourse
-        return None if given == wanted else f'it is for policy.recourse = "{wanted}", not "{given}"'
+        return None if given == wanted else f'policy.recourse is "{given}", not "{wanted}"'
 
     return check
 

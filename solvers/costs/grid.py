@@ -12,6 +12,7 @@ from scenarios.distributions import Law
 
 MOST_EXACT_STEPS = 5000
 _NEGLIGIBLE = 1e-13
+_LONG_TAIL = 3  # Full loads.
 
 Rounding = Callable[[Floats], Floats]
 
@@ -42,7 +43,7 @@ def grid_with(
 ) -> Grid:
     """A grid of just `steps` steps. `rounding` moves the amounts that it is too coarse for."""
     step = capacity / steps
-    spread = {law: _on_grid(law, step, rounding) for law in set(laws)}
+    spread = {law: _on_grid(law, step, steps, rounding) for law in set(laws)}
     return Grid(
         step=step,
         steps=steps,
@@ -75,7 +76,7 @@ def exact_steps(laws: Sequence[Law], capacity: float, most_steps: int) -> int | 
     return steps
 
 
-def _on_grid(law: Law, step: float, rounding: Rounding | None) -> tuple[int, Floats]:
+def _on_grid(law: Law, step: float, steps: int, rounding: Rounding | None) -> tuple[int, Floats]:
     """The fewest steps ordered, and the chances from there up.
 
     An amount between two steps is shared between them so as to keep the mean. But a fixed one is
@@ -93,9 +94,27 @@ def _on_grid(law: Law, step: float, rounding: Rounding | None) -> tuple[int, Flo
     upper_share = places - below
     chances = np.bincount(below - fewest, weights * (1 - upper_share), size)
     chances += np.bincount(below - fewest + 1, weights * upper_share, size)
+    if fewest + size > _LONG_TAIL * steps and fewest <= steps:
+        chances = _tail_folded(chances, steps + 1 - fewest, steps)
     kept = np.flatnonzero(chances > _NEGLIGIBLE)
     chances = chances[kept[0] : kept[-1] + 1]
     return fewest + int(kept[0]), chances / chances.sum()
+
+
+def _tail_folded(chances: Floats, first: int, steps: int) -> Floats:
+    """The same law to a recursion, but shorter. `first` is the entry just above a full load.
+
+    Beyond that, each further whole load only costs one more trip. So of the orders that leave the
+    same remainder, the mean number of whole loads is all that counts.
+    """
+    tail = np.pad(chances[first:], (0, (first - len(chances)) % steps)).reshape(-1, steps)
+    weights = tail.sum(axis=0)
+    loads = np.arange(len(tail)) @ tail / np.where(weights > 0, weights, 1.0)
+    below, remainders = loads.astype(np.int64), np.arange(steps)
+    folded = np.zeros((below.max() + 2, steps))
+    folded[below, remainders] = weights * (1 - (loads - below))
+    folded[below + 1, remainders] = weights * (loads - below)
+    return np.concatenate([chances[:first], folded.ravel()])
 
 
 def _fine_atoms(law: Law, step: float) -> tuple[Floats, Floats]:

@@ -160,7 +160,7 @@ def _follow(scenario: Scenario, tour: Tour, recourse: int) -> Floats:
         return np.zeros((1, 4, count))
     chance = 1 - scenario.absence[tour.stops]
     visits = Visits(np.arange(count), chance, _chances_of_nothing(laws), np.zeros(count))
-    grids = pricing_grids(laws, _capacity(scenario, tour))
+    grids = pricing_grids(laws, _capacity(scenario, tour), keep_means=recourse == NONE)
     return np.array([follow_loads(grid, visits, recourse) for grid in grids])
 
 

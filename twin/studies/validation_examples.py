@@ -7,6 +7,8 @@ from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
 
+EXAMPLES_NAME = "The worked examples of İşleyen and Baykoç (2008)"
+
 _X = (1, 67, 72, 49, 83, 82, 73, 4, 70)
 _Y = (1, 80, 20, 56, 97, 30, 58, 5, 51)
 _MEANS = (50, 46, 20, 31, 43, 28, 43, 39)
@@ -26,7 +28,7 @@ def _example(table: int, means: tuple[float, ...], tour: tuple[int, ...]) -> tup
     ids = [str(site) for site in range(len(_X))]
     sites = {"id": ids, "depot": [site == "0" for site in ids], "x": _X, "y": _Y}
     keys = {
-        "name": f"İşleyen and Baykoç (2008), Table {table}",
+        "name": f"İşleyen's Table {table}",
         "travel": {"rounding": "nearest"},
         "demand": {"distribution": "normal", "cv": 0.2},
         "fleet": {"capacity": _CAPACITY},

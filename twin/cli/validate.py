@@ -1,0 +1,86 @@
+"""`twin validate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from scenarios.errors import InputError
+from twin.cli import options as flags
+from twin.cli.terminal import Report, attend, note, print_json
+
+if TYPE_CHECKING:
+    from twin.studies.validation_result import Validation
+
+_Scenario = Annotated[
+    Path | None, Argument(metavar="[SCENARIO]", help="Default: the papers' worked examples.")
+]
+_Plan = Annotated[Path | None, Argument(metavar="[PLAN]", help="The routes to price and drive.")]
+_Vary = Annotated[
+    list[str] | None,
+    Option(
+        "--vary",
+        "--sweep",
+        metavar="KEY=V1,V2,...",
+        help="Repeat for each value of cv, fill or any scenario key.",
+    ),
+]
+_Days = Annotated[
+    int | None,
+    Option(help="Days to simulate. Default: up to a million, or 1,000 with the event engine."),
+]
+_Stops = Annotated[bool, Option("--stops", help="List every stop, however many there are.")]
+
+
+def command(
+    scenario: _Scenario = None,
+    plan: _Plan = None,
+    set: flags.Set = None,
+    vary: _Vary = None,
+    days: _Days = None,
+    seed: flags.Seed = 0,
+    engine: flags.Engine = "auto",
+    workers: flags.Workers = None,
+    stops: _Stops = False,
+    out: flags.OutFolder = None,
+    json: flags.Json = False,
+) -> None:
+    """Check the cost formulas against simulation."""
+
+    def work(progress: Report) -> "Validation":
+        from scenarios.settings.overrides import parse_assignments
+        from twin.studies.validation import validate
+
+        return validate(
+            scenario,
+            plan,
+            set=parse_assignments(set or ()),
+            vary=_values(vary) if vary else None,
+            days=days,
+            seed=seed,
+            engine=engine,
+            workers=workers,
+            out=out,
+            progress=progress,
+        )
+
+    validation = attend(work)
+    from twin.cli.validation_tables import print_validation
+
+    note(validation.notes)
+    if json:
+        print_json(validation.to_json())
+    else:
+        print_validation(validation, all_stops=stops)
+
+
+def _values(texts: list[str]) -> dict[str, list[Any]]:
+    from scenarios.settings.overrides import parse_value
+
+    key, _, listed = texts[0].partition("=")
+    if len(texts) > 1 or not key.strip() or not listed.strip():
+        raise InputError("--vary takes one key and its values, as in --vary cv=0.1,0.2,0.4.")
+    values = parse_value(f"[{listed}]")
+    if not isinstance(values, list):
+        values = [parse_value(text) for text in listed.split(",")]
+    return {key.strip(): values}
