@@ -1,7 +1,9 @@
 """From a scenario to the arrays of `routes`, and from those back to tours."""
 
 import numpy as np
+from scipy import linalg
 
+from scenarios.compiled import Floats
 from scenarios.errors import NoPlanError
 from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
 from scenarios.scenario import Scenario
@@ -35,7 +37,7 @@ def problem_of(scenario: Scenario) -> Problem:
 
 def empty_routes(problem: Problem, vehicles: int) -> Routes:
     return Routes(
-        stops=np.zeros((vehicles, len(problem.demand) + 1), dtype=np.int64),
+        stops=np.zeros((vehicles, len(problem.demand) + 1), dtype=np.uint32),
         size=np.zeros(vehicles, dtype=np.int64),
         load=np.zeros(vehicles),
         minutes=np.zeros(vehicles),
@@ -45,7 +47,9 @@ def empty_routes(problem: Problem, vehicles: int) -> Routes:
 
 def tours_in(routes: Routes) -> list[Tour]:
     used = np.flatnonzero(routes.size)
-    return [Tour(routes.stops[route, 1 : routes.size[route] + 1].copy()) for route in used]
+    return [
+        Tour(routes.stops[route, 1 : routes.size[route] + 1].astype(np.int64)) for route in used
+    ]
 
 
 def cost_ceiling(problem: Problem) -> float:
@@ -75,3 +79,18 @@ def tour_cost(scenario: Scenario, length: float) -> float:
     """What it costs for the one vehicle to drive that far."""
     vehicle = scenario.fleet[0]
     return vehicle.fixed_cost + vehicle.distance_cost * scenario.travel_law.mean * length
+
+
+def plane_of(scenario: Scenario) -> Floats:
+    """The sites on a map whose axes start at 0. Without coordinates, by classical scaling."""
+    if scenario.coordinates is None or not np.isfinite(scenario.coordinates).all():
+        squares = ((scenario.distance + scenario.distance.T) / 2) ** 2
+        centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+        sites = len(centred)
+        values, vectors = linalg.eigh(-centred / 2, subset_by_index=[sites - 2, sites - 1])
+        points = vectors * np.sqrt(np.maximum(values, 0)) * np.where(vectors[0] < 0, -1, 1)
+    else:
+        points = np.array(scenario.coordinates, dtype=float)
+        if scenario.geographic:
+            points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+    return np.ascontiguousarray(points - points.min(axis=0))

@@ -25,7 +25,7 @@ class Routes(NamedTuple):
     Leg k leads from `stops[r, k]` to `stops[r, k + 1]`.
     """
 
-    stops: Ints  # (vehicles, customers + 2)
+    stops: Ints  # (vehicles, customers + 2). Unsigned, so that indexing with them is quick.
     size: Ints
     load: Floats  # On leaving the depot.
     minutes: Floats
@@ -44,7 +44,7 @@ def clear(routes: Routes) -> None:
         routes.load[route] = routes.minutes[route] = 0.0
 
 
-@lean
+@inline
 def insert(problem: Problem, routes: Routes, route: int, leg: int, site: int) -> None:
     stops = routes.stops[route]
     routes.minutes[route] += detour(problem.minutes, stops[leg], site, stops[leg + 1])
@@ -56,7 +56,7 @@ def insert(problem: Problem, routes: Routes, route: int, leg: int, site: int) ->
     routes.settled[route] = False
 
 
-@lean
+@inline
 def remove(problem: Problem, routes: Routes, route: int, place: int) -> int:
     """Take a customer out, and return it."""
     stops = routes.stops[route]
@@ -73,12 +73,26 @@ def remove(problem: Problem, routes: Routes, route: int, place: int) -> int:
 @lean
 def copy_routes(source: Routes, target: Routes) -> None:
     for route in range(len(source.size)):
-        for place in range(1, source.size[route] + 2):
-            target.stops[route, place] = source.stops[route, place]
-        target.size[route] = source.size[route]
-        target.load[route] = source.load[route]
-        target.minutes[route] = source.minutes[route]
-        target.settled[route] = source.settled[route]
+        copy_route(source, route, target, route)
+
+
+@inline
+def copy_route(source: Routes, route: int, target: Routes, number: int) -> None:
+    for place in range(1, source.size[route] + 2):
+        target.stops[number, place] = source.stops[route, place]
+    target.size[number] = source.size[route]
+    target.load[number] = source.load[route]
+    target.minutes[number] = source.minutes[route]
+    target.settled[number] = source.settled[route]
+
+
+@lean
+def locate(routes: Routes, route_of: Ints, place_of: Ints) -> None:
+    """Note where each customer is."""
+    for route in range(len(routes.size)):
+        for place in range(1, routes.size[route] + 1):
+            route_of[routes.stops[route, place]] = route
+            place_of[routes.stops[route, place]] = place
 
 
 @inline

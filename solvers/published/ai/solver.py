@@ -3,7 +3,6 @@
 from typing import Literal
 
 import numpy as np
-from scipy import linalg
 
 from scenarios.compiled import Floats
 from scenarios.plan import Plan
@@ -17,6 +16,7 @@ from solvers.published.problem import (
     cost_ceiling,
     empty_routes,
     no_plan,
+    plane_of,
     problem_of,
     tours_in,
     vehicles_to_pack,
@@ -113,18 +113,3 @@ class _Judge:
         orders, fitness = ascending(keys[:, : self.customers]), np.empty(len(keys))
         decode_all(self.problem, self._decoder, orders, keys, self._routes, fitness)
         return fitness
-
-
-def plane_of(scenario: Scenario) -> Floats:
-    """The sites on a map whose axes start at 0. Without coordinates, by classical scaling."""
-    if scenario.coordinates is None or not np.isfinite(scenario.coordinates).all():
-        squares = ((scenario.distance + scenario.distance.T) / 2) ** 2
-        centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-        sites = len(centred)
-        values, vectors = linalg.eigh(-centred / 2, subset_by_index=[sites - 2, sites - 1])
-        points = vectors * np.sqrt(np.maximum(values, 0)) * np.where(vectors[0] < 0, -1, 1)
-    else:
-        points = np.array(scenario.coordinates, dtype=float)
-        if scenario.geographic:
-            points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
-    return np.ascontiguousarray(points - points.min(axis=0))

@@ -14,12 +14,13 @@ from solvers.published import scope
 from solvers.published.chance import stream_of
 from solvers.published.flight import Flight, SwarmSolver, ascending, generator_of
 from solvers.published.moghaddam.decoder import HIGHEST
-from solvers.published.moghaddam.judging import RECORD, Judging, judge
+from solvers.published.moghaddam.judging import RECORD, REPAIRS, Judging, judge
 from solvers.published.moghaddam.vns import Loading, Vns
 from solvers.published.problem import (
     cost_ceiling,
     empty_routes,
     no_plan,
+    plane_of,
     problem_of,
     tours_in,
     vehicles_to_pack,
@@ -29,7 +30,9 @@ from solvers.published.search import Search
 
 ITERATIONS = 500
 _STOPS_A_CALL = 20_000
-_STRICTER = 100  # The overload price of the repair, over that of the search.
+_STRICTER = (
+    100  # The overload price of the repair over the search's highest, and that over its lowest.
+)
 
 
 class PsoM1(SwarmSolver):
@@ -44,9 +47,10 @@ class PsoM1(SwarmSolver):
     second_string: Share = 0.9
     write_back: Share = 0.1
     greedy_tries: Annotated[Whole, Field(le=1000)] = 5
-    removed: Count = 10
-    partners: Count = 10
-    overload_price: Annotated[Amount, Field(gt=0)] = 1.0
+    removed: Count | None = None  # By default a fifth of the customers, from 5 to 30.
+    partners: Count = 15
+    renumber: bool = True
+    overloaded: Share = 0.6
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
         scope.refuse(scenario, self.name, "pickups", "shifts")
@@ -70,10 +74,20 @@ class PsoM1(SwarmSolver):
                     search.record(judging.costs[RECORD])
                     search.check()
                 flight.step(spent)
+                judging = self._repriced(judging)
         if not search.has_plan:
             raise no_plan(scenario, self.name)
         notes = self._notes(scenario) + scope.start_notes(start, self.name)
         return Solution(tours_in(judging.best), search.findings(notes))
+
+    def _repriced(self, judging: Judging) -> Judging:
+        """Move the price of overload towards that at which the share `overloaded` need repair."""
+        too_many = judging.progress[REPAIRS] > self.overloaded * self.particles
+        judging.progress[REPAIRS] = 0
+        price = judging.lenient.overload * (1.2 if too_many else 1 / 1.2)
+        highest = judging.strict.overload / _STRICTER
+        price = min(max(price, highest / _STRICTER), highest)
+        return judging._replace(lenient=judging.lenient._replace(overload=price))
 
     def _free_fleet(self, problem: Problem) -> int:
         return vehicles_to_pack(problem) + 1
@@ -82,19 +96,22 @@ class PsoM1(SwarmSolver):
         return scope.nominal_notes(scenario, self.name)
 
     def _judging(self, scenario: Scenario, problem: Problem, vehicles: int) -> Judging:
-        # An overload of one average order costs `overload_price` average legs from the depot.
-        price = self.overload_price * (problem.cost[0].sum() or 1) / (problem.demand.sum() or 1)
+        # At most, an overload of one average order costs one and a half legs from the depot.
+        price = 1.5 * (problem.cost[0].sum() or 1) / (problem.demand.sum() or 1)
         return Judging(
             second=self.second_string,
             threshold=self.write_back,
+            renumber=self.renumber,
             lenient=Loading(float(price), 0.0, 0.0),
             strict=Loading(float(price * _STRICTER), 0.0, 0.0),
             ceiling=cost_ceiling(problem),
             capacity=float(scenario.fleet[0].capacity),
             surge=0.0,
+            points=plane_of(scenario),
+            bearings=np.zeros(vehicles),
             routes=empty_routes(problem, vehicles),
             best=empty_routes(problem, vehicles),
-            progress=np.zeros(2, dtype=np.int64),
+            progress=np.zeros(3, dtype=np.int64),
             costs=np.full(2, np.inf),
         )
 
@@ -105,7 +122,9 @@ class PsoM1(SwarmSolver):
             near=np.ascontiguousarray(near),
             tries=self.greedy_tries,
             stream=stream_of(seed),
-            removed=np.zeros(min(self.removed, sites - 1), dtype=np.int64),
+            removed=np.zeros(
+                min(self.removed or min(max(sites // 5, 5), 30), sites - 1), dtype=np.int64
+            ),
             route_of=np.zeros(sites, dtype=np.int64),
             place_of=np.zeros(sites, dtype=np.int64),
             trial=empty_routes(problem, vehicles),

@@ -13,6 +13,7 @@ from solvers.published.routes import (
     copy_routes,
     detour,
     insert,
+    locate,
     remove,
 )
 
@@ -72,10 +73,7 @@ def _noise(problem: Problem, loading: Loading) -> float:
 def exchange_pass(problem: Problem, loading: Loading, vns: Vns, routes: Routes) -> bool:
     """Make each exchange of two near customers between routes that saves cost."""
     route_of, place_of, noise = vns.route_of, vns.place_of, _noise(problem, loading)
-    for route in range(len(routes.size)):
-        for place in range(1, routes.size[route] + 1):
-            route_of[routes.stops[route, place]] = route
-            place_of[routes.stops[route, place]] = place
+    locate(routes, route_of, place_of)
     improved = False
     for site in range(1, len(route_of)):
         for partner in vns.near[site]:

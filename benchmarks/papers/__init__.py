@@ -1,0 +1,1 @@
+"""The five papers' tables, reproduced. `python -m benchmarks.papers --help` says how."""
