@@ -9,6 +9,7 @@ import twin
 from scenarios.errors import InputError
 from tests.builders import make, plan, scattered
 from twin.cli import build_app
+from twin.operations.policy import GoHome
 from twin.studies.whatif import tasks
 from twin.studies.whatif.values import values_of
 
@@ -152,6 +153,8 @@ def test_a_saved_study_opens_again(tmp_path):
     assert opened.plan() == result.plan()
     saved = pd.read_csv(tmp_path / "results.csv")
     assert saved["cost"].tolist() == pytest.approx(result.table["cost"].tolist())
+    stops = pd.read_csv(tmp_path / "routes.csv", dtype=str).query("case == 'base' & mode == 'keep'")
+    assert stops["customer"].tolist() == result.plan().table["customer"].tolist()
     record = json.loads((tmp_path / "study.json").read_text())
     (tmp_path / "study.json").write_text(json.dumps(record | {"format": 2}))
     with pytest.raises(InputError, match="later release"):
@@ -173,6 +176,20 @@ def test_only_cases_with_the_same_inputs_are_reused(tmp_path, performed):
         performed.clear()
         study(out=tmp_path, **changed)
         assert len(performed) == 3, changed
+
+
+def test_a_policy_of_ones_own_runs_here_and_is_never_reused(tmp_path, performed):
+    class StayHome:
+        def decide(self, state):
+            return GoHome()
+
+    strategies = [{"solver": "deterministic", "policy": StayHome()}]
+    for _ in range(2):
+        result = twin.what_if(
+            town(), {"demand.cv": [0]}, strategies, days=2, iterations=5, workers=2, out=tmp_path
+        )
+    assert len(performed) == 4
+    assert result.table["unmet_share"].iloc[-1] > 0.5
 
 
 def test_a_damaged_case_is_run_again(tmp_path, performed):

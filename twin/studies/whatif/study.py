@@ -17,7 +17,7 @@ from twin.studies.run import RESULT_FORMAT
 from twin.studies.saving import write_json
 from twin.studies.whatif.figures import MODES, Json, blank_case
 from twin.studies.whatif.store import read_record, read_result
-from twin.studies.whatif.tables import metrics_table, replanning_table, results_table
+from twin.studies.whatif.tables import metrics_table, replanning_table, results_table, routes_table
 
 _ANSWER_FILES = {"sensitivity": "sensitivity", "break-even": "break_even", "fleet": "fleet"}
 
@@ -97,6 +97,11 @@ class Study:
         """A row for each case, strategy, mode and metric."""
         return metrics_table(self._cases, self._record["keys"])
 
+    @property
+    def routes(self) -> pd.DataFrame:
+        """A row for each stop of each plan."""
+        return routes_table(self._cases)
+
     @cached_property
     def answer(self) -> pd.DataFrame:
         """The table behind a sensitivity, a break-even or a fleet size."""
@@ -109,7 +114,7 @@ class Study:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """By the names of their files."""
+        """The tables of figures, by the names of their files."""
         own = {_ANSWER_FILES[self.kind]: self.answer} if not self.answer.empty else {}
         return own | {"results": self.table, "replanning": self.replanning, "metrics": self.metrics}
 
@@ -157,13 +162,14 @@ class Study:
 
 
 def file_names(study: Study) -> list[str]:
-    return ["result.json", *(f"{name}.csv" for name in study.tables), *EXPORTS]
+    return ["result.json", "routes.csv", *(f"{name}.csv" for name in study.tables), *EXPORTS]
 
 
 def write_files(study: Study, folder: Path) -> None:
     write_json(folder / "result.json", study.to_json())
     for name, table in study.tables.items():
         write_csv(table, folder / f"{name}.csv")
+    write_csv(study.routes, folder / "routes.csv")
     write_exports(study, folder)
 
 

@@ -14,6 +14,7 @@ _RESULTS = (
     *("change", "change_low", "change_high", "message"),
 )
 _REPLANNING = ("strategy", "keep", "replan", "value", "value_low", "value_high", "moved")
+_STOP = ("route", "vehicle", "stop", "customer")
 _SUMMARY = ("mean", "low", "high", "std", "cvar", "worst")
 _NOT_NUMBERS = ("strategy", "mode", "status", "message", "within_limits", "metric")
 
@@ -66,6 +67,17 @@ def metrics_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFram
                     yield lead | {"metric": metric} | summary
 
     return _frame(list(rows()), keys, ("strategy", "mode", "metric", *_SUMMARY))
+
+
+def routes_table(cases: Sequence[Json]) -> pd.DataFrame:
+    rows = [
+        (case["name"], entry["name"], mode, number, route["vehicle"], stop, customer)
+        for case in cases
+        for mode, entry in entries_of(case)
+        for number, route in enumerate(entry.get("plan", {}).get("routes", ()), start=1)
+        for stop, customer in enumerate(route["customers"], start=1)
+    ]
+    return pd.DataFrame(rows, columns=["case", "strategy", "mode", *_STOP])
 
 
 def _cost(entry: Json) -> float | None:
