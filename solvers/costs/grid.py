@@ -92,7 +92,8 @@ def _on_grid(law: Law, step: float, steps: int, rounding: Rounding | None) -> tu
     below = np.floor(places).astype(np.int64)
     fewest, size = int(below.min()), int(np.ptp(below)) + 2
     upper_share = places - below
-    chances = np.bincount(below - fewest, weights * (1 - upper_share), size)
+    chances: Floats = np.zeros(size)
+    chances += np.bincount(below - fewest, weights * (1 - upper_share), size)
     chances += np.bincount(below - fewest + 1, weights * upper_share, size)
     if fewest + size > _LONG_TAIL * steps and fewest <= steps:
         chances = _tail_folded(chances, steps + 1 - fewest, steps)

@@ -1,6 +1,6 @@
 """What each formula says of one route: from a scenario to the kernels, and back to money."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from scenarios.distributions import Law, Normal, Uniform
 from scenarios.nominal import TOLERANCE
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, length_of
-from solvers.costs.grid import grid_of
+from solvers.costs.grid import Grid, grid_of
 from solvers.costs.loads import FAILURE, REFILL, TRIPS, UNMET, Visits, follow_loads
 from solvers.costs.poisson import poisson_recourse
 from solvers.costs.repair import repaired_length
@@ -100,7 +100,7 @@ def by_restocking(scenario: Scenario, tour: Tour) -> Priced:
     """
     laws, capacity = _laws(scenario, tour), _capacity(scenario, tour)
     vehicle, mornings = scenario.fleet[tour.vehicle], _mornings(scenario, tour)
-    grids = pricing_grids(laws, capacity, thrift=1 if len(mornings) <= _FEW_MORNINGS else 8)
+    grids = pricing_grids(laws, capacity, thrift=1 if len(mornings) <= _FEW_MORNINGS else 4)
     policy = _policy_grid(scenario.demand_laws, capacity, scenario.settings.policy.grid)
     space, nothing = restocking_space(len(laws), policy.steps), _chances_of_nothing(laws)
     costs, failures = np.zeros((2, len(grids), len(laws)))
@@ -174,7 +174,7 @@ def _with_errors(base: float, values: Floats, failures: Floats) -> Priced:
     )
 
 
-_policy_grid = lru_cache(maxsize=8)(grid_of)
+_policy_grid: Callable[..., Grid] = lru_cache(maxsize=8)(grid_of)
 
 
 def _chances_of_nothing(laws: Sequence[Law]) -> Floats:

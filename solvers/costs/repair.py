@@ -1,4 +1,4 @@
-"""The expected length of a route that skips the customers who do not order (Jaillet 1988)."""
+"""The expected length of a route that skips the customers who do not order."""
 
 from scenarios.compiled import Floats, Ints, lean
 

@@ -36,7 +36,7 @@ def pricing_grids(
         steps = min(_MOST_STEPS, round(_STEPS_A_DEVIATION * capacity / deviation))
     else:
         steps = min(_MOST_STEPS, _LUMPY_WORK // amounts)
-    steps = min(ceiling, max(_FEWEST_STEPS, steps // thrift))
+    steps = min(ceiling, max(_FEWEST_STEPS, steps) // thrift)
     if variances:  # Among continuous amounts, fixed ones are better shared than rounded down.
         grids = [grid_with(laws, capacity, each, False, np.asarray) for each in (steps, steps // 2)]
     else:

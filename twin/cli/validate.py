@@ -1,7 +1,7 @@
 """`twin validate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -55,7 +55,7 @@ def command(
             scenario,
             plan,
             set=parse_assignments(set or ()),
-            vary=_values(vary) if vary else None,
+            vary=_varied(vary) if vary else None,
             days=days,
             seed=seed,
             engine=engine,
@@ -74,13 +74,8 @@ def command(
         print_validation(validation, all_stops=stops)
 
 
-def _values(texts: list[str]) -> dict[str, list[Any]]:
-    from scenarios.settings.overrides import parse_value
-
-    key, _, listed = texts[0].partition("=")
-    if len(texts) > 1 or not key.strip() or not listed.strip():
+def _varied(texts: list[str]) -> dict[str, str]:
+    key, _, values = (part.strip() for part in texts[0].partition("="))
+    if len(texts) > 1 or not key or not values:
         raise InputError("--vary takes one key and its values, as in --vary cv=0.1,0.2,0.4.")
-    values = parse_value(f"[{listed}]")
-    if not isinstance(values, list):
-        values = [parse_value(text) for text in listed.split(",")]
-    return {key.strip(): values}
+    return {key: values}

@@ -39,6 +39,8 @@ def print_validation(validation: Validation, all_stops: bool = False) -> None:
             f"{1 - FALSE_ALARM:.1%} of runs. A detectable bias is found in {POWER:.0%} of runs.",
             style="dim",
         )
+    else:
+        out.print()
     out.print(validation.verdict, style="bold")
 
 
@@ -51,7 +53,8 @@ def _figures(check: Check) -> dict[str, str]:
         "Daily mean of": check.metric,
         "Formula": f"{check.value:,.{digits}f}",
         "Grid error": _two_digits(check.grid_error),
-        "Simulated": _simulated(check),
+        "Simulated": f"{mean:,.{digits}f}",
+        "± (95%)": f"{check.simulated.margin:,.{digits}f}",
         "Difference": f"{check.difference:+z,.{digits}f}",
         "Detectable bias": _two_digits(check.detectable_bias) + share,
         "Stops agreeing": f"{stops - check.stops_disagreeing} of {stops}" if stops else "–",
@@ -69,7 +72,8 @@ def _print_sweep(out: Console, validation: Validation) -> None:
             figures, mean = _figures(check), check.simulated.mean
             bias = f"{check.difference / mean:+z.2%}" if mean else "–"
             detectable = f"{_two_digits(100 * check.detectable_bias / mean)}%" if mean else "–"
-            values = figures["Formula"], figures["Simulated"], bias, detectable, check.verdict
+            simulated = f"{figures['Simulated']} ± {figures['± (95%)']}"
+            values = figures["Formula"], simulated, bias, detectable, check.verdict
             rows.append([settings[check.case], *values])
         out.print(f"\n{formula} ({figures['Kind']}, {checks[0].metric})", style="bold")
         out.print(table_of(header, rows))
@@ -118,11 +122,6 @@ def _digits(check: Check) -> int:
     """Three decimals, or as many as a small value needs."""
     size = max(abs(check.value), abs(check.simulated.mean))
     return 1 if size >= 100_000 else 3 if size >= 1 or size < 1e-7 else 5 if size > 1e-3 else 7
-
-
-def _simulated(check: Check) -> str:
-    digits = _digits(check)
-    return f"{check.simulated.mean:,.{digits}f} ± {check.simulated.margin:,.{digits}f}"
 
 
 def _two_digits(value: float) -> str:

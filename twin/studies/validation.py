@@ -11,6 +11,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.costs.replay import beyond_replay
+from solvers.costs.rules import PREVENTIVE, rules_of
 from solvers.protocol import Progress, silent
 from solvers.replanning import replanning_of
 from twin.studies.inputs import (
@@ -129,7 +130,10 @@ def _usual_days(scenario: Scenario, plan: Plan, engine: str) -> int | None:
     slow = engine == "events" or beyond_replay(scenario) or replanning_of(plan)
     if slow or scenario.replays_history:
         return None
-    days = round(_USUAL_STOPS // len(scenario.customers), -4)
+    rules = rules_of(scenario)
+    daily_recursion = rules.forewarned and rules.recourse == PREVENTIVE
+    stops = _USUAL_STOPS // 20 if daily_recursion else _USUAL_STOPS
+    days = round(stops // len(scenario.customers), -4)
     return min(_MOST_USUAL_DAYS, max(_FEWEST_DAYS, days))
 
 

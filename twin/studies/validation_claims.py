@@ -11,6 +11,7 @@ from scenarios.scenario import Scenario
 from scenarios.tours import tours_of
 from solvers.costs.formulas import FORMULAS, Prediction
 from solvers.replanning import replanning_of
+from twin.studies.whatif.values import values_of
 
 OwnFormula = Callable[[Scenario, Plan], Any] | float
 OwnFormulas = Mapping[str, OwnFormula] | Callable[[Scenario, Plan], Any] | None
@@ -97,11 +98,7 @@ def swept(
     if not isinstance(vary, Mapping) or len(vary) != 1:
         raise InputError("Vary one key at a time, such as cv or fill.")
     [(key, given)] = vary.items()
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    values = [value.item() if hasattr(value, "item") else value for value in values]
-    values = [value for place, value in enumerate(values) if value not in values[:place]]
-    if not values:
-        raise InputError(f"There are no values of {key} to try. Give some, such as 0.1 and 0.2.")
+    values = values_of(key, given)
     if key == "fill":
         return key, [(value, _filled(scenario, plan, value)) for value in values]
     dotted = "demand.cv" if key == "cv" else key

@@ -152,13 +152,15 @@ class Validation:
     @property
     def verdict(self) -> str:
         names = dict.fromkeys(check.formula for check in self.checks)
-        sentences = [self._verdict_on(name) for name in names]
+        wrong = dict.fromkeys(check.formula for check in self.checks if not check.agrees)
+        sentences = [self._disagreement(name) for name in wrong]
+        if right := [f"'{name}'" for name in names if name not in wrong]:
+            subject = " and ".join(filter(None, (", ".join(right[:-1]), right[-1])))
+            sentences.append(f"{subject} {'agree' if right[1:] else 'agrees'} with simulation.")
         return " ".join(sentences) or "No formula applies, so nothing was simulated."
 
-    def _verdict_on(self, formula: str) -> str:
+    def _disagreement(self, formula: str) -> str:
         checks = [check for check in self.checks if check.formula == formula]
-        if all(check.agrees for check in checks):
-            return f"'{formula}' agrees with simulation."
         findings = []
         for verdict, words in (("disagrees", ""), ("stops disagree", " only stop by stop")):
             if cases := [check.case for check in checks if check.verdict == verdict]:
@@ -174,7 +176,7 @@ class Validation:
             "false_alarm": FALSE_ALARM,
             "varied": self.varied,
             "cases": [
-                {key: plain(getattr(case, key)) for key in ("name", "setting", "days", "engine")}
+                {key: jsonable(getattr(case, key)) for key in ("name", "setting", "days", "engine")}
                 for case in self.cases
             ],
             "checks": [check.to_json() for check in self.checks],
@@ -190,7 +192,7 @@ class Validation:
         save_validation(self, Path(out))
 
 
-def plain(value: Any) -> Any:
+def jsonable(value: Any) -> Any:
     """As JSON can hold it: infinity as a word."""
     text = json.dumps(value, default=str)
     return json.loads(text, parse_constant=lambda word: word.replace("Infinity", "inf"))

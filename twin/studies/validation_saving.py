@@ -5,9 +5,10 @@ from typing import Any
 
 from scenarios.files.plans import write_plan
 from scenarios.files.safe_csv import write_csv
+from scenarios.saving import save_scenario
 from twin.report import write_exports
-from twin.studies.saving import write_json, writing
-from twin.studies.validation_result import Validation, plain
+from twin.studies.saving import SCENARIO_FOLDER, write_json, writing
+from twin.studies.validation_result import Validation, jsonable
 
 
 def save_validation(validation: Validation, folder: Path) -> None:
@@ -15,7 +16,7 @@ def save_validation(validation: Validation, folder: Path) -> None:
         {
             "name": case.name,
             "scenario": case.scenario.origin,
-            "settings": plain(case.scenario.given),
+            "settings": jsonable(case.scenario.given),
             "plan": f"plans/case-{number}.json",
             "days": case.days,
             "engine": case.engine,
@@ -31,4 +32,5 @@ def save_validation(validation: Validation, folder: Path) -> None:
         write_csv(validation.stops, stage / "stops.csv")
         write_csv(validation.convergence, stage / "convergence.csv")
         write_csv(validation.skipped, stage / "skipped.csv")
+        save_scenario(validation.cases[0].scenario, stage / SCENARIO_FOLDER)
         write_exports(validation, stage)
