@@ -69,7 +69,7 @@ def go_to(page: Page, name: str, title: str) -> None:
 
 
 def press(page: Page, label: str) -> None:
-    page.get_by_test_id("stMain").get_by_role("button", name=label).first.click()
+    page.get_by_test_id("stMain").locator("button:visible", has_text=label).first.click()
 
 
 def set_effort(page: Page, days: int, iterations: int) -> None:

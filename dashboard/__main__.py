@@ -25,7 +25,7 @@ OPTIONS: dict[str, Any] = {
     "server.maxUploadSize": 250,
     "server.disconnectedSessionTTL": 3600,  # So that work survives a closed lid.
     "browser.gatherUsageStats": False,
-    "client.toolbarMode": "minimal",
+    "client.toolbarMode": "viewer",
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
     "client.disableDataExport": True,  # Its CSV would let a name pass for a formula.
@@ -97,6 +97,8 @@ def _announce(port: int, browser: bool) -> None:
         time.sleep(0.1)
     address = f"http://{HOST}:{port}"
     print(f"The dashboard is at {address}. Ctrl-C stops it.", flush=True)
+    if not sys.stdout.isatty():  # Streamlit cannot stop if its farewell meets a closed pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if browser and has_screen:
         webbrowser.open(address)

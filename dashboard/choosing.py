@@ -49,24 +49,30 @@ def effort() -> None:
     recipe, usual = space.recipe, {"placeholder": "Automatic"}
     with st.popover("Effort", icon=":material/speed:"):
         days = st.number_input(
-            "Days to simulate", 1, MOST_DAYS, recipe.days, 1000, key=space.key("days"), **usual
+            "Days to simulate",
+            1,
+            MOST_DAYS,
+            None,
+            1000,
+            key=space.key("days", recipe.days),
+            **usual,
         )
         seconds = st.number_input(
             "Seconds for each plan",
             0.01,
             None,
-            recipe.time_limit,
+            None,
             1.0,
-            key=space.key("seconds"),
+            key=space.key("seconds", recipe.time_limit),
             **usual,
         )
         iterations = st.number_input(
             "Iterations for each plan",
             1,
             None,
-            recipe.iterations,
+            None,
             100,
-            key=space.key("iterations"),
+            key=space.key("iterations", recipe.iterations),
             help="Unlike seconds, iterations give the same plan every time.",
             **usual,
         )

@@ -56,10 +56,10 @@ class Form:
             label or key_name(key),
             kind(0),
             most,
-            start,
+            None,
             step,
             "%d" if kind is int else "%g",
-            key=self.space.key(key),
+            key=self.space.key(key, start),
             placeholder=blank,
         )
         if value != opened:

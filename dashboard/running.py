@@ -73,8 +73,8 @@ def _watch(slots: list[str]) -> None:
         text = escape(f"{_NAMES[slot]}. {job.task}: {job.share:.0%}.") + _COMPILING * quiet
         with st.container(horizontal=True, vertical_alignment="center"):
             st.html(
-                f'<div class="dt-progress" role="progressbar" aria-valuenow="{100 * job.share:.0f}">'
-                f'{text}<div><i style="width: {job.share:.1%}"></i></div></div>'
+                f'<div class="dt-progress" role="status">{text}'
+                f'<div><i style="width: {job.share:.1%}"></i></div></div>'
             )
             if st.button("Cancel", f"cancel-{slot}", icon=":material/close:"):
                 space.cancel(slot)

@@ -110,9 +110,15 @@ class Workspace:
             except InputError as error:
                 self.problem = str(error)
 
-    def key(self, name: str) -> str:
-        """For a widget whose value belongs to the present scenario."""
-        return f"{name}@{self.edition}"
+    def key(self, name: str, start: float | None = None) -> str:
+        """For a widget whose value belongs to the present scenario.
+
+        A number field can be emptied only if its default is None, so `start` is set here instead.
+        """
+        key = f"{name}@{self.edition}"
+        if start is not None:
+            st.session_state.setdefault(key, start)
+        return key
 
     def world(self) -> tuple[int, str]:
         """Tells one state of the scenario from another."""

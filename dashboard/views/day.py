@@ -49,15 +49,21 @@ def chosen_day(result: Result) -> Day:
 
 
 def show_vehicles(result: Result, day: Day, colour: str) -> None:
-    routes = day.eventful_routes(_TIMELINE_ROWS)
-    if len(routes) < len(day.routes) and st.toggle(
-        f"Show all {len(day.routes)} vehicles, not only the {len(routes)} with most trouble"
-    ):
-        routes = day.routes
-    panel = result.remembered(
-        (day, "timeline", *routes), lambda: timeline.timeline(day, colour, routes)
-    )
-    display.panels([panel], "timeline")
+    left, right = st.columns(2, border=True)
+    with left:
+        moving = result.remembered((day, "map"), lambda: motion.moving_map(day, colour))
+        # A key of its own for each day, or Plotly would keep the frames of the last.
+        display.panel(moving, f"map-{id(day)}")
+    with right:
+        chart, routes = st.container(), day.eventful_routes(_TIMELINE_ROWS)
+        label = f"Show all {len(day.routes)} vehicles, not only the {len(routes)} most troubled"
+        if len(routes) < len(day.routes) and st.toggle(label):
+            routes = day.routes
+        with chart:
+            key = (day, "timeline", *routes)
+            display.panel(
+                result.remembered(key, lambda: timeline.timeline(day, colour, routes)), "timeline"
+            )
     with st.container(border=True):
         chart = st.container()
         routes = st.multiselect(
@@ -89,9 +95,6 @@ def main() -> None:
     running.status("compare", space.inputs())
     colour = colours_of(run.name for run in result.value.runs)[day.run.name]
     display.summary(result.remembered((day, "summary"), lambda: day.summary(colour)))
-    # A key of its own for each day, or Plotly would keep the frames of the last.
-    moving = result.remembered((day, "map"), lambda: motion.moving_map(day, colour))
-    display.panels([moving], f"map-{id(day)}")
     show_vehicles(result, day, colour)
     show_log(result, day)
 

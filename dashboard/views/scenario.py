@@ -85,7 +85,7 @@ def show_fit() -> None:
 def main() -> None:
     top = st.container(horizontal=True, vertical_alignment="center")
     with st.container(key="controls"):
-        source = st.segmented_control("Open", list(_SOURCES), key=space.key("source"))
+        source = st.segmented_control("Open another", list(_SOURCES), key=space.key("source"))
         if source:
             _SOURCES[source]()
     overview = st.container()

@@ -137,7 +137,9 @@ class Day:
                     counted(len(self.routes), "vehicle") + " out",
                 ),
                 Tile(
-                    "Cancellations", str(self.of("cancel", "absent")["site"].nunique()), "customers"
+                    "Cancellations",
+                    str(self.of("cancel", "absent")["site"].nunique()),
+                    f"of {len(self.run.customers):,} customers",
                 ),
                 Tile(
                     "Last vehicle home",

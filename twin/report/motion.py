@@ -102,15 +102,14 @@ def moving_map(day: Day, colour: str) -> Panel:
     traces = still + [look | place for look, place in zip(looks, moving(opening), strict=True)]
     return Panel(
         "The day on the map",
-        "Press Play, or drag the clock.",
+        "Press Play, or drag the clock. Numbers are vehicles.",
         ground.figure(
             traces,
             frames=frames,
-            height=600,
+            height=620,
             margin={"l": 10, "r": 24, "t": 10, "b": 130},
             **_controls(times, opening, colour),
         ),
-        wide=True,
     )
 
 

@@ -84,7 +84,7 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, frames: Any = None, **more:
         "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
-        "font": {"size": 12},
+        "font": {"size": 13, "family": '"Source Sans", system-ui, sans-serif'},
         "xaxis": x,
         "yaxis": y,
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": _CLEAR},

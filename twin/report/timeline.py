@@ -69,9 +69,8 @@ def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
             style.rows_axis("Vehicle (route number)", routes),
             barmode="overlay",
             showlegend=True,
-            height=max(280, 110 + 24 * len(routes)),
+            height=max(620, 110 + 18 * len(routes)) if len(routes) > 5 else 150 + 60 * len(routes),
         ),
-        wide=True,
     )
 
 
@@ -122,7 +121,7 @@ def load_on_board(day: Day, colour: str, routes: Sequence[int]) -> Panel:
 def _clock_axis(day: Day) -> Spec:
     first = min((span.start for span in day.spans), default=0.0)
     last = max([first + 1, *(span.end for span in day.spans)])
-    rough = (last - first) / 12
+    rough = (last - first) / 9
     step = next((each for each in _TICK_MINUTES if each >= rough), np.ceil(rough / 1440) * 1440)
     ticks = np.arange(first // step * step, last + step, step)
     span = [first - rough / 8, last + rough / 8]

@@ -1,0 +1,132 @@
+"""A planner's visit in real Chromium: upload, compare, replay a day, sweep, download."""
+
+import socket
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browsing import (
+    CHROMIUM,
+    LAPTOP,
+    PATIENCE,
+    chromium,
+    dashboard,
+    go_to,
+    press,
+    set_effort,
+    settle,
+)
+from tests import awkward
+from tests.awkward import NAMES
+
+_CUSTOMERS = "plot => Plotly.Fx.hover(plot, [{curveNumber: 2, pointNumber: POINT}])"
+
+
+def fill(page, role, label, value):
+    field = page.get_by_role(role, name=label)
+    field.fill(value)
+    field.press("Enter")
+
+
+def download(page, label, folder):
+    with page.expect_download() as arriving:
+        page.get_by_role("button", name=label).click()
+    path = folder / arriving.value.suggested_filename
+    arriving.value.save_as(path)
+    return path
+
+
+def upload(page, folder):
+    awkward.sites().assign(cv=0.5).to_csv(folder / "sites.csv", index=False)
+    tight, _ = awkward.plans()
+    tight.table[["route", "customer"]].to_csv(folder / "routes.csv", index=False)
+    go_to(page, "Scenario", "The scenario")
+    page.get_by_text("My own tables").click()
+    settle(page, "input[type=file] >> nth=4 >> xpath=..")
+    page.locator("input[type=file]").nth(2).set_input_files(folder / "routes.csv")
+    page.locator("input[type=file]").first.set_input_files(folder / "sites.csv")
+    settle(page, "text=Confirm the columns of sites.csv")
+    fill(page, "spinbutton", "A vehicle's capacity", "20")
+    press(page, "Use these files")
+    settle(page, "text=routes.csv (2 routes)")
+
+
+def compare(page):
+    go_to(page, "Compare", "Which plan")
+    for solver in ("stochastic", "buffer"):
+        page.get_by_role("button", name=f"Remove {solver}").click()
+        settle(page)
+    set_effort(page, days=50, iterations=20)
+    press(page, "Compare")
+    settle(page, ".dt-marked")
+
+
+def replay(page):
+    go_to(page, "A day", "A day")
+    clock = page.locator(".slider-group > .slider-label")
+    before = clock.text_content()
+    page.locator(".updatemenu-button", has_text="Play").click()
+    expect(clock).not_to_have_text(before, timeout=PATIENCE)
+
+
+def sweep(page):
+    go_to(page, "What if", "What if")
+    fill(page, "textbox", "Its values", "1.2")
+    press(page, "Run the study")
+    settle(page, "text=Keep or re-plan")
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium or Chrome on PATH")
+def test_a_planners_visit(tmp_path):
+    (tmp_path / "dashboard.py").write_text("raise SystemExit('the user\\'s own')")
+    (tmp_path / "scenarios").mkdir()
+    (tmp_path / "scenarios" / "__init__.py").write_text("raise SystemExit('the user\\'s own')")
+    requests, faults = [], []
+    with dashboard(tmp_path) as address, chromium() as browser:
+        page = browser.new_page(viewport=LAPTOP)
+        page.set_default_timeout(PATIENCE)
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("websocket", lambda channel: requests.append(channel.url))
+        page.on("pageerror", lambda error: faults.append(error.message))
+        page.goto(address)
+        settle(page)
+        upload(page, tmp_path)
+        compare(page)
+        assert set(NAMES) <= set(page.locator(".dt-table td").all_inner_texts())
+        press(page, "Download")
+        report, workbook, sheets = (
+            download(page, label, tmp_path) for label in ("Report", "Workbook", "Driver sheets (")
+        )
+        page.keyboard.press("Escape")
+        replay(page)
+        sweep(page)
+        assert not page.locator(".dt-error").count()
+
+        page.goto(sheets.as_uri())
+        assert set(NAMES) <= set(page.locator("td").all_inner_texts())
+        page.goto(report.as_uri())
+        expect(page.locator(".js-plotly-plot")).to_have_count(6)
+        labels = set()
+        for point in range(9):
+            page.locator(".js-plotly-plot").last.evaluate(_CUSTOMERS.replace("POINT", str(point)))
+            labels |= set(page.locator(".hovertext tspan.line").all_text_contents())
+            page.wait_for_timeout(60)  # Plotly drops a hover that follows another sooner.
+        assert set(NAMES) <= labels
+
+    customers = openpyxl.load_workbook(workbook)["Customers"]["B"]
+    assert set(NAMES) <= {cell.value for cell in customers if cell.data_type == "s"}
+    fetched = [url for url in map(urlsplit, requests) if url.scheme not in ("file", "data", "blob")]
+    assert {url.hostname for url in fetched} == {"127.0.0.1"}
+    assert not faults
+
+
+def test_a_port_in_use_gets_a_plain_message():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        words = [sys.executable, "-m", "dashboard", "--port", str(taken.getsockname()[1])]
+        ended = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert ended.returncode == 2
+    assert ended.stderr.startswith("Error: port") and "--port" in ended.stderr
