@@ -59,7 +59,8 @@ def _lay_out(
         past = chosen_days(past, settings.history, notes)
     elif settings.history.model_fields_set:
         raise InputError("[history] has keys but no orders. Add history.file.")
-    orders = orders_of(sites, settings.demand, past, notes)
+    limited = any(table.capacity for table in settings.fleet)
+    orders = orders_of(sites, settings.demand, past, limited, notes)
     _note_overridden(sites, settings, notes)
     earliest = _column(sites, "earliest", 0.0)
     amounts = orders.demand + orders.pickup

@@ -65,7 +65,11 @@ def from_tables(
     a data frame. Keys of `[sites]` and `[history]` go in `set`, as in `{"sites.depot": "D1"}`.
     A matrix is a labelled data frame, or an array in the order of the rows of `sites`.
     """
-    frames = {"travel.distances": distances, "travel.durations": durations, "history.file": history}
+    frames = {
+        "travel.distances": _labelled(distances),
+        "travel.durations": _labelled(durations),
+        "history.file": history,
+    }
     if isinstance(sections.get("fleet"), pd.DataFrame):
         frames["fleet.file"] = sections.pop("fleet")
     frames = {"sites.file": sites} | {key: each for key, each in frames.items() if each is not None}
@@ -77,22 +81,21 @@ def rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     sources = scenario.sources
     shelf = Shelf(sources.path, sources.folder, sources.within)
     early, late = _split(changes)
-    given = overridden(scenario.given, early)
-    if _reading_keys(given) != _reading_keys(scenario.given):
+    if _reading_keys(overridden(scenario.given, early)) != _reading_keys(scenario.given):
         if sources.path is None:
             raise InputError(
                 f"scenario: {', '.join(early)} decides how a table is read, and this scenario has "
-                "no files. Pass it to from_tables instead."
+                "no files. Set it where the tables are first read."
             )
         return _open(_less(scenario.given, sources.defaults), changes, shelf)
-    given = overridden(_with_fleet(given, shelf), late)
+    given = overridden(_changed_early(scenario.given, early, shelf), late)
     sources = replace(sources, notes=(*sources.notes, *shelf.notes)) if shelf.notes else sources
     return _with_plans(build(given, sources), shelf)
 
 
 def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> Scenario:
     early, late = _split(changes)
-    keys = _with_fleet(overridden(keys, early), shelf)
+    keys = _changed_early(keys, early, shelf)
     # Checked first, so that a misspelt key is reported rather than its consequence.
     settings = validated(Settings, overridden(keys, late), str(shelf.path or "scenario"))
     sources = read_sources(shelf, settings.sites, settings.travel, settings.history)
@@ -102,7 +105,8 @@ def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> 
 
 def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The changes to make before the files are read, and those to make to what they give."""
-    early, late = {}, {}
+    early: dict[str, Any] = {}
+    late: dict[str, Any] = {}
     for key, value in changes.items():
         value = plain(value)
         section, _, rest = key.partition(".")
@@ -121,21 +125,36 @@ def _reading_keys(keys: Mapping[str, Any]) -> list[Any]:
     ]
 
 
-def _with_fleet(keys: dict[str, Any], shelf: Shelf) -> dict[str, Any]:
-    """The keys with the rows of `fleet.file` as `[[fleet]]` tables, so that any can be changed."""
-    fleet = keys.get("fleet", {})
-    if isinstance(fleet, list) and any(isinstance(each, dict) and "file" in each for each in fleet):
-        fleet = (
-            fleet[0]
-            if len(fleet) == 1
-            else {key: each[key] for each in fleet for key in each.keys() & _TABLE_KEYS}
-        )
-    if not isinstance(fleet, dict) or not ("file" in fleet or "fleet.file" in shelf.frames):
-        return keys
-    stated = {key: fleet[key] for key in fleet if key in _TABLE_KEYS}
-    shared = {key: fleet[key] for key in fleet if key not in _TABLE_KEYS}
+def _changed_early(
+    keys: Mapping[str, Any], early: Mapping[str, Any], shelf: Shelf
+) -> dict[str, Any]:
+    """The keys after `early`, with the rows of a fleet's file as tables, so that any can change."""
+    origin = str(shelf.path or "scenario")
+    if isinstance(keys.get("fleet"), list) and any(key.startswith("fleet") for key in early):
+        raise InputError(f"{origin}: fleet.file cannot replace several types. Edit the scenario.")
+    changed = overridden(keys, early)
+    fleet = changed.get("fleet", {})
+    if isinstance(fleet, list):
+        changed["fleet"] = [row for table in fleet for row in _rows_of(table, shelf) or [table]]
+    elif rows := _rows_of(fleet, shelf):
+        changed["fleet"] = rows
+    return changed
+
+
+def _rows_of(table: Any, shelf: Shelf) -> list[dict[str, Any]]:
+    """The types in the file that a `[fleet]` table names, each with the table's other keys."""
+    if not isinstance(table, dict) or not ("file" in table or "fleet.file" in shelf.frames):
+        return []
+    stated = {key: table[key] for key in table if key in _TABLE_KEYS}
+    shared = {key: table[key] for key in table if key not in _TABLE_KEYS}
     rows = fleet_rows(shelf, validated(TableKeys, stated, f"{shelf.path or 'scenario'}, [fleet]"))
-    return keys | {"fleet": [shared | row for row in rows]}
+    return [shared | row for row in rows]
+
+
+def _labelled(matrix: Any) -> Any:
+    """A square frame's index holds ids, even if they are numbers."""
+    is_square = isinstance(matrix, pd.DataFrame) and matrix.shape[0] == matrix.shape[1]
+    return matrix.rename_axis(index="id") if is_square and "from" not in matrix else matrix
 
 
 def _over(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -33,6 +33,8 @@ def warnings_about(sites: pd.DataFrame) -> list[str]:
         found = []
     if "lat" in sites and "latest" in sites and sites["latest"].max() <= 24:
         found.append("every window ends within 24 minutes of midnight. Write 5 pm as 17:00.")
+    if "lat" in sites and "latest" in sites and sites["latest"].between(1441, 2400).any():
+        found.append("a window ends after midnight, if its number is minutes. Write 1700 as 17:00.")
     if "cv" in sites and (wild := (sites["cv"] > 3).to_numpy()).any():
         found.append(f"the cv of {_names(sites, wild)} is above 3. Write 20% as 0.2.")
     return [WARNING + each for each in found]
@@ -57,7 +59,7 @@ def _on_land(longitude: float, latitude: float) -> bool:
 
 
 def _on_the_globe(sites: pd.DataFrame, points: Floats) -> Iterator[str]:
-    if (null := ~points.any(axis=1)).any():
+    if (null := np.abs(points).sum(axis=1) == 0).any():
         yield (
             f"{_names(sites, null)} is at 0,0, in the Atlantic. That is what a failed address "
             "look-up gives; correct its coordinates."

@@ -9,7 +9,7 @@ from scenarios.files.columns import SITE_FIELDS, candidates, count_known
 from scenarios.files.ids import Directory
 from scenarios.files.orders import HISTORY_FIELDS, header_score
 from scenarios.files.reader import read_table
-from scenarios.files.table import as_text
+from scenarios.files.table import text_of
 from scenarios.settings.inputs import History, TableKeys
 
 
@@ -36,6 +36,6 @@ def preview_table(
     table = read_table(Path(path), score, kind, TableKeys(), [])
     found = candidates(table.headers, fields)
     places = {header: table.headers.index(header) for header in table.headers if header}
-    head = {each: [as_text(cell) for cell in table.cells[:rows, at]] for each, at in places.items()}
+    head = {each: [text_of(cell) for cell in table.cells[:rows, at]] for each, at in places.items()}
     columns = {name: table.headers[columns[0]] for name, columns in found.items()}
     return Preview(list(places), columns, tuple(fields), pd.DataFrame(head), len(table))

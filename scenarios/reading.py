@@ -11,7 +11,8 @@ import pandas as pd
 from scenarios.compiled import Floats
 from scenarios.errors import InputError
 from scenarios.files import matrices, orders, workbooks
-from scenarios.files.columns import SITE_FIELDS, count_known
+from scenarios.files.columns import SITE_FIELDS, Fields, count_known
+from scenarios.files.coordinates import refuse_unlocated
 from scenarios.files.depots import mark_depots, with_place
 from scenarios.files.fleet import FLEET_FIELDS, read_fleet
 from scenarios.files.graphml import read_network
@@ -20,7 +21,7 @@ from scenarios.files.instance import Instance
 from scenarios.files.keywords import has_sections
 from scenarios.files.orlib import is_orlib, read_orlib
 from scenarios.files.reader import Score, read_table, split_sheet
-from scenarios.files.sites import join_demands, read_sites, refuse_unlocated
+from scenarios.files.sites import join_demands, read_sites
 from scenarios.files.solomon import is_solomon, read_solomon
 from scenarios.files.table import Table
 from scenarios.files.text import decoded, read_bytes
@@ -34,6 +35,7 @@ _FORMATS: list[tuple[Callable[[str], bool], Callable[[str, Path], Instance]]] = 
     (is_solomon, read_solomon),
     (is_orlib, read_orlib),
 ]
+_JOINED = ("demand", "pickup")  # With a second table, sites.columns means these there.
 _MATRIX_UNITS = {"distances": "distance_unit", "durations": "duration_unit"}
 
 
@@ -49,11 +51,9 @@ class Shelf:
 
     def locate(self, name: str, key: str) -> Path:
         origin = self.path or "scenario"
-        if not name.strip() or not name.replace("\u00a0", " ").isprintable():
+        if not name.strip() or min(name) < " ":
             raise InputError(f"{origin}: {key} = {name!r} is not a file's name. Correct it.")
-        path = self.folder / name
-        if "\\" in name:
-            path = self.folder / name.replace("\\", "/")
+        path = self.folder / name.replace("\\", "/")
         if self.within and not split_sheet(path)[0].resolve().is_relative_to(self.within):
             raise InputError(
                 f"{origin}: {key} names '{name}', which is outside the scenario's folder. "
@@ -122,7 +122,7 @@ def fleet_rows(shelf: Shelf, keys: TableKeys) -> list[dict[str, Any]]:
     return read_fleet(table)
 
 
-def _scorer(fields: Any, keys: TableKeys) -> Score:
+def _scorer(fields: Fields, keys: TableKeys) -> Score:
     return lambda row: count_known(row, fields, keys.columns)
 
 
@@ -148,17 +148,15 @@ def _sites_table(shelf: Shelf, keys: Sites) -> Table:
     return table
 
 
-_JOINED = ("demand", "pickup")  # With a second table, sites.columns means these there.
-
-
 def _demands_table(shelf: Shelf, keys: Sites) -> Table:
     stated = {name: header for name, header in keys.columns.items() if name in _JOINED}
     own = TableKeys(encoding=keys.encoding, decimal=keys.decimal, columns=stated)
+    fields = {name: SITE_FIELDS[name] for name in ("id", "name", *_JOINED)}
+    placed = {name: SITE_FIELDS[name] for name in ("lat", "x")}
 
     def score(row: list[str]) -> int:
-        return count_known(
-            row, {name: SITE_FIELDS[name] for name in ("id", "name", *_JOINED)}, stated
-        ) + 2 * count_known(row, {name: SITE_FIELDS[name] for name in _JOINED}, stated)
+        """In one workbook with the sites, the sheet without coordinates is meant."""
+        return 2 * count_known(row, fields, stated) - count_known(row, placed, {})
 
     table = shelf.table("sites.demands", keys.demands, score, own)
     assert table is not None
@@ -176,12 +174,8 @@ def _matrix(
     shelf: Shelf, roads: Roads, kind: str, directory: Directory, defaults: dict[str, Any]
 ) -> Floats | None:
     key = f"travel.{kind}"
-    if key in shelf.frames:
-        given = shelf.frames[key]
-        if not isinstance(given, pd.DataFrame):
-            return _by_position(given, kind, len(directory.ids))
-        if given.shape[0] == given.shape[1] and not given.columns.isin(["from", "to"]).any():
-            shelf.frames[key] = given.rename_axis(index="id", columns=None)  # type: ignore[index]
+    if key in shelf.frames and not isinstance(shelf.frames[key], pd.DataFrame):
+        return _by_position(shelf.frames[key], kind, len(directory.ids))
     keys = TableKeys(encoding=roads.encoding, decimal=roads.decimal)
     table = shelf.table(
         key, getattr(roads, kind), lambda row: matrices.header_score(row, directory), keys

@@ -20,7 +20,7 @@ class VehicleType(NamedTuple):
 
     name: str
     depot: int  # A site's number.
-    count: int | None  # None: as many as needed.
+    count: int | None  # type: ignore[assignment]  # None: as many as needed.
     capacity: float
     fixed_cost: float
     distance_cost: float
@@ -97,8 +97,9 @@ class Scenario:
         """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""
         assert self.coordinates is not None
         start, end = self.coordinates[origin], self.coordinates[destination]
-        between = [] if self.streets is None else self.streets.shape(origin, destination)
-        return np.array([start, *between, end])
+        if self.streets is None:
+            return np.array([start, end])
+        return np.vstack([start, self.streets.shape(origin, destination), end])
 
     @property
     def customers(self) -> range:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Floats
+from scenarios.demands import draws_on_history, require_demands, with_past_means
 from scenarios.distributions import (
     Gamma,
     Law,
@@ -21,7 +22,6 @@ from scenarios.distributions import (
 from scenarios.errors import InputError, listing, suggestion
 from scenarios.settings.model import Demand, Travel
 
-Row = dict[str, Any]
 _LARGEST_POISSON_MEAN = 1e8
 
 
@@ -88,22 +88,27 @@ def travel_law(travel: Travel, notes: list[str]) -> Law:
 
 
 def orders_of(
-    sites: pd.DataFrame, demand: Demand, history: pd.DataFrame | None, notes: list[str]
+    sites: pd.DataFrame,
+    demand: Demand,
+    history: pd.DataFrame | None,
+    limited: bool,
+    notes: list[str],
 ) -> Orders:
-    """Nominal amounts and laws for each row of `sites`."""
+    """Nominal amounts and laws for each row of `sites`. `limited`: a capacity is stated."""
     shared = {key: value for key, value in demand if value is not None}
     rows = [
         {key: value for key, value in row.items() if _is_given(value)}
         for row in sites.to_dict("records")
     ]
     past = None
-    if _draws_on_history(rows, shared, history, notes):
+    if draws_on_history(rows, shared, history, notes):
         past = _past_orders(sites, demand, history)
     elif history is not None:
-        rows = _with_past_means(rows, history, notes)
+        rows = with_past_means(rows, history, notes)
     if past is None:
-        _require_demands(rows, shared, notes)
-    entries, used = [], set()
+        require_demands(rows, shared, limited, notes)
+    entries: list[tuple[float, float, Law, Law]] = []
+    used = set()
     for number, row in enumerate(rows):
         if row["depot"]:
             entries.append((0.0, 0.0, fixed(0), fixed(0)))
@@ -119,50 +124,6 @@ def orders_of(
     if demand.correlation and (past is not None or not any(law.variance for law in demand_laws)):
         notes.append("Demand is fixed or from history, so demand.correlation has no effect.")
     return Orders(np.array(nominal, float), np.array(pickup, float), demand_laws, pickup_laws, past)
-
-
-def _draws_on_history(
-    rows: list[Row], shared: Row, history: pd.DataFrame | None, notes: list[str]
-) -> bool:
-    """A history is drawn on if the keys say so, or if nothing else describes demand."""
-    if history is None or "distribution" in shared:
-        return shared.get("distribution") == "history"
-    stated = {key for keys in (*rows, shared) for key in keys}
-    if stated & {"distribution", *_IMPLIED}:
-        return False
-    notes.append("Days are drawn from the history; demand.distribution changes that.")
-    return True
-
-
-def _with_past_means(rows: list[Row], history: pd.DataFrame, notes: list[str]) -> list[Row]:
-    """Where a customer has no demand, the mean of its past orders."""
-    if all("demand" in row or row["depot"] for row in rows):
-        notes.append('Only twin fit uses the history, unless demand.distribution is "history".')
-        return rows
-    notes.append(
-        "Demands are the means of past orders, and everybody orders every day. "
-        "twin fit also estimates the chance of ordering."
-    )
-    means = history[history > 0].mean().fillna(0.0)
-    return [{"demand": float(means.get(row["id"], 0.0))} | row for row in rows]
-
-
-def _require_demands(rows: list[Row], shared: Row, notes: list[str]) -> None:
-    customers = [row for row in rows if not row["depot"]]
-    blank = [row for row in customers if not row.keys() & {"demand", "pickup", "values"}]
-    if not blank or shared.keys() & {"mean", "values"}:
-        return
-    if len(blank) == len(customers):
-        notes.append(
-            "There are no demands, so capacity plays no part. Add a demand column, name it in "
-            'sites.columns = { demand = "HEADER" }, or set demand.mean.'
-        )
-        return
-    names = [row["id"] + (f" (row {row['row']:.0f})" if "row" in row else "") for row in blank]
-    raise InputError(
-        f"the demand of {listing(names)} is missing. Fill it in, with 0 for none, or set "
-        "demand.mean for such customers."
-    )
 
 
 def _is_given(value: Any) -> bool:

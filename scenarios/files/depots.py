@@ -63,7 +63,7 @@ def _named(sites: pd.DataFrame, names: tuple[str, ...], where: str) -> Flags:
 
 def _called(sites: pd.DataFrame, orders: Flags) -> Flags:
     """Home Depot is a customer, so a word within a name counts only if nothing surer is there."""
-    words = sites.reindex(columns=["type", "id", "name"]).fillna("").astype(str)
+    words = sites.reindex(columns=["type", "id", "name"]).astype(object).fillna("").astype(str)
     plain = words.map(lambda word: folded(word).rstrip("0123456789"))
     exact = (words.map(folded) == "depot").any(axis=1).to_numpy()
     sure = exact | ((plain == "depot").any(axis=1).to_numpy() & ~orders)

@@ -28,7 +28,8 @@ def read_network(path: Path) -> Network:
     system = str(graph.graph.get("crs", "")).lower()
     in_degrees = not system or bool(re.search("4326|longlat|crs84", system))
     geographic = in_degrees and bool((np.abs(points) <= (180, 90)).all())
-    rows, bends = [], {}
+    rows: list[tuple[float, ...]] = []
+    bends = {}
     named: dict[str, list[int]] = {}
     for tail, head, data in graph.edges(data=True):
         where = f"{path}, edge {tail} to {head}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.compiled import Ints
 from scenarios.errors import suggestion
-from scenarios.files.table import Table, as_text
+from scenarios.files.table import Table, as_text, text_of
 
 
 def _loose(text: str) -> str:
@@ -37,12 +37,16 @@ class Directory:
     def places(self, table: Table, column: int) -> Ints:
         return table.parsed(column, lambda cell: self.find(as_text(cell)), np.int64)
 
+    def count_in(self, table: Table, column: int) -> int:
+        """How many different sites a column names."""
+        return len(set(self.places(table, column)) - {-1})
+
     def require(self, table: Table, column: int, remedy: str = "") -> Ints:
         """The place of the site in each row, all of which must be known."""
         places = self.places(table, column)
         table.refuse(~table.filled(column), column, "is empty. Fill it in, or delete the row.")
         if (places < 0).any():
-            advice = suggestion(as_text(table.cells[places.argmin(), column]), self.ids)
+            advice = suggestion(text_of(table.cells[places.argmin(), column]), self.ids)
             advice = advice if advice.startswith("Did") else f"Their ids are like '{self.ids[-1]}'."
             table.refuse(places < 0, column, f"is not one of the sites. {advice}{remedy}")
         return places

@@ -29,7 +29,7 @@ _UNITS = {
 def header_score(row: list[str], directory: Directory) -> int:
     if candidates(row[:20], _PAIRS).keys() >= {"from", "to"}:
         return len(directory.ids) + 4
-    known = len({directory.find(cell) for cell in row[1:]} - {-1})
+    known = len({directory.find(cell) for cell in row} - {-1})
     # A row of whole distances can pass for ids, but not for nearly all of them.
     return known + (known > 0 and directory.find(row[0]) < 0)
 
@@ -71,9 +71,10 @@ def _values(table: Table, column: int, mark: str | None, kind: str) -> Floats:
 
 
 def _fill_square(matrix: Floats, table: Table, directory: Directory, kind: str) -> str:
-    labels = max(range(min(3, len(table.headers))), key=lambda at: _known(table, directory, at))
     destinations = np.array([directory.find(header) for header in table.headers])
-    destinations[: labels + 1] = -1
+    others = [*np.flatnonzero(destinations < 0)[:20].tolist(), 0]
+    labels = max(others, key=lambda at: directory.count_in(table, at))
+    destinations[labels] = -1
     origins = directory.places(table, labels)
     _require_all(table, directory, destinations, "column")
     _require_all(table, directory, origins, "row")
@@ -89,13 +90,9 @@ def _fill_square(matrix: Floats, table: Table, directory: Directory, kind: str) 
         matrix[np.ix_(origins, destinations[used])] = plain
     else:
         mark = numbers.decimal_mark(table, used)
-        for column in used:
+        for column in used.tolist():
             matrix[origins, destinations[column]] = _values(table, column, mark, kind)
     return table.headers[labels]
-
-
-def _known(table: Table, directory: Directory, column: int) -> int:
-    return len(set(directory.places(table, column)) - {-1})
 
 
 def _require_all(table: Table, directory: Directory, places: Ints, what: str) -> None:

@@ -38,7 +38,7 @@ HISTORY_FIELDS: Fields = {
     "quantity": tiers("quantity qty", *QUANTITIES),
 }
 _LABEL = re.compile(r"(?:scenario|day|period|sample|s|d)?[ _-]?\d{1,4}", re.IGNORECASE)
-_SKIP = ' To leave such rows out, set history.unknown_customers = "skip".'
+_SKIP = ' To leave such customers out, set history.unknown_customers = "skip".'
 
 
 def header_score(row: list[str], keys: History, directory: Directory) -> int:
@@ -128,12 +128,12 @@ def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, 
     cell = day * len(sites) + places
     if repeats := len(cell) - np.count_nonzero(np.bincount(cell)):
         table.notes.append(
-            f"{table.name}: {repeats:,} lines repeat a customer and day, and were added up."
+            f"{table.name}: summed {repeats:,} lines into others of the same customer and day."
         )
     used = ", ".join(f"'{table.headers[columns[name]]}' as {name}" for name in HISTORY_FIELDS)
     if [table.headers[columns[name]].lower() for name in HISTORY_FIELDS] != list(HISTORY_FIELDS):
         table.notes.append(f"{table.name}: read {used}.")
-    totals = np.bincount(cell, amounts, len(days) * len(sites))
+    totals = np.bincount(cell, amounts, len(days) * len(sites)).astype(float)
     return days, sites, totals.reshape(len(days), len(sites))
 
 
@@ -151,7 +151,7 @@ def _day_columns(
     others = [at for at in range(len(table.headers)) if at not in across]
     if not others:
         raise lacking(table, "customer")
-    column = max(others, key=lambda at: len(set(directory.places(table, at)) - {-1}))
+    column = max(others, key=lambda at: directory.count_in(table, at))
     if "customer" in keys.columns:
         column = recognise(table, HISTORY_FIELDS)["customer"]
     for at in others:
@@ -184,12 +184,14 @@ def _day_rows(table: Table, keys: History, directory: Directory) -> tuple[pd.Ind
     strangers = [
         header
         for at, header in enumerate(table.headers)
-        if sites[at] < 0 and at != column and header and not is_total(header)
+        if sites[at] < 0
+        and at != column
+        and header
+        and not is_total(header)
+        and any(as_text(cell)[:1].isdigit() for cell in table.distinct(at)[1])
     ]
     if strangers and keys.unknown_customers == "refuse":
-        raise InputError(
-            f"{table.where}: no site is called {listing(strangers)}.{_SKIP.replace('rows', 'columns')}"
-        )
+        raise InputError(f"{table.where}: no site is called {listing(strangers)}.{_SKIP}")
     if len(set(sites[across])) < len(across):
         twice = directory.ids[np.bincount(sites[across]).argmax()]
         raise InputError(f"{table.where}: two columns are for '{twice}'. Keep one.")

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files import workbooks
-from scenarios.files.table import Table, as_text, cleaned
+from scenarios.files.columns import unit_of
+from scenarios.files.table import Table, cleaned, text_of
 from scenarios.files.text import decoded, read_bytes, shown
 from scenarios.settings.inputs import TableKeys
 
@@ -54,7 +56,7 @@ def read_table(path: Path, score: Score, section: str, keys: TableKeys, notes: l
         body = islice(_text_rows(text, delimiter, path), start + 1, None)
     numbers, cells = _rectangle(body, headers, where, delimiter)
     table = Table(where, headers, cells, numbers, section, keys, notes, delimiter)
-    return _without_remarks(table)
+    return _with_units(_without_remarks(table))
 
 
 def _sheet_rows(rows: list[list[Any]]) -> Iterator[Row]:
@@ -103,13 +105,13 @@ def _delimiter(text: str, score: Score, path: Path) -> str:
 
 def _header(rows: Iterable[Row], score: Score) -> tuple[tuple[int, int], int, list[str]]:
     """The best header's merit, its place among the rows, and its cells."""
-    head = [[as_text(cell) for cell in row] for _, row in islice(rows, _HEADER_WITHIN)]
+    head = [[text_of(cell) for cell in row] for _, row in islice(rows, _HEADER_WITHIN)]
     if not head:
         return (0, 0), 0, []
     widths = [sum(map(bool, row)) for row in head]
     scores = [score(row) * (2 if width > 1 else 1) for row, width in zip(head, widths, strict=True)]
-    best = scores.index(max(scores)) if any(scores) else widths.index(max(widths))
-    return (scores[best], widths[best]), best, head[best]
+    merit = max(merits := list(zip(scores, widths, strict=True)))
+    return merit, merits.index(merit), head[merits.index(merit)]
 
 
 def _rectangle(
@@ -152,11 +154,13 @@ def _without_remarks(table: Table) -> Table:
     """Leave out repeats of the header, comments, and lone remarks set apart below the table."""
     first = next((place for place, header in enumerate(table.headers) if header), 0)
     suspects = table.parsed(
-        first, lambda cell: cell == table.headers[first] or str(cell)[:2] in ("# ", "--"), bool
+        first,
+        lambda cell: cell == table.headers[first] or str(cell)[:2] in ("# ", "--", "``"),
+        bool,
     )
     dropped = np.zeros(len(table), dtype=bool)
-    for row in np.flatnonzero(suspects):
-        cells = [as_text(cell) for cell in table.cells[row]]
+    for row in np.flatnonzero(suspects).tolist():
+        cells = [text_of(cell) for cell in table.cells[row]]
         ruled = not "".join(cells).strip("-: ")
         dropped[row] = cells == table.headers or ruled or not any(cells[first + 1 :])
     for row in range(len(table) - 1, 0, -1):
@@ -166,3 +170,18 @@ def _without_remarks(table: Table) -> Table:
         if table.rows[row] > table.rows[row - 1] + 1:
             dropped[row:] = True
     return table.without(dropped, "a remark or a repeated header")
+
+
+def _with_units(table: Table) -> Table:
+    """A first row of nothing but units, such as "kg" or "[min]", belongs to the header."""
+    cells = [text_of(cell).strip("()[]-– ") for cell in table.cells[0]]
+    units = [cell for cell in cells if cell and cell.lower() not in ("%", "°", "hh:mm")]
+    if len(table) < 2 or cells[0] or not all(unit_of(f"in {cell}") for cell in units):
+        return table
+    if any(re.search(r"\d", cell.removeprefix("m3")) for cell in units):
+        return table
+    headers = [
+        f"{header} [{cell}]" if cell else header
+        for header, cell in zip(table.headers, cells, strict=True)
+    ]
+    return replace(table, headers=headers, cells=table.cells[1:], rows=table.rows[1:])

@@ -10,7 +10,7 @@ from scenarios.files import numbers, times
 from scenarios.files.columns import IDS, NAMES, Fields, count_known, recognise, tiers
 from scenarios.files.ids import Directory, refuse_repeats
 from scenarios.files.reader import read_table
-from scenarios.files.table import Table, as_text
+from scenarios.files.table import Table, text_of
 from scenarios.files.text import folded
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
@@ -96,7 +96,7 @@ def _by_route(
     for row in range(len(table)):
         sites = []
         for column in across:
-            for word in _split(as_text(table.cells[row, column]), directory):
+            for word in _split(text_of(table.cells[row, column]), directory):
                 if (site := directory.find(word)) < 0:
                     raise table.error(row, column, f"has '{word}', which is no site. Correct it.")
                 sites.append(site)

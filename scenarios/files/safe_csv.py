@@ -8,7 +8,7 @@ import pandas as pd
 
 from scenarios.files.atomic import write_text
 
-_FORMULA = re.compile(r"['\s]*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"['\s]*[=+\-@]|[\t\r]|'+[\d.,]+$")
 
 
 def neutralised(cell: Any) -> Any:
@@ -18,7 +18,7 @@ def neutralised(cell: Any) -> Any:
 
 def restored(text: str) -> str:
     """Undo `neutralised`, and the '007 and ="007" by which spreadsheets keep leading zeros."""
-    if text.startswith("'") and (_FORMULA.match(text, 1) or re.fullmatch(r"'[\d.,]+", text)):
+    if text.startswith("'") and (_FORMULA.match(text, 1) or _FORMULA.match(text)):
         return text[1:]
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         return text[2:-1]

@@ -10,16 +10,18 @@ from scenarios import limits
 from scenarios.errors import InputError, listing
 from scenarios.files import numbers, times
 from scenarios.files.columns import SITE_FIELDS, lacking, recognise
+from scenarios.files.coordinates import read_coordinates
+from scenarios.files.dates import is_date
 from scenarios.files.ids import Directory, refuse_repeats
 from scenarios.files.table import Table, as_text
 from scenarios.files.text import folded
 
-_PAIRS = (("lat", "lon"), ("x", "y"))
 _AMOUNTS = ("demand", "pickup", "unmet_price", "std")
 _SHARES = ("cancel_probability", "cv", "spread")
 _TIMES = ("service", "service_per_unit", "earliest", "latest")
 _NUMERIC = ("lat", "lon", "x", "y", *_AMOUNTS, *_SHARES, *_TIMES)
 _YES = {"1", "true", "yes", "y", "x", "depot"}
+_NO = {"", "0", "false", "no", "n"}
 
 
 def read_sites(table: Table) -> pd.DataFrame:
@@ -32,12 +34,15 @@ def read_sites(table: Table) -> pd.DataFrame:
         if name in columns:
             sites[name] = [text or None for text in table.texts(columns[name])]
     if "depot" in columns:
-        flagged = [folded(text) in _YES for text in table.texts(columns["depot"])]
-        if sum(flagged) <= len(flagged) / 2:
+        words = [folded(text) for text in table.texts(columns["depot"])]
+        flagged = [word in _YES for word in words]
+        if set(words) <= _YES | _NO and not all(flagged):  # Else it says who serves whom.
             sites["type"] = np.where(flagged, "depot", sites.get("type", None))
         else:
             del columns["depot"]
-    sites = sites.assign(**_coordinates(table, columns), **_details(table, columns))
+    sites = sites.assign(
+        **read_coordinates(table, columns, _mark(table, columns)), **_details(table, columns)
+    )
     _note_columns(table, columns)
     return sites
 
@@ -45,8 +50,12 @@ def read_sites(table: Table) -> pd.DataFrame:
 def join_demands(sites: pd.DataFrame, table: Table) -> pd.DataFrame:
     """The sites with the columns of a second table, matched by id."""
     columns = recognise(table, SITE_FIELDS)
-    key = columns.get("id", columns.get("name", 0))
     directory = Directory(sites["id"], sites.get("name", ()))
+    if any(map(is_date, table.headers)):
+        raise InputError(f"{table.where}: it has a column for each date. Give it as history.file.")
+    free = [at for at in range(len(table.headers)) if at not in columns.values()] or [0]
+    likeliest = max(free, key=lambda at: directory.count_in(table, at))
+    key = columns.get("id", columns.get("name", likeliest))
     table = table.without(_sums(table, columns, directory.places(table, key) < 0, key))
     places = directory.require(table, key)
     refuse_repeats(table, key, places, "Keep one row each, or give past orders as history.file.")
@@ -83,9 +92,13 @@ def _sums(table: Table, columns: dict[str, int], suspects: Any, key: int | None)
 def _adds_up(table: Table, columns: dict[str, int]) -> bool:
     if "demand" not in columns or len(table) < 4:
         return False
-    mark = numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
+    mark = _mark(table, columns)
     demand = numbers.numbers(table, columns["demand"], mark)
     return bool(demand[-1] > 0 and np.isclose(np.nansum(demand[:-1]), demand[-1]))
+
+
+def _mark(table: Table, columns: dict[str, int]) -> str | None:
+    return numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
 
 
 def _ids(table: Table, columns: dict[str, int]) -> list[str]:
@@ -104,44 +117,9 @@ def _ids(table: Table, columns: dict[str, int]) -> list[str]:
     return list(ids)
 
 
-def _coordinates(table: Table, columns: dict[str, int]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    pair = next((pair for pair in _PAIRS if set(pair) <= columns.keys()), None)
-    if pair == ("x", "y"):
-        mark = numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
-        found = {name: numbers.numbers(table, columns[name], mark, {}) for name in pair}
-    elif pair:
-        found = {name: table.parsed(columns[name], numbers.degrees, float) for name in pair}
-    elif "position" in columns:
-        points = np.array(table.parsed(columns["position"], _position).tolist())
-        found = {"lat": points[:, 0], "lon": points[:, 1]}
-    else:
-        for first, second in _PAIRS:
-            if first in columns or second in columns:
-                raise lacking(table, second if first in columns else first)
-    for name in columns.keys() & {"lat", "lon", "x", "y", "position"} - set(pair or ["position"]):
-        del columns[name]
-    for name, values in found.items():
-        column = columns.get(name, columns.get("position", 0))
-        table.refuse(np.isnan(values), column, "is missing. Every site needs both coordinates.")
-        if reach := {"lat": 90, "lon": 180}.get(name):
-            swapped = name == "lat" and np.nanmax(np.abs(values)) <= 180
-            cause = "Are latitude and longitude swapped?" if swapped else "Is a decimal mark lost?"
-            table.refuse(np.abs(values) > reach, column, f"is not within ±{reach} degrees. {cause}")
-    return found
-
-
-def _position(cell: Any) -> tuple[float, float]:
-    text = str(cell).strip("()[] ")
-    halves = re.split(r" ?; ?|, ", text) if re.search(r";|, ", text) else re.split("[, ]", text)
-    if len(halves) != 2:
-        raise ValueError("is not a latitude and a longitude. Write it as 52.3702, 4.8952.")
-    return numbers.degrees(halves[0]), numbers.degrees(halves[1])
-
-
 def _details(table: Table, columns: dict[str, int]) -> dict[str, Any]:
     """Everything but who and where a site is. A column with no value at all is left out."""
-    mark = numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
+    mark = _mark(table, columns)
     found: dict[str, Any] = {}
     for name, column in columns.items():
         if not table.filled(column).any():
@@ -198,14 +176,3 @@ def _note_columns(table: Table, columns: dict[str, int]) -> None:
     parts += [f"did not use {listing(unused, most=8)}"] * bool(unused)
     if parts:
         table.notes.append(f"{table.name}: {'; '.join(parts)}.")
-
-
-def refuse_unlocated(sites: pd.DataFrame, table: Table) -> None:
-    """For a scenario with no matrix."""
-    if "lat" not in sites and "x" not in sites:
-        raise InputError(
-            f"{table.where}: no coordinates among the headers "
-            f"{listing(filter(None, table.headers), most=12)}. Add lat and lon (addresses are not "
-            "looked up) or x and y, give travel.distances, or name the headers in "
-            'sites.columns = { lat = "HEADER", lon = "HEADER" }.'
-        )

@@ -19,6 +19,9 @@ from scenarios.settings.inputs import TableKeys
 
 Cells = NDArray[np.object_]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in (0xFF0D, 0xFF0E, *range(0xFF10, 0xFF1B))}
+_PLAINER = _INVISIBLE | _FULL_WIDTH
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f]")
 _TOTAL = re.compile(
     r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe|ergebnis)?)"
     r"\b.{0,30}|.{1,30} total:?|average|mean",
@@ -31,7 +34,9 @@ def cleaned(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        cell = unicodedata.normalize("NFC", cell.translate(_PLAINER))
+    if not cell.isprintable():
+        cell = _CONTROL.sub("", cell)
     return restored(" ".join(cell.split()))
 
 
@@ -41,7 +46,12 @@ def as_text(cell: Any) -> str:
         return str(int(cell))
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
-    return str(cleaned(cell))
+    return str(cell)
+
+
+def text_of(raw: Any) -> str:
+    """The text of a cell that has not been cleaned."""
+    return as_text(cleaned(raw))
 
 
 def is_total(text: str) -> bool:
@@ -69,6 +79,8 @@ class Table:
         """A DataFrame as a table. An index of labels becomes the first column."""
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"{where} is a {type(frame).__name__}. Pass a pandas DataFrame.")
+        if frame.empty:
+            raise InputError(f"{where} is empty. Give it rows.")
         labelled = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
         if labelled and not set(frame.index.names) & set(frame.columns):
             frame = frame.reset_index(names=[name or "" for name in frame.index.names])
@@ -76,7 +88,7 @@ class Table:
         cells[pd.isna(cells)] = ""
         for column in np.flatnonzero(frame.dtypes == "object"):
             cells[:, column] = [_flat(cell) for cell in cells[:, column]]
-        headers = [as_text(header) for header in frame.columns]
+        headers = [text_of(header) for header in frame.columns]
         return cls(where, headers, cells, np.arange(1, len(frame) + 1), section, keys, notes)
 
     def __len__(self) -> int:
@@ -124,6 +136,10 @@ class Table:
         """The table less some rows, with a note of which."""
         if not dropped.any():
             return self
+        if dropped.all():
+            raise InputError(
+                f"{self.where}: every row is {what}. Check that it is the right table."
+            )
         self.notes.append(f"{self.name}: row {listing(self.rows[dropped])} was left out as {what}.")
         return replace(self, cells=self.cells[~dropped], rows=self.rows[~dropped])
 

@@ -56,7 +56,9 @@ def decoded(
         name = _code_page(data)
         text = data.decode(name, errors="replace")
         remedy = f'set {key} = "cp1250" or the like' if key else "save it as UTF-8"
-        notes.append(f"{path.name} is not UTF-8 and was read as {name}. If it is not, {remedy}.")
+        notes.append(
+            f"{path.name} is not valid UTF-8 and was read as {name}. If names look wrong, {remedy}."
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{path}: this is not text or a workbook. Save it as CSV or xlsx.")
@@ -77,6 +79,9 @@ def _code_page(data: bytes) -> str:
     """Western, if accents stand among plain letters; a detector is unsure of so little text."""
     from charset_normalizer import from_bytes
 
+    lenient = data[:1_000_000].decode(errors="replace")
+    if 0 < 4 * lenient.count("\ufffd") <= len(re.findall("[^\0-\x7f]", lenient)):
+        return "utf-8"  # With a few damaged bytes.
     runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
     western = b"".join(runs).decode("cp1252", errors="replace")
     if all(len(run) <= 3 for run in runs) and not set(western) & set("\ufffd¹¼½¾¿¥¯ˆ†‡‰ƒ¤¦¨¬¸÷"):

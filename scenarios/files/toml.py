@@ -42,6 +42,8 @@ def _advice(error: str, text: str) -> str:
         return "Write a path with / or in 'single quotes'."
     if set(text) & set("“”‘’"):
         return 'Use straight quotes ("), not curly ones.'
+    if "\u00a0" in text:
+        return "Replace the non-breaking spaces with plain ones."
     if "twice" in error or "overwrite" in error:
         return "Give each key and section once."
     return 'Write key = value, with text in "quotes" and numbers such as 0.5.'

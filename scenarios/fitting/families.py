@@ -12,7 +12,7 @@ from scenarios.distributions import Gamma, Law, Lognormal, Normal, Poisson, Unif
 from scenarios.fitting.shrinkage import Sizes
 
 _OWN_FAMILY = 6.0  # A customer departs from the pool's family if that is e^6 times as likely.
-_FREAK = 1e-7  # The least likelihood of an order, against a usual one: one typo decides nothing.
+_FREAKS = 0.02  # The share of orders scored by a Cauchy law, so that one typo decides nothing.
 
 
 def poisson_rate(mean: float) -> float:
@@ -76,9 +76,10 @@ def _trial(family: str, past: Floats, sizes: Sizes, whole: bool) -> Trial:
             for edge in (amounts - step, amounts + step)
         )
         below[ordered, customer], upto[ordered, customer] = low, high
-        least = _FREAK * min(1.0, step / (mean * cv))
+        angles = [np.arctan((amounts + edge - mean) / (mean * cv)) for edge in (-step, step)]
+        likelihood = (1 - _FREAKS) * (high - low) + _FREAKS * (angles[1] - angles[0]) / np.pi
         spent = 0.0 if family == "poisson" else sizes.cv_weight[customer] + 1 / len(score)
-        score[customer] = np.log(np.maximum(high - low, least)).sum() - spent
+        score[customer] = np.log(np.maximum(likelihood, 1e-300)).sum() - spent
     return Trial(score, below, upto)
 
 
