@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 import highspy
@@ -13,6 +14,20 @@ from scipy import sparse
 from scenarios.compiled import Floats, Ints
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
+
+_FIRST_TREE, _MOST_TO_PRESOLVE = 250, 4000  # Columns.
+_BRIEF = 40  # Times that HiGHS asks whether to stop.
+# The trees are small and start from a good plan, so HiGHS's own heuristics only cost time.
+_TREE_OPTIONS: dict[str, Any] = {
+    "mip_rel_gap": 0.0,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 class Column(NamedTuple):
@@ -25,8 +40,8 @@ class Limits(NamedTuple):
     """With none of these, the choice is proven optimal."""
 
     seconds: float = math.inf
-    nodes: int | None = None  # Of the search tree; unlike seconds, this repeats exactly.
-    columns: int | None = None  # Only so many, those of least reduced cost, enter the tree.
+    columns: float = math.inf  # At most so many, those of least reduced cost, enter the tree.
+    brief: bool = False  # Limit the work on each tree in a way that repeats exactly.
 
 
 def partition(
@@ -39,40 +54,57 @@ def partition(
 ) -> list[Column] | None:
     """The best choice found. The first `known` columns are a plan already.
 
-    `tick` is called often, and may raise KeyboardInterrupt.
+    It solves the linear relaxation, and then trees over more and more of its most promising
+    columns. `tick` is called often, and may raise KeyboardInterrupt.
     """
     deadline = time.perf_counter() + limits.seconds
-    model = _Model(scenario, columns, budget)
-    everything = np.arange(len(columns))
-    relaxed = _solve(model.over(everything, integer=False), deadline, None, tick)
-    if relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return list(columns[:known]) or None
-    # A column whose reduced cost alone exceeds the gap is in no better plan.
-    reduced = np.array(relaxed.getSolution().col_dual)
-    gap = model.prices[:known].sum() - relaxed.getObjectiveValue() if known else math.inf
-    if gap < 1e-7:
-        return list(columns[:known])
-    reduced[:known] = -math.inf
-    kept = np.argsort(reduced, kind="stable")[: limits.columns and limits.columns + known]
-    kept = np.sort(kept[reduced[kept] <= gap + 1e-7])
+    model, chosen = _Model(scenario, columns, budget), np.arange(known)
+    relaxed = model.over(np.arange(len(columns)), integer=False)
+    _solve(relaxed, {"presolve": "off"}, deadline, tick)
+    if relaxed.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        reduced = np.array(relaxed.getSolution().col_dual)
+        order, size = np.argsort(reduced, kind="stable"), 0
+        while size < limits.columns and time.perf_counter() < deadline:
+            # A column whose reduced cost alone exceeds the gap is in no better plan.
+            cost = model.prices[chosen].sum() if len(chosen) else math.inf
+            useful = np.count_nonzero(reduced < cost - relaxed.getObjectiveValue() - 1e-7)
+            if size >= useful:
+                break
+            size = int(min(useful, limits.columns, max(_FIRST_TREE, 2.5 * size)))
+            chosen = _branch(model, np.union1d(order[:size], chosen), chosen, limits, deadline, tick)
+    return [columns[place] for place in chosen] or None
+
+
+def _branch(
+    model: "_Model",
+    kept: Ints,
+    chosen: Ints,
+    limits: Limits,
+    deadline: float,
+    tick: Callable[[], object],
+) -> Ints:
     highs = model.over(kept, integer=True)
-    if known:
-        highs.setSolution(len(kept), np.arange(len(kept), dtype=np.int32), (kept < known) * 1.0)
-    _solve(highs, deadline, limits.nodes, tick)
+    options = _TREE_OPTIONS | {"presolve": "on" if len(kept) <= _MOST_TO_PRESOLVE else "off"}
+    if len(chosen):
+        highs.setSolution(len(kept), np.arange(len(kept), dtype=np.int32), np.isin(kept, chosen) * 1.0)
+    if limits.brief:
+        checks = count()
+        highs.cbMipInterrupt.subscribe(lambda event: next(checks) > _BRIEF and event.interrupt())
+    _solve(highs, options, deadline, tick)
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return list(columns[:known]) or None
-    return [columns[place] for place in kept[np.array(highs.getSolution().col_value) > 0.5]]
+        return chosen
+    return kept[np.array(highs.getSolution().col_value) > 0.5]
 
 
 class _Model:
     """A row for each customer, each vehicle type and the budget."""
 
     def __init__(self, scenario: Scenario, columns: Sequence[Column], budget: float) -> None:
-        customers, count = len(scenario.customers), len(columns)
+        customers = len(scenario.customers)
         stops = [column.tour.stops for column in columns]
         starts = np.cumsum([0, *map(len, stops)])
         rows = np.concatenate(stops) - scenario.depot_count
-        visits = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(customers, count))
+        visits = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(customers, len(columns)))
         kinds = np.array([column.tour.vehicle for column in columns])
         limited = {
             kind: each.count for kind, each in enumerate(scenario.fleet) if each.count is not None
@@ -107,27 +139,19 @@ class _Model:
 
 
 def _solve(
-    highs: highspy.Highs, deadline: float, nodes: int | None, tick: Callable[[], object]
-) -> highspy.Highs:
+    highs: highspy.Highs, options: dict[str, Any], deadline: float, tick: Callable[[], object]
+) -> None:
     """HiGHS works in a thread of its own, so that this one can report progress and cancel it."""
-    options: dict[str, Any] = {
-        "time_limit": max(1e-3, deadline - time.perf_counter()),
-        "mip_rel_gap": 0.0,
-        "parallel": "off",
-        # On a pool of routes these take long, and cannot be interrupted.
-        "presolve": "off",
-        "mip_detect_symmetry": False,
-    }
-    for name, value in (options | ({"mip_max_nodes": nodes} if nodes else {})).items():
+    seconds = max(1e-3, deadline - time.perf_counter())
+    for name, value in (options | {"time_limit": seconds, "parallel": "off"}).items():
         highs.setOptionValue(name, value)
-    highs.HandleUserInterrupt = True
+    cancelled = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: cancelled.is_set() and event.interrupt())
     worker = threading.Thread(target=highs.run)
     worker.start()
     try:
         while worker.is_alive():
             worker.join(0.05)
             tick()
-    except KeyboardInterrupt:
-        highs.cancelSolve()
-        raise
-    return highs
+    finally:
+        cancelled.set()

@@ -10,7 +10,7 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.costs.rules import rules_of
 from solvers.exact.routes import Routes, orders_are_alike, too_large
-from solvers.partition import Column, Limits, partition
+from solvers.partition import Column, partition
 from solvers.protocol import Clock, Effort, Solution, Solver
 from solvers.stochastic.pricer import Pricer, is_exact
 from solvers.stochastic.pricing import LENGTH, RESTOCKED
@@ -100,9 +100,7 @@ def _order_matters(scenario: Scenario, pricer: Pricer) -> bool:
 
 
 def _best(scenario: Scenario, columns: list[Column], tick: Callable[[], None]) -> list[Column]:
-    """A good plan from the most promising columns rules out most of the others."""
-    good = (columns and partition(scenario, columns, limits=Limits(columns=500), tick=tick)) or []
-    best = columns and partition(scenario, [*good, *columns], len(good), tick=tick)
+    best = partition(scenario, columns, tick=tick) if columns else None
     if not best:
         raise NoPlanError(
             f"{scenario.origin}: no plan can exist within this fleet, these windows and shifts. "

@@ -172,7 +172,7 @@ class Campaign:
         known = [Column(tour, self.judge.price(tour)) for tour in self.best.tours]
         seconds = math.inf if repeatable else deadline - time.perf_counter()
         if seconds > 0.01:
-            limits = Limits(seconds, nodes=50 if repeatable else None, columns=_TREE)
+            limits = Limits(seconds, _TREE, brief=repeatable)
             columns = [*known, *self.columns.values()]
             chosen = partition(self._scenario, columns, len(known), limits, tick=self._tick)
             self.offer(chosen and [column.tour for column in chosen])

@@ -118,7 +118,7 @@ def _choose(
             seen.add(key)
             columns.append(books.column(column.tour))
     seconds = effort.time_limit - clock.elapsed if effort.time_limit else math.inf
-    limits = Limits(seconds, nodes=None if effort.time_limit else 100, columns=1000)
+    limits = Limits(seconds, columns=1500, brief=effort.time_limit is None)
     chosen = partition(scenario, columns, len(plans[0]), limits, budget, lambda: clock.spent(0))
     return (
         chosen
