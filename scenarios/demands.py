@@ -6,6 +6,7 @@ import pandas as pd
 
 from scenarios.errors import InputError, listing
 
+DRAWN_FROM_HISTORY = "Days are drawn from the history; demand.distribution changes that."
 Row = dict[str, Any]  # A site's cells that are filled, or the keys that all share.
 
 
@@ -18,7 +19,7 @@ def draws_on_history(
     stated = {key for keys in (*rows, shared) for key in keys}
     if stated & {"distribution", "values", "factors", "cv", "spread"}:
         return False
-    notes.append("Days are drawn from the history; demand.distribution changes that.")
+    notes.append(DRAWN_FROM_HISTORY)
     return True
 
 

@@ -33,7 +33,7 @@ def describe(scenario: Scenario) -> dict[str, str]:
 
 
 def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.{4 if abs(value) >= 100 else 3}g}"
 
 
 def _span(values: Floats) -> str:
@@ -60,7 +60,7 @@ def _demand(scenario: Scenario) -> str:
         words += f", and pickups of {_figure(scenario.pickup.sum())}"
     if scenario.history is not None:
         order = "in order" if scenario.replays_history else "resampled"
-        return f"{words}; whole days of the history, {order}"
+        return f"{words}; past days, {order}"
     if not (varying := [law for law in laws if law.variance > 0]):
         return f"{words}; fixed"
     kinds = Counter(
@@ -68,9 +68,11 @@ def _demand(scenario: Scenario) -> str:
         for law in laws
     )
     cvs = np.round([math.sqrt(law.variance) / law.mean for law in varying], 2)
-    words += f"; {' or '.join(kind for kind, _ in kinds.most_common())}, cv {_span(cvs)}"
-    correlation = scenario.settings.demand.correlation
-    return words + f", correlation {correlation:g}" * (correlation > 0)
+    keys, family = scenario.settings.demand, " or ".join(kind for kind, _ in kinds.most_common())
+    if keys.step:
+        family = f"{keys.distribution or family} in steps of {keys.step:g}"
+    words += f"; {family}, cv {_span(cvs)}"
+    return words + f", correlation {keys.correlation:g}" * (keys.correlation > 0)
 
 
 def _history(scenario: Scenario) -> str:

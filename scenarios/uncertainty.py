@@ -23,6 +23,7 @@ from scenarios.errors import InputError, listing, suggestion
 from scenarios.settings.model import Demand, Travel
 
 _LARGEST_POISSON_MEAN = 1e8
+_MOST_STEPS = 5000
 
 
 class Orders(NamedTuple):
@@ -164,7 +165,19 @@ def _from_keys(family: str, keys: Mapping[str, Any]) -> tuple[float, float, Law,
     laws = [
         make(amount, width) if amount > 0 and width != 0 else fixed(amount) for amount in amounts
     ]
+    if "step" in keys:
+        laws = [_in_steps(law, keys["step"]) for law in laws]
     return amounts[0], amounts[1], laws[0], laws[1]
+
+
+def _in_steps(law: Law, step: float) -> Law:
+    """A continuous law, rounded. Over very many steps that changes nothing, and it stays."""
+    count = (law.mean + 20 * math.sqrt(law.variance)) / step
+    if law.atoms() is not None or count > _MOST_STEPS:
+        return law
+    values = np.arange(math.ceil(count) + 1) * step
+    chances = np.diff(law.cdf(values[:-1] + step / 2), prepend=0, append=1)
+    return discrete(np.round(values, 12), np.where(chances > 1e-9, chances, 0))
 
 
 def _chances(values: Any, chances: Any, customer: str) -> tuple[Floats, Floats]:
@@ -200,6 +213,8 @@ def _note_unused(
     idle = [key for key in widths if (key in shared or key in columns) and widths[key] not in used]
     if idle:
         notes.append(f"This demand distribution makes no use of: {listing(idle)}.")
+    if "step" in shared and not used & {"cv", "spread"}:
+        notes.append("Demand is not continuous, so demand.step has no effect.")
     if "mean" in shared and all("demand" in row for row in customers):
         notes.append("Every customer has a demand, so demand.mean has no effect.")
     if "values" in used and "values" in shared and "demand" in columns:

@@ -57,7 +57,7 @@ def test_known_parameters_are_recovered():
     assert fit.correlation == pytest.approx(0.3, abs=0.04)
     assert fit.quality["orders_within_90"] == pytest.approx(0.9, abs=0.01)
     assert fit.quality["total_std_fitted"] == pytest.approx(fit.quality["total_std"], rel=0.07)
-    assert not any("differ" in note or "depends" in note for note in fit.notes)
+    assert not any("differ" in note or "certain weekdays" in note for note in fit.notes)
 
 
 @pytest.mark.parametrize("family", LAWS)
@@ -70,6 +70,16 @@ def test_the_family_is_recovered_and_the_scenario_draws_like_the_history(family)
     assert drawn.mean(axis=1) == pytest.approx(past.mean(axis=0), rel=0.07)
     assert drawn.std(axis=1) == pytest.approx(past.std(axis=0), rel=0.12)
     assert (drawn > 0).mean() == pytest.approx((past > 0).mean(), abs=0.01)
+
+
+def test_whole_pallets_stay_whole():
+    past = generated(500, np.full(6, 8.0)).round()
+    scenario = fitted(past).scenario
+    drawn = Sampler(scenario, 0).draw(0, 20_000).demand[1:]
+    assert not (drawn % 1).any()
+    assert (drawn > 9).mean() == pytest.approx(stats.norm(8, 2).sf(9.5), abs=0.02)
+    halves = scenario.changed({"demand.step": 0.5}).demand_laws[1]
+    assert set(np.diff(halves.atoms()[0])) == {0.5}
 
 
 def test_shrinking_beats_each_customer_s_own_figures_on_a_thin_history():
@@ -94,7 +104,7 @@ def test_weekday_patterns_are_found():
     fit = fitted(past)
     assert fit.weekdays["size_factor"].to_numpy() == pytest.approx(factors[:6], abs=0.05)
     assert any("Weekdays differ" in note for note in fit.notes)
-    assert any("Whether C1 orders" in note for note in fit.notes)
+    assert any("certain weekdays: C1." in note for note in fit.notes)
     saturdays = twin.fit(fit.source, set={"history.weekdays": "sat"}, backtest=False)
     assert saturdays.customers["mean"][1:].to_numpy() == pytest.approx(12, rel=0.08)
 

@@ -113,7 +113,7 @@ def test_an_export_with_lines_for_each_product_and_former_customers(tmp_path):
     "orders",
     [
         "scenario,customer,demand\nlow,A,1\nhigh,A,9\nhigh,B,4",
-        "scenario,A,B\n2,1,0\n1,9,4",
+        "scenario,A,B\n10,9,4\n2,1,0",
         "customer,S1,S2\nA,1,9\nB,0,4",
     ],
 )

@@ -130,11 +130,11 @@ def test_within_confines_every_file(folder, key, way):
 
 
 def test_the_rows_of_a_fleet_file_can_be_changed(folder):
-    saved(folder / "fleet.csv", "Vehicle;Payload (kg);Shift (h)\nvan;8;7,5\ntruck;20;\n")
+    saved(folder / "fleet.csv", "Vehicle;Payload (kg);Shift (h)\nvan;8;7,5\ntruck;20;\nvan;8;7,5\n")
     keys = {"fleet.file": "fleet.csv", "fleet.truck.count": 4}
     fleet = load_scenario(folder, keys).changed({"fleet.van.capacity": 6}).fleet
     assert [(each.count, each.capacity, each.shift) for each in fleet] == [
-        (1, 6, 450),
+        (2, 6, 450),
         (4, 20, np.inf),
     ]
 

@@ -101,6 +101,7 @@ def test_history(tmp_path, form, layout):
         "Store,GPS (Latitude),GPS (Longitude),Pallets",
         "point_id,lat_deg,LONG,demand_kg",
         "Customer #,Lat.,Lon.,Order Qty",
+        "Account No,Lat,Long,Average litres per day",
         "Kundennummer,Breitengrad,Längengrad,Menge",
     ],
 )
@@ -183,6 +184,7 @@ def test_bad_rows_are_named(tmp_path, rows, fragments):
         ("id,x,y,demand,demand\ndepot,0,0,0,0\nA,1,1,4,5", ["Rename"]),
         ("id,x,y,demand\nA,0,0,2\nB,1,1,4", ["no row is the depot", "sites.depot"]),
         ("id;x;y;demand\ndepot;0;0;0\nA;1;1;1.250", ["row 3", "sites.decimal"]),
+        ("id;lat;lon;demand\ndepot;1.5;2.5;0\nA;1;1;1,250", ["row 3", "sites.decimal"]),
         ("id,lat,lon,demand\ndepot,174.7,-36.8,0\nA,174.8,-36.9,1", ["row 2", "swapped"]),
         ("id,x,y,demand,cancel\ndepot,0,0,0,\nA,1,1,4,5", ["row 3", "above 1", "5%"]),
         ("id,x,y,demand,from,to\ndepot,0,0,0,,\nA,1,1,4,9:00,8:00", ["row 3", "before it starts"]),

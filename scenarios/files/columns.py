@@ -49,6 +49,9 @@ QUANTITIES = (
     "parcels packages crates kg litres liters gallons menge bedarf gewicht quantite demande poids "
     "cantidad demanda peso",
 )
+# "Average pallets per day" is an amount too, and "Order no" is not.
+_AMOUNTS = frozenset().union(*tiers(*QUANTITIES)) - {"order", "orders", "delivery", "size"}
+_FILLERS = tiers("total avg average mean typical usual expected daily per day of in")[0]
 SITE_FIELDS: Fields = {
     "id": tiers(*IDS),
     "name": tiers(*NAMES, "stop"),
@@ -102,6 +105,8 @@ def _spellings(header: str) -> tuple[str, ...]:
     spellings = [folded(header), folded(bare) + ("no" if bare.strip().endswith("#") else "")]
     if len(words) > 1 and words[-1] in _UNITS:
         spellings.append(folded("".join(words[: -2 if words[-2] == "in" else -1])))
+    if (rest := [word for word in words if word not in _FILLERS]) and set(rest) <= _AMOUNTS:
+        spellings.append("demand" if "demand" in rest else rest[0])
     return tuple(spellings[1:] if bare.strip().endswith("#") else spellings)
 
 
@@ -113,11 +118,11 @@ def unit_of(header: str) -> str:
 
 def _meaning(header: str, fields: Fields) -> tuple[str, int] | None:
     """The field and the tier."""
-    for spelling in _spellings(header[:100]):
+    for place, spelling in enumerate(_spellings(header[:100])):
         for name, ranks in fields.items():
             for rank, words in enumerate(ranks):
                 if spelling in words:
-                    return name, rank
+                    return name, rank + len(ranks) * (place > 1 and not unit_of(header))
     return None
 
 
@@ -176,6 +181,6 @@ def lacking(table: Table, name: str) -> InputError:
     """The error for a field that no header names."""
     return InputError(
         f"{table.where}: no column is recognised as the {name}; the headers are "
-        f"{listing(filter(None, table.headers), most=12)}. Call one '{name}', or set "
+        f"{listing(filter(None, table.headers), most=12)}. Head one '{name}', or set "
         f'{table.section}.columns = {{ {name} = "HEADER" }}.'
     )

@@ -33,7 +33,7 @@ def read_coordinates(table: Table, columns: dict[str, int], mark: str | None) ->
         del columns[name]
     for name, values in found.items():
         column = columns.get(name, columns.get("position", 0))
-        table.refuse(np.isnan(values), column, "is missing. Every site needs both coordinates.")
+        table.refuse(np.isnan(values), column, "is missing. Fill it in, or delete the row.")
         if reach := {"lat": 90, "lon": 180}.get(name):
             swapped = name == "lat" and np.nanmax(np.abs(values)) <= 180
             cause = "Are latitude and longitude swapped?" if swapped else "Is a decimal mark lost?"

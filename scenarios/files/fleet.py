@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from scenarios.errors import listing
 from scenarios.files import numbers, times
 from scenarios.files.columns import Fields, lacking, recognise, tiers
-from scenarios.files.ids import refuse_repeats
 from scenarios.files.table import Table
 
 FLEET_FIELDS: Fields = {
@@ -41,22 +42,34 @@ def read_fleet(table: Table) -> list[dict[str, Any]]:
         else:
             found[name] = numbers.amounts(table, column, mark)
     table.refuse(~(found["capacity"] > 0), columns["capacity"], "is not above 0. Fill it in.")
-    if "name" in found:
-        names = [name or row for row, name in enumerate(found["name"])]
-        refuse_repeats(table, columns["name"], names, "Give each row its own name, or add a count.")
     if "count" in found:
         table.refuse(found["count"] % 1 > 0, columns["count"], "is not whole. Count the vehicles.")
     else:
         found["count"] = np.ones(len(table))
         table.notes.append(f"{table.name} has no count column, so each row is one vehicle.")
-    if unused := [each for at, each in enumerate(table.headers) if at not in columns.values()]:
-        table.notes.append(f"{table.name}: did not use {', '.join(filter(None, unused))}.")
-    rows = zip(*(values.tolist() for values in found.values()), strict=True)
+    unused = [each for at, each in enumerate(table.headers) if each and at not in columns.values()]
+    if unused:
+        table.notes.append(f"{table.name}: did not use {listing(unused)}.")
+    rows = [
+        {key: value for key, value in row.items() if value == value and value != ""}
+        for row in pd.DataFrame(found).to_dict("records")
+    ]
+    return _merged(rows, table, columns)
+
+
+def _merged(
+    rows: list[dict[str, Any]], table: Table, columns: dict[str, int]
+) -> list[dict[str, Any]]:
+    """Rows that differ in nothing but their count are one type."""
+    types: dict[object, dict[str, Any]] = {}
+    for place, row in enumerate(rows):
+        count = row.pop("count", None)
+        kind = types.setdefault(row.get("name", tuple(row.items())), row | {"count": 0})
+        if kind | {"count": 0} != row | {"count": 0}:
+            raise table.error(
+                place, columns["name"], "is above too, with other figures. Rename it."
+            )
+        kind["count"] = None if None in (count, kind["count"]) else kind["count"] + int(count)
     return [
-        {
-            name: int(value) if name == "count" else value
-            for name, value in zip(found, row, strict=True)
-            if value == value and value != ""
-        }
-        for row in rows
+        {key: each for key, each in kind.items() if each is not None} for kind in types.values()
     ]

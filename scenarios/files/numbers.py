@@ -124,8 +124,6 @@ def parser_for(
         return NumberParser(table, table.keys.decimal, units)
     marks = _marks(table.distinct(column)[1])
     proven = marks & {".", ","}
-    if mark == "." and table.delimiter == ";":
-        mark = None  # Semicolons suggest decimal commas, whatever pasted coordinates have.
     mark = None if len(proven) == 2 else proven.pop() if proven else mark
     if mark and (grouping := {".": "?,", ",": "?."}[mark]) in marks:
         note = (

@@ -69,7 +69,10 @@ def read_history(table: Table, keys: History, directory: Directory) -> pd.DataFr
             f"{table.where}: it holds no order of any site. Check the ids and amounts."
         )
     frame = pd.DataFrame(amounts, index=days, columns=[directory.ids[site] for site in sites])
-    return frame.sort_index() if isinstance(days, pd.DatetimeIndex) else frame
+    if isinstance(days, pd.DatetimeIndex):
+        return frame.sort_index()
+    numbered = days.str.fullmatch(r"[0-9]{1,9}").all()
+    return frame.sort_index(key=lambda labels: labels.astype(int)) if numbered else frame
 
 
 def _days(texts: list[str], keys: History, labelled: bool) -> pd.Index:

@@ -98,7 +98,11 @@ def _adds_up(table: Table, columns: dict[str, int]) -> bool:
 
 
 def _mark(table: Table, columns: dict[str, int]) -> str | None:
-    return numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
+    """Between semicolons, coordinates with a point may be pasted among decimal commas."""
+    mark = numbers.decimal_mark(table, [columns[name] for name in _NUMERIC if name in columns])
+    if mark == "." and table.delimiter == ";":
+        return numbers.decimal_mark(table, [columns[key] for key in _NUMERIC[2:] if key in columns])
+    return mark
 
 
 def _ids(table: Table, columns: dict[str, int]) -> list[str]:

@@ -18,6 +18,7 @@ from scenarios.scenario import Scenario
 
 _MISFIT = 0.01
 _THIN = 5  # Orders.
+_FEW_UNITS = 10  # As an order's standard deviation.
 _DESCRIBING_DEMAND = ["distribution", "cv", "spread", "values", "probabilities"]
 
 
@@ -33,6 +34,7 @@ class DemandModel:
     days: int
     distribution: str
     correlation: float
+    in_whole_units: bool  # And so few of them that it matters whether a vehicle is just full.
     customers: pd.DataFrame
     families: pd.DataFrame
     weekdays: pd.DataFrame
@@ -77,7 +79,10 @@ def fit_model(scenario: Scenario, past: pd.DataFrame) -> DemandModel:
     notes += _remarks(customers, quality, len(past)) + weekday_notes(past, weekdays)
     pool = pool if sizes.cv.any() else "fixed"
     table = _family_table(trials, sizes)
-    return DemandModel(len(past), pool, correlation, customers, table, weekdays, quality, (*notes,))
+    whole = not (amounts % 1).any() and bool(np.median(sizes.mean * sizes.cv) < _FEW_UNITS)
+    return DemandModel(
+        len(past), pool, correlation, whole, customers, table, weekdays, quality, (*notes,)
+    )
 
 
 def _mixed(trials: dict[str, families.Trial], own: list[str]) -> families.Trial:
@@ -177,6 +182,8 @@ def fitted_scenario(scenario: Scenario, model: DemandModel) -> Scenario:
     keys["name"] = scenario.name
     keys["demand"] = {"distribution": model.distribution}
     keys["demand"] |= {"correlation": model.correlation} if model.correlation else {}
+    if model.in_whole_units and model.distribution not in ("fixed", "poisson"):
+        keys["demand"]["step"] = 1
     if scenario.settings.demand.scale != 1:
         keys["demand"]["scale"] = scenario.settings.demand.scale
     if "notice" in keys.pop("cancellations", {}):

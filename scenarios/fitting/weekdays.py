@@ -40,7 +40,7 @@ def weekday_notes(past: pd.DataFrame, table: pd.DataFrame) -> list[str]:
     regular = _chance_of_difference(past > 0, weekday) < _SURE / past.shape[1]
     if regular.any():
         notes.append(
-            f"Whether {listing(past.columns[regular])} orders depends on the weekday. "
+            f"Some customers keep to certain weekdays: {listing(past.columns[regular], most=3)}. "
             "Routes for each weekday (history.weekdays) may cost less."
         )
     return notes

@@ -57,6 +57,7 @@ class Demand(Section):
     factors: tuple[Amount, ...] | None = None  # or multiples of the nominal amount.
     probabilities: tuple[Amount, ...] | None = None
     mean: Amount | None = None
+    step: Positive | None = None  # Draws are rounded to multiples of this, such as whole pallets.
     scale: Amount = 1.0
     correlation: Share = 0.0
 

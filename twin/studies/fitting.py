@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from scenarios.demands import DRAWN_FROM_HISTORY
 from scenarios.errors import InputError, NoPlanError, UnsupportedError
 from scenarios.files.plans import strict_json
 from scenarios.files.safe_csv import write_csv
@@ -51,7 +52,7 @@ def fit(
         _check_target(out, world)
     progress("Fitting", 0.0)
     model = fit_model(world, past)
-    tested, notes = None, [*world.sources.notes, *model.notes]
+    tested, notes = None, list(model.notes)
     if backtest:
         effort = {"time_limit": time_limit, "iterations": iterations, "workers": workers}
         try:
@@ -69,7 +70,8 @@ def fit(
             notes += [f"Back-test: {note}" for note in tested.notes]
         except (NoPlanError, UnsupportedError) as error:
             notes.append(f"There is no back-test: {str(error).removeprefix('scenario: ')}")
-    fields = vars(model) | {"notes": tuple(dict.fromkeys([*world.notes, *notes]))}
+    read = [note for note in world.notes if note != DRAWN_FROM_HISTORY]
+    fields = vars(model) | {"notes": (*read, *notes)}
     result = Fit(**fields, source=world, scenario=fitted_scenario(world, model), backtest=tested)
     if out is not None:
         result.save(out)
@@ -106,6 +108,7 @@ class Fit(DemandModel):
             "last": self.span[1],
             "distribution": self.distribution,
             "correlation": self.correlation,
+            "in_whole_units": self.in_whole_units,
             "quality": self.quality,
             **{name: table.reset_index().to_dict("records") for name, table in tables.items()},
             "backtest": self.backtest and self.backtest.to_json(),
