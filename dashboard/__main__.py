@@ -40,7 +40,7 @@ OPTIONS: dict[str, Any] = {
     "theme.light.backgroundColor": "#ffffff",
     "theme.light.secondaryBackgroundColor": "#f1f4f7",
     "theme.light.textColor": "#1d2733",
-    "theme.dark.primaryColor": "#0f9479",
+    "theme.dark.primaryColor": "#11a386",
     "theme.dark.backgroundColor": "#11161d",
     "theme.dark.secondaryBackgroundColor": "#1d2530",
     "theme.dark.textColor": "#e3e8ef",

@@ -37,6 +37,8 @@ class Question(NamedTuple):
     study: Callable[..., whatif.Study]
     keywords: dict[str, Any]
     obstacle: str | None = None
+    between: tuple[str, ...] = ()  # The strategies, if not all that are chosen.
+    afresh: bool = False  # Whether it has no use for today's plans.
 
 
 def _key(label: str, name: str, usual: str) -> str:
@@ -123,7 +125,7 @@ def what_matters() -> Question:
 
 def break_even() -> Question:
     space = workspace.current()
-    offered = {each.name: each for each in space.recipe.strategies(space.scenario)}
+    offered = [str(each.name) for each in space.recipe.strategies(space.scenario)]
     key = _key("Input", "even", "demand.scale")
     values = [float(each) for each in _around(key, 4).split(",") if each] or [1.0, 10.0]
     low, high = (
@@ -134,23 +136,19 @@ def break_even() -> Question:
     )
     pair = st.multiselect(
         "Between",
-        list(offered),
-        list(offered)[:2],
-        key=f"pair@{list(offered)}",
+        offered,
+        offered[:2],
+        key=f"pair@{offered}",
         max_selections=2,
         **_KEEP,
     )
-    keywords = {
-        "key": key,
-        "low": low,
-        "high": high,
-        "strategies": [offered[name] for name in pair],
-    }
+    keywords = {"key": key, "low": low, "high": high}
     replan = st.toggle("Re-plan at each value", key="replan-even", **_KEEP)
     return Question(
         whatif.break_even,
         keywords | {"replan": replan},
         None if len(pair) == 2 else "Choose two strategies.",
+        tuple(pair),
     )
 
 
@@ -162,7 +160,9 @@ def fleet_size() -> Question:
     names = [each.name for each in workspace.current().scenario.settings.fleet]
     vehicle = st.selectbox("Type of vehicle", names) if len(names) > 1 else None
     return Question(
-        whatif.size_fleet, {"service": level / 100, "measure": measure, "vehicle": vehicle}
+        whatif.size_fleet,
+        {"service": level / 100, "measure": measure, "vehicle": vehicle},
+        afresh=True,
     )
 
 

@@ -63,9 +63,9 @@ class Files:
         return Path(tempfile.mkdtemp(prefix="files-", dir=self._root))
 
     def without_paths(self, text: str) -> str:
-        """A message that calls an uploaded or embedded file by its name alone."""
+        """A message that calls an uploaded or embedded file by its name alone, and no flag."""
         text = re.sub(re.escape(self._root) + r"[\\/]files-\w+[\\/]?", "", text)
-        return text.replace(f"{example_path().parents[1]}{os.sep}", "")
+        return text.replace("--set ", "").replace(f"{example_path().parents[1]}{os.sep}", "")
 
 
 class Workspace:
@@ -127,6 +127,11 @@ class Workspace:
     def inputs(self) -> tuple[object, ...]:
         """What a comparison depends on."""
         return self.world(), self.recipe
+
+    def compared(self) -> Comparison | None:
+        """The comparison, unless it is stale."""
+        result = self.results.get("compare")
+        return result.value if result and result.inputs == self.inputs() else None
 
     def start(self, slot: str, work: Work, inputs: object) -> None:
         self.cancel(slot)

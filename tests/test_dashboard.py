@@ -125,7 +125,7 @@ def test_uploaded_tables_become_the_scenario_with_their_columns_corrected():
     upload(app, "Sites", "sites.csv", "id,x,y,Wanted\nD,0,0,0\nA,3,4,5\nB,6,8,oops\n")
     labelled(app.selectbox, "Usual order").set_value("Wanted").run()
     labelled(app.number_input, "A vehicle's capacity").set_value(12).run()
-    shown = finish(app, "Use these files") + markup(labelled(app.button, "Use these").click().run())
+    shown = markup(labelled(app.button, "Use these files").click().run())
     assert "oops" in shown and "dispatch-twin-" not in shown
     assert app.session_state.workspace.scenario.name == NAMES[0]
 
@@ -165,10 +165,14 @@ def test_a_day_without_a_comparison_offers_one():
 
 def test_what_if_sweeps_an_input(monkeypatch):
     monkeypatch.setattr(Recipe, "effort", {"days": 20, "iterations": 20, "workers": 1})
-    app = start(awkward.scenario(), "whatif")
+    app = start(awkward.scenario())
+    finish(app, "Compare")
+    go(app, "whatif")
     labelled(app.text_input, "Its values").set_value("1, 1.2").run()
     shown = finish(app, "Run the study")
-    assert "Keep or re-plan" in shown and "demand.scale=1.2" in shown
+    assert "Keep or re-plan" in shown and "Size of orders = 1.2" in shown
+    results = app.session_state.workspace.results
+    assert results["whatif"].value.plan() == results["compare"].value.runs[0].plan
     for question in app.segmented_control[0].options[1:]:
         assert "stale" in markup(app.segmented_control[0].set_value(question).run())
     assert "Service against the size of the fleet" in finish(app, "Run the study")

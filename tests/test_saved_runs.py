@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 import twin
 from tests import awkward
+from tests.builders import plan
 from twin.cli import build_app
 from twin.studies import saving
 from twin.studies.archives import archive_of, open_uploaded
@@ -50,6 +51,12 @@ def test_a_saved_run_opens_again_whole(folder):
         assert new.events["site"].tolist() == old.events["site"].tolist()
         again = twin.simulate(new.scenario, new.plan, days=60, engine="events")
         assert again.daily().tolist() == old.daily().tolist()
+
+
+def test_ids_and_names_that_look_like_numbers_stay_text(tmp_path):
+    strategy = {"name": "007", "plan": plan("12")}
+    twin.compare(awkward.street(), [strategy], days=2, engine="events", out=tmp_path)
+    assert twin.open_run(tmp_path)["007"].customers["failures"].to_dict() == {"1": 0, "2": 1}
 
 
 def test_saving_again_leaves_no_stale_files_and_keeps_the_users_own(folder, tmp_path):

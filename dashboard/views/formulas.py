@@ -1,15 +1,21 @@
 """Formulas: each against simulation."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 import twin
 from dashboard import display, running, workspace
 from dashboard.workspace import Result
+from solvers.protocol import Progress
 from twin.report import validation as report
+from twin.report.words import POLICIES, key_name
 from twin.studies.inputs import MOST_DAYS
+from twin.studies.validation_result import Validation
+from twin.studies.whatif.values import present_value
 
 _EXAMPLES = "The papers' worked examples"
-_AS_FORMULAS_ASSUME = {"demand.correlation": 0, "prices.overtime": 0, "prices.late": 0}
+_ASSUMED_NIL = ("demand.correlation", "prices.overtime", "prices.late")
 
 space = workspace.current()
 
@@ -25,6 +31,16 @@ def controls() -> object:
         help="The plans of a comparison are offered here once there is one.",
         **keep,
     )
+    run, seed = runs.get(subject), space.recipe.seed
+    policy = run and st.selectbox(
+        "What drivers do when short",
+        list(POLICIES),
+        list(POLICIES).index(run.scenario.settings.policy.recourse),
+        POLICIES.__getitem__,
+        key=f"policy@{subject}",
+        help="Each policy has formulas of its own.",
+        **keep,
+    )
     days = st.number_input(
         "Days to simulate",
         2,
@@ -36,7 +52,6 @@ def controls() -> object:
         width=180,
         **keep,
     )
-    run, seed = runs.get(subject), space.recipe.seed
     simplified = run is not None and st.toggle(
         "Simplify, as formulas do",
         True,
@@ -44,17 +59,19 @@ def controls() -> object:
         help="Most formulas take orders to be independent, and time to be free.",
         **keep,
     )
-    given = (run.scenario, run.plan) if run else ()
-    changes = _AS_FORMULAS_ASSUME if simplified else None
-    inputs = (run, run and space.world(), days, seed, simplified)
-    running.button(
-        "Check",
-        "formulas",
-        lambda progress: twin.validate(
-            *given, set=changes, days=days, seed=seed, progress=progress
-        ),
-        inputs,
-    )
+
+    def work(progress: Progress) -> Validation:
+        if run is None:
+            return twin.validate(days=days, seed=seed, progress=progress)
+        scenario = run.scenario
+        changes = {key: 0 for key in _ASSUMED_NIL if simplified and present_value(scenario, key)}
+        world = scenario.changed(changes | {"policy.recourse": policy})
+        found = twin.validate(world, run.plan, days=days, seed=seed, progress=progress)
+        notes = [f"{key_name(key)} was set to 0 for this check." for key in changes]
+        return replace(found, notes=(*notes, *found.notes))
+
+    inputs = (run, run and space.world(), policy, days, seed, simplified)
+    running.button("Check", "formulas", work, inputs)
     return inputs
 
 

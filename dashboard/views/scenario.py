@@ -44,8 +44,7 @@ def show_check() -> None:
 
 
 def offer_download() -> None:
-    scenario, recipe, compared = space.scenario, space.recipe, space.results.get("compare")
-    done = compared.value if compared and compared.inputs == space.inputs() else None
+    scenario, recipe, done = space.scenario, space.recipe, space.compared()
     display.download(
         "Download the scenario",
         lambda: zipped(lambda folder: recipe.write(scenario, folder, done)),

@@ -29,18 +29,21 @@ def controls() -> tuple[object, str | None]:
         choosing.effort()
     with own_row:
         question = offered[name]()
-    scenario, recipe = space.scenario, space.recipe
+    scenario, recipe, done = space.scenario, space.recipe, space.compared()
     new_folder, folders = space.files.new_folder, space.files.of_study
 
     def work(progress: Progress) -> Study:
-        keywords = {"strategies": recipe.strategies(scenario)} | recipe.effort | question.keywords
+        # Today's plans are those on the Compare page, so that the figures agree with it.
+        offered = recipe.as_planned(scenario, None if question.afresh else done)
+        strategies = [offered[each] for each in question.between or offered]
+        keywords = {"strategies": strategies} | recipe.effort | question.keywords
         folder = new_folder()
         study = question.study(scenario, **keywords, out=folder, progress=progress)
         folders[study] = folder
         return study
 
     inputs, obstacle = (
-        (space.inputs(), name, question.keywords),
+        (space.inputs(), name, question.keywords, question.between),
         question.obstacle or choosing.obstacle(),
     )
     with shared_row:

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from twin.report import costs, maps
+from twin.report import costs, maps, tables
 from twin.report.exports import Document, Driven
-from twin.report.panels import Cell, Panel, Summary, Table, Tile
+from twin.report.panels import Panel, Summary, Tile
 from twin.report.style import colours_of
-from twin.report.words import POLICIES, counted, margin, number, percent, signed, site_name
+from twin.report.words import counted, number, percent
 from twin.studies.comparison import Comparison
 from twin.studies.run import Run
 from twin.studies.saving import stacked
 
-_RISKIEST = 8
 _DAYS_IN_WORKBOOK = 2000
 
 
@@ -83,9 +82,10 @@ def cost_panels(comparison: Comparison, frontier: Sequence[Run] = ()) -> list[Pa
         Panel(
             "The strategies side by side",
             "Every strategy drove the same days. Costs are per day, and ± gives 95% intervals.",
-            _table(comparison, colours),
+            tables.strategies(comparison, colours),
             wide=True,
         ),
+        *tables.operations(comparison, colours),
         costs.distributions(comparison.runs, colours),
         costs.sources(comparison.runs, colours),
         costs.trade_off(comparison.runs, colours, frontier),
@@ -107,68 +107,4 @@ def route_panels(comparison: Comparison, names: Sequence[str] | None = None) -> 
         )
         for run in runs
     ]
-    if most > 0:
-        caption = "The share of days on which the order is more than is on board."
-        panels.append(Panel("The stops most at risk", caption, _riskiest(comparison, colours)))
-    return panels
-
-
-def _table(comparison: Comparison, colours: dict[str, str]) -> Table:
-    level = comparison.scenario.settings.planning.cvar_level
-    times = [
-        name
-        for name in ("overtime", "lateness")
-        if any(run.metrics[name].worst for run in comparison.runs)
-    ]
-    header = [
-        Cell("Strategy", "and what drivers do"),
-        Cell("Routes"),
-        Cell("Planned cost"),
-        Cell("Extra cost", "(Z_DR)"),
-        Cell("Mean cost"),
-        Cell("Against baseline", "same days"),
-        Cell(f"Worst {100 * (1 - level):g}%", "(CVaR)"),
-        Cell("Worst day"),
-        Cell("Unmet", "(U)"),
-        Cell("Short stops", "a day"),
-        *(Cell(name.capitalize(), "minutes") for name in times),
-    ]
-    rows = []
-    for run in comparison.runs:
-        cost, gap = run.metrics["cost"], comparison.difference(run.name)
-        is_baseline = run.name == comparison.baseline
-        tone = "good" if gap.high < 0 else "bad" if gap.low > 0 else ""
-        rows.append(
-            [
-                Cell(run.name, POLICIES[run.scenario.settings.policy.recourse], colours[run.name]),
-                Cell(str(len(run.plan.routes))),
-                Cell(number(run.planned_cost)),
-                Cell("–" if is_baseline else f"{comparison.extra_cost(run.name):+.1%}"),
-                Cell(number(cost.mean), margin(cost)),
-                Cell("baseline") if is_baseline else Cell(signed(gap.mean), margin(gap), tone=tone),
-                Cell(number(cost.cvar)),
-                Cell(number(cost.worst)),
-                Cell(percent(run.metrics["unmet_share"].mean, 2)),
-                Cell(f"{run.metrics['failures'].mean:.2f}"),
-                *(Cell(number(run.metrics[name].mean)) for name in times),
-            ]
-        )
-    return Table(header, rows, marked=list(colours).index(comparison.recommended))
-
-
-def _riskiest(comparison: Comparison, colours: dict[str, str]) -> Table:
-    scenario = comparison.scenario
-    chances = {run.name: run.customers["failures"] for run in comparison.runs}
-    highest = {
-        key: max(each[key] for each in chances.values())
-        for key in chances[comparison.baseline].index
-    }
-    keys = sorted((key for key in highest if highest[key] > 0), key=lambda key: -highest[key])
-    rows = [
-        [
-            site_name(scenario, scenario.number_of[key]),
-            *(percent(each[key]) for each in chances.values()),
-        ]
-        for key in keys[:_RISKIEST]
-    ]
-    return Table(["Customer", *(Cell(name, colour=colours[name]) for name in chances)], rows)
+    return panels + tables.customers(comparison, colours)

@@ -108,7 +108,7 @@ def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
 
 def _sheet(scenario: Scenario, stops: pd.DataFrame) -> Table:
     def figures(column: str) -> list[str]:
-        return [number(value) if value > 0 else "" for value in stops[column]]
+        return [_short(value) if value > 0 else "" for value in stops[column]]
 
     columns = {
         Cell("Stop"): ["Depot" if pd.isna(stop) else f"{stop:.0f}" for stop in stops["stop"]],
@@ -119,9 +119,14 @@ def _sheet(scenario: Scenario, stops: pd.DataFrame) -> Table:
         Cell("Open"): list(stops["window"]),
         Cell("Deliver", "usual order"): figures("deliver"),
         Cell("Collect", "usual pickup"): figures("collect"),
-        Cell("On board", "on leaving"): [*map(number, stops["on_board"].iloc[:-1].round(6)), ""],
+        Cell("On board", "on leaving"): [*map(_short, stops["on_board"].iloc[:-1].round(6)), ""],
     }
     columns = {
         title: cells for title, cells in columns.items() if any(cells) or "Refill" in title.text
     }
     return Table(list(columns), list(zip(*columns.values(), strict=True)), text_columns=2)
+
+
+def _short(value: float) -> str:
+    """An amount without zeros after the point."""
+    return number(value).rstrip("0").rstrip(".") if "." in number(value) else number(value)

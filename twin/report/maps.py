@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from scenarios.scenario import Scenario
 from scenarios.tours import tours_of
 from twin.report.ground import Ground
-from twin.report.style import RISK_SCALE, TEAL, faded, hover
+from twin.report.style import RISK_SCALE, TEAL, colour_bar, faded, hover
 from twin.report.words import clock, number, percent, site_name
 from twin.studies.run import Run
 
@@ -54,11 +54,6 @@ def routes(run: Run, colour: str, most_risk: float) -> Figure:
         hover(site_name(scenario, site), places[site], f"Runs short on {percent(chance)} of days")
         for site, chance in zip(customers, chances, strict=True)
     ]
-    scale = {
-        "title": {"text": "Runs short (% of days)", "side": "right"},
-        "thickness": 9,
-        "outlinewidth": 0,
-    }
     crowded = len(customers) > 300
     return ground.figure(
         [
@@ -73,7 +68,7 @@ def routes(run: Run, colour: str, most_risk: float) -> Figure:
                 cmin=0,
                 cmax=100 * most,
                 showscale=most_risk > 0,
-                colorbar=scale,
+                colorbar=colour_bar("Runs short (% of days)"),
             ),
         ],
         showlegend=False,

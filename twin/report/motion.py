@@ -88,7 +88,7 @@ def moving_map(day: Day, colour: str) -> Panel:
             "vehicle",
             [f"Vehicle {route}" for route in day.routes],
             size=20 if numbered else 8,
-            line={"color": colour, "width": 2 if numbered else 1},
+            line={"color": "#ffffff", "width": 1.5},
         )
         | {
             "mode": "markers+text" if numbered else "markers",
@@ -98,11 +98,11 @@ def moving_map(day: Day, colour: str) -> Panel:
     ]
     movers = list(range(len(still), len(still) + len(looks)))
     frames = [{"name": str(at), "data": moving(at), "traces": movers} for at in range(_FRAMES)]
-    opening = _FRAMES // 2  # Mid-day says more than vehicles at the depot do.
+    opening = _FRAMES // 3  # This says more than vehicles at the depot do.
     traces = still + [look | place for look, place in zip(looks, moving(opening), strict=True)]
     return Panel(
         "The day on the map",
-        "Press Play, or drag the clock. Numbers are vehicles.",
+        "Press Play, or drag the clock." + " Numbers are vehicles." * numbered,
         ground.figure(
             traces,
             frames=frames,

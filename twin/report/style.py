@@ -77,6 +77,11 @@ def rows_axis(title: str, labels: Sequence[object], **more: Any) -> Spec:
     return axis(title, **ticks, range=span, showgrid=False, ticklabelstandoff=6) | more
 
 
+def colour_bar(title: str) -> Spec:
+    name = {"text": title, "side": "right", "font": {"size": 13}}
+    return {"title": name, "thickness": 9, "outlinewidth": 0, "separatethousands": True}
+
+
 def figure(traces: Sequence[Spec], x: Spec, y: Spec, frames: Any = None, **more: Any) -> Figure:
     layout = {
         "template": {},

@@ -1,7 +1,6 @@
 """Figures of what-if studies, from their tidy tables."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from twin.report import style
 from twin.report.panels import Panel
 from twin.report.style import GREY, Spec, axis, figure, hover
 from twin.report.words import key_name, number, signed
+from twin.studies.whatif.values import label_of
 
 Colours = Mapping[str, str]
 MODES = {"keep": "keep the plan", "replan": "re-plan"}
@@ -40,7 +40,7 @@ def _swept(table: pd.DataFrame, key: str) -> tuple[pd.DataFrame, Spec]:
     return rows.assign(x=places), axis(key_name(key), **ticks)
 
 
-def _banded(
+def banded(
     rows: pd.DataFrame, column: str, colour: str, name: str, dash: str = "solid"
 ) -> list[Spec]:
     mean, low, high = (rows[column + end] for end in ("", "_low", "_high"))
@@ -61,7 +61,7 @@ def sweep(table: pd.DataFrame, key: str, colours: Colours) -> Panel:
     for strategy, colour in colours.items():
         for mode, own in rows[rows["strategy"] == strategy].groupby("mode"):
             name = f"{strategy}, {MODES[mode]}" if both else strategy
-            band, line = _banded(own, "cost", colour, name, "dash" if mode == "replan" else "solid")
+            band, line = banded(own, "cost", colour, name, "dash" if mode == "replan" else "solid")
             traces += [
                 band,
                 line | {"name": style.plain(strategy, 40), "showlegend": mode == "keep"},
@@ -77,7 +77,7 @@ def replanning(gains: pd.DataFrame, key: str, colours: Colours) -> Panel:
     traces = [
         trace
         for name, colour in colours.items()
-        for trace in _banded(rows[rows["strategy"] == name], "value", colour, name)
+        for trace in banded(rows[rows["strategy"] == name], "value", colour, name)
     ]
     y = axis("Saved by re-planning (cost units a day)", zeroline=True, rangemode="tozero")
     caption = "What new routes save against keeping today's, on the same days."
@@ -87,14 +87,14 @@ def replanning(gains: pd.DataFrame, key: str, colours: Colours) -> Panel:
 def heat_maps(table: pd.DataFrame, keys: list[str]) -> list[Panel]:
     """One for each strategy and mode, on one scale."""
     rows = table[table["case"] != "base"]
-    across, up = (list(dict.fromkeys(map(_label, rows[key]))) for key in keys)
+    across, up = (list(dict.fromkeys(map(label_of, rows[key]))) for key in keys)
     low, high = rows["cost"].min(), rows["cost"].max()
     panels = []
     for (strategy, mode), own in rows.groupby(["strategy", "mode"], sort=False):
         costs = np.full((len(up), len(across)), np.nan)
         texts = np.full(costs.shape, "", dtype=object)
         for each in own.to_dict("records"):
-            x, y = across.index(_label(each[keys[0]])), up.index(_label(each[keys[1]]))
+            x, y = across.index(label_of(each[keys[0]])), up.index(label_of(each[keys[1]]))
             shown = number(each["cost"]) if each["status"] == "ok" else each["status"]
             costs[y, x], texts[y, x] = each["cost"], hover(each["case"], shown)
         heat = {
@@ -103,11 +103,7 @@ def heat_maps(table: pd.DataFrame, keys: list[str]) -> list[Panel]:
             "zmin": low,
             "zmax": high,
             "colorscale": _HEAT,
-            "colorbar": {
-                "title": {"text": _MEAN_COST, "side": "right"},
-                "thickness": 9,
-                "outlinewidth": 0,
-            },
+            "colorbar": style.colour_bar(_MEAN_COST),
             "hoverinfo": "text",
             "hovertext": texts.tolist(),
             "text": [[number(cost) for cost in row] for row in costs],
@@ -121,16 +117,13 @@ def heat_maps(table: pd.DataFrame, keys: list[str]) -> list[Panel]:
                 tickvals=list(range(len(each))),
                 ticktext=[style.plain(x, 16) for x in each],
                 showgrid=False,
+                ticks="",
             )
             for key, each in zip(keys, (across, up), strict=True)
         )
         caption = "Mean daily cost. Darker is dearer, on one scale for all maps."
         panels.append(Panel(f"{strategy}: {MODES[mode]}", caption, figure([heat], x_axis, y_axis)))
     return panels
-
-
-def _label(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def cases(table: pd.DataFrame, colours: Colours) -> Panel:
@@ -156,85 +149,4 @@ def cases(table: pd.DataFrame, colours: Colours) -> Panel:
         "What each case changes",
         "Against the base case on the same days, with 95% intervals.",
         figure(traces, x, style.rows_axis("Case", names), showlegend=True, height=height),
-    )
-
-
-def tornadoes(answer: pd.DataFrame, colours: Colours) -> list[Panel]:
-    panels = []
-    ends = answer[["at_low", "at_high"]].to_numpy(dtype=float)
-    reach = 1.1 * np.nan_to_num(np.abs(ends)).max(initial=0) or 1.0
-    for (strategy, mode), own in answer.groupby(["strategy", "mode"], sort=False):
-        names, traces = [key_name(key, unit=False) for key in own["key"]], []
-        for end, word, opacity in (("low", "lower", 0.4), ("high", "higher", 1.0)):
-            change = own[f"at_{end}"]
-            texts = [
-                hover(name, f"At {_label(value)}: {signed(cost)} a day")
-                for name, value, cost in zip(names, own[f"{end}_value"], change, strict=True)
-            ]
-            traces.append(
-                style.bars(
-                    range(len(own)),
-                    change,
-                    style.faded(colours[strategy], opacity),
-                    f"input {word}",
-                    texts,
-                )
-                | {
-                    "error_x": style.whiskers(
-                        change, own[f"at_{end}_low"], own[f"at_{end}_high"], GREY
-                    )
-                }
-            )
-        x = axis("Change in mean daily cost (cost units)", zeroline=True, range=[-reach, reach])
-        chart = figure(
-            traces,
-            x,
-            style.rows_axis("Input", names),
-            barmode="overlay",
-            height=max(300, 100 + 32 * len(own)),
-        )
-        caption = "One input at a time. The longest bars matter most."
-        panels.append(Panel(f"{strategy}: {MODES[mode]}", caption, chart))
-    return sorted(panels, key=lambda panel: panel.title)
-
-
-def break_even(answer: pd.DataFrame, finding: Mapping[str, Any], colours: Colours) -> Panel:
-    first, second = finding["strategies"]
-    rows = answer.assign(x=answer["value"], case=answer["value"].map(_label)).sort_values("x")
-    level = style.line(rows["x"], np.zeros(len(rows)), colours[first], first)
-    crossing = [] if finding["value"] is None else [style.rule(finding["value"], dash="dash")]
-    return Panel(
-        "Where one overtakes the other",
-        "The lower line is the cheaper strategy. The band is a 95% interval.",
-        figure(
-            [level, *_banded(rows, "difference", colours[second], second)],
-            axis(key_name(finding["key"])),
-            axis("Difference in mean daily cost (cost units)"),
-            shapes=crossing,
-            height=400,
-        ),
-    )
-
-
-def fleet(answer: pd.DataFrame, finding: Mapping[str, Any], colours: Colours) -> Panel:
-    shares = ["service", "service_low", "service_high"]
-    rows = answer.assign(
-        x=answer["vehicles"], **{key: 100 * answer[key] for key in shares}
-    ).sort_values("x")
-    traces = [
-        style.line(
-            rows["x"], np.full(len(rows), 100 * finding["service"]), GREY, "target", dash="dot"
-        )
-    ]
-    for name, colour in colours.items():
-        traces += _banded(rows[rows["strategy"] == name], "service", colour, name)
-    return Panel(
-        "Service against the size of the fleet",
-        "The fewest vehicles are where a line first reaches the target.",
-        figure(
-            traces,
-            axis(key_name("fleet.count"), tickformat="d", tickvals=sorted(set(rows["x"]))),
-            axis("Service level (%)"),
-            height=400,
-        ),
     )

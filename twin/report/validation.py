@@ -39,7 +39,7 @@ def document(validation: Validation) -> Document:
 
 def subtitle(validation: Validation) -> str:
     days = counted(max(case.days for case in validation.cases), "simulated day")
-    return f"Formulas against simulation · {days} · seed {validation.seed}"
+    return f"{days} · seed {validation.seed}"
 
 
 def summary(validation: Validation) -> Summary:

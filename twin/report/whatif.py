@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from twin.report import sweeps
+from twin.report import findings, sweeps
 from twin.report.exports import Document, Driven
 from twin.report.panels import Cell, Panel, Summary, Table
-from twin.report.style import colours_of
-from twin.report.words import counted, number, percent, signed
+from twin.report.style import GREY, colours_of
+from twin.report.words import counted, in_words, number, percent, signed
 from twin.studies.whatif.study import Study
 
 _MOST_ROWS = 120
@@ -38,7 +38,9 @@ def subtitle(study: Study) -> str:
 
 
 def summary(study: Study) -> Summary:
-    return Summary(study.verdict, notes=list(study.notes))
+    failed = study.table[study.table["status"] != "ok"].drop_duplicates(["case", "message"])
+    reasons = [f"{in_words(each.case)}: {each.message}" for each in failed.itertuples()]
+    return Summary(in_words(study.verdict), notes=[*study.notes, *reasons], colour=GREY)
 
 
 def panels(study: Study) -> list[Panel]:
@@ -48,11 +50,11 @@ def panels(study: Study) -> list[Panel]:
     if study.kind != "what-if" and study.answer.empty:  # It was stopped before its end.
         shown = []
     elif study.kind == "sensitivity":
-        shown = sweeps.tornadoes(study.answer, colours)
+        shown = findings.tornadoes(study.answer, colours)
     elif study.kind == "break-even":
-        shown = [sweeps.break_even(study.answer, study.finding, colours)]
+        shown = [findings.break_even(study.answer, study.finding, colours)]
     elif study.kind == "fleet":
-        shown = [sweeps.fleet(study.answer, study.finding, colours)]
+        shown = [findings.fleet(study.answer, study.finding, colours)]
     elif len(keys) == 2 and sweeps.on_grid(table, keys):
         shown = sweeps.heat_maps(table, keys)
     elif len(keys) == 1 and sweeps.on_grid(table, keys):
@@ -81,8 +83,11 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
             Cell("Unmet", "(U)"),
         ]
     rows = []
-    for case, strategy in pairs[:_MOST_ROWS]:
-        row = [Cell(case), Cell(strategy, colour=colours[strategy])]
+    for place, (case, strategy) in enumerate(pairs[:_MOST_ROWS]):
+        row = [
+            Cell("" if place and pairs[place - 1][0] == case else in_words(case)),
+            Cell(strategy, colour=colours[strategy]),
+        ]
         for mode in modes:
             each = results.get((case, strategy, mode))
             if each is None or each.status != "ok":

@@ -1,6 +1,7 @@
 """Plain words and numbers. The papers' symbols go in brackets."""
 
 import math
+import re
 
 from scenarios.scenario import Scenario
 from twin.studies.statistics import Estimate
@@ -57,11 +58,12 @@ def number(value: float) -> str:
     """A whole number as it is, any other to the digits that matter, and a dash for none."""
     if not math.isfinite(value):
         return "–"
-    return f"{value:,.0f}" if value == round(value) else amount(value)
+    digits = f"{abs(value):,.0f}" if value == round(value) else amount(abs(value))
+    return f"−{digits}" if value < 0 else digits
 
 
 def signed(value: float) -> str:
-    return f"{'+' if value > 0 else '−' if value < 0 else ''}{number(abs(value))}"
+    return f"+{number(value)}" if value > 0 else number(value)
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -96,3 +98,15 @@ def key_name(key: str, unit: bool = True) -> str:
         return key
     name = ", ".join([known[0], *which])
     return f"{name} ({known[1]})" if unit else name
+
+
+def in_words(text: str) -> str:
+    """A sentence or a case's name, with plain words for the scenario keys in it."""
+
+    def named(found: re.Match[str]) -> str:
+        name = key_name(found[1], unit=False)
+        opens = text[: found.start()][-2:] in ("", ". ")
+        return (name if opens else name[0].lower() + name[1:]) + " = " * bool(found[2])
+
+    keys = "|".join(map(re.escape, KEYS))
+    return re.sub(rf"(?<![\w.])({keys})\b(=)?", named, text)

@@ -20,6 +20,9 @@ from twin.studies.saving import RECORD, SCENARIO_FOLDER, read_record
 _INDEXES = {"days": "day", "customers": "customer", "routes": "route", "events": "record"}
 _NEEDED = {"days": ("cost", "unmet_share", *TALLIED), "customers": ("failures", "unmet")}
 _TEXTS = ("strategy", "customer", "event", "site")
+# From 3.1 on pandas reads every float exactly, and no longer takes this option.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _AGAIN = "Run the command again to write it afresh."
 
 
@@ -84,15 +87,17 @@ def _tables(folder: Path, name: str) -> dict[str, pd.DataFrame]:
     try:
         table = pd.read_csv(
             path,
-            dtype=dict.fromkeys(_TEXTS, "category"),
+            dtype=dict.fromkeys(_TEXTS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            **_EXACT,
         )
         for column in table.columns:
             cells = table[column]
             table[column] = (
-                cells.map(restored).astype(str) if column in _TEXTS else pd.to_numeric(cells)
+                cells.map({text: restored(text) for text in cells.unique()})
+                if column in _TEXTS
+                else pd.to_numeric(cells)
             )
         parts = table.set_index(_INDEXES[name]).groupby("strategy", sort=False)
     except (OSError, ValueError, KeyError, AttributeError) as error:

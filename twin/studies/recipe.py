@@ -14,7 +14,7 @@ from solvers.protocol import Progress, silent
 from solvers.registry import SOLVERS
 from twin.studies.comparison import Comparison, compare
 from twin.studies.saving import plan_files
-from twin.studies.strategies import USUAL_SOLVERS, contenders_of
+from twin.studies.strategies import USUAL_SOLVERS, StrategyLike, contenders_of
 
 
 def on_offer(scenario: Scenario) -> dict[str, Strategy]:
@@ -79,6 +79,17 @@ class Recipe:
             if name in offered
             for policy in self.policies or [""]
         ]
+
+    def as_planned(self, scenario: Scenario, done: Comparison | None) -> dict[str, StrategyLike]:
+        """The strategies by name, each with its plan from `done` if that has one."""
+        plans = {run.name: run.plan for run in done.runs} if done else {}
+        rules = {"name", "recourse", "repair"}
+        return {
+            str(each.name): each.model_dump(include=rules) | {"plan": plans[each.name]}
+            if each.name in plans
+            else each
+            for each in self.strategies(scenario)
+        }
 
     def run(self, scenario: Scenario, progress: Progress = silent) -> Comparison:
         return compare(scenario, self.strategies(scenario), **self.effort, progress=progress)
