@@ -83,7 +83,7 @@ def _serve(port: int, browser: bool) -> None:
     from streamlit.web import bootstrap
 
     # If another site calls, Streamlit would ask a web service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
     flags = {key.replace(".", "_"): value for key, value in OPTIONS.items()} | {"server_port": port}
     bootstrap.load_config_options(flags)
     threading.Thread(target=_announce, args=(port, browser), daemon=True).start()

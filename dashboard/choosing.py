@@ -46,7 +46,7 @@ def strategies() -> None:
 
 def effort() -> None:
     space = workspace.current()
-    recipe, usual = space.recipe, {"placeholder": "Automatic"}
+    recipe = space.recipe
     with st.popover("Effort", icon=":material/speed:"):
         days = st.number_input(
             "Days to simulate",
@@ -55,7 +55,7 @@ def effort() -> None:
             None,
             1000,
             key=space.key("days", recipe.days),
-            **usual,
+            placeholder="Automatic",
         )
         seconds = st.number_input(
             "Seconds for each plan",
@@ -64,7 +64,7 @@ def effort() -> None:
             None,
             1.0,
             key=space.key("seconds", recipe.time_limit),
-            **usual,
+            placeholder="Automatic",
         )
         iterations = st.number_input(
             "Iterations for each plan",
@@ -74,7 +74,7 @@ def effort() -> None:
             100,
             key=space.key("iterations", recipe.iterations),
             help="Unlike seconds, iterations give the same plan every time.",
-            **usual,
+            placeholder="Automatic",
         )
         seed = st.number_input(
             "Seed",

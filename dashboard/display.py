@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import streamlit as st
 
@@ -56,13 +57,13 @@ def panel(content: Panel, key: str) -> None:
         st.plotly_chart(content.body, theme=None, config=PLOT_CONFIG, key=key, alt=content.title)
 
 
-def download(label: str, make: Callable[[], bytes], name: str, **look: object) -> None:
+def download(label: str, make: Callable[[], bytes], name: str, **look: Any) -> None:
     """The file is made on the click, so that it costs a redraw nothing."""
     name = re.sub(r"[^\w.]+", "-", name).strip("-.").lower()
     mime = _MIME[name.rpartition(".")[2]]
     st.download_button(
         label, make, name, mime, on_click="ignore", icon=":material/download:", **look
-    )  # type: ignore[arg-type]
+    )
 
 
 def exports(document: Document, saved: Callable[[], bytes] | None = None) -> None:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from dashboard import workspace
+from dashboard.workspace import KEEP
 from twin.report.words import KEYS, key_name
 from twin.studies import whatif
 from twin.studies.whatif.values import present_value
 
-_KEEP: dict[str, Any] = {"persist_state": "session"}
 _FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 _WIDE_FACTORS = (0.5, 0.75, 1.0, 1.5, 2.0)
 _NARROW = ("scale", "capacity", "shift", "speed", "count")
@@ -50,7 +50,7 @@ def _key(label: str, name: str, usual: str) -> str:
         key=name,
         accept_new_options=True,
         help="Choose one, or type any key of the scenario file.",
-        **_KEEP,
+        **KEEP,
     )
 
 
@@ -73,14 +73,14 @@ def _varied(label: str, name: str, usual: str, stride: int = 1) -> tuple[str, st
         key=workspace.current().key(f"{name}-{key}"),
         placeholder="1, 2, 3",
         help="A list such as 1, 2, 3; a range such as 6..9; or FROM:TO:STEP.",
-        **_KEEP,
+        **KEEP,
     )
     return key, values
 
 
 def _replan() -> dict[str, bool]:
     advice = "Beside keeping today's plan, make new routes for each case. It takes longer."
-    return {"replan": st.toggle("Also re-plan", True, key="replan", help=advice, **_KEEP)}
+    return {"replan": st.toggle("Also re-plan", True, key="replan", help=advice, **KEEP)}
 
 
 def one_input() -> Question:
@@ -113,10 +113,10 @@ def what_matters() -> Question:
         usual,
         lambda key: key_name(key, unit=False),
         key=f"tornado@{usual}",
-        **_KEEP,
+        **KEEP,
     )
-    step = st.number_input("Up and down by (%)", 1, 90, 20, 5, key="step", width=150, **_KEEP)
-    replan = st.toggle("Also re-plan", key="replan-each", **_KEEP)
+    step = st.number_input("Up and down by (%)", 1, 90, 20, 5, key="step", width=150, **KEEP)
+    replan = st.toggle("Also re-plan", key="replan-each", **KEEP)
     obstacle = None if keys else "Choose at least one input."
     return Question(
         whatif.sensitivity, {"keys": keys, "step": step / 100, "replan": replan}, obstacle
@@ -130,7 +130,7 @@ def break_even() -> Question:
     values = [float(each) for each in _around(key, 4).split(",") if each] or [1.0, 10.0]
     low, high = (
         st.number_input(
-            label, value=value, format="%g", key=space.key(f"{label}-{key}"), width=130, **_KEEP
+            label, value=value, format="%g", key=space.key(f"{label}-{key}"), width=130, **KEEP
         )
         for label, value in (("From", values[0]), ("To", values[-1]))
     )
@@ -140,10 +140,10 @@ def break_even() -> Question:
         offered[:2],
         key=f"pair@{offered}",
         max_selections=2,
-        **_KEEP,
+        **KEEP,
     )
     keywords = {"key": key, "low": low, "high": high}
-    replan = st.toggle("Re-plan at each value", key="replan-even", **_KEEP)
+    replan = st.toggle("Re-plan at each value", key="replan-even", **KEEP)
     return Question(
         whatif.break_even,
         keywords | {"replan": replan},
@@ -154,9 +154,9 @@ def break_even() -> Question:
 
 def fleet_size() -> Question:
     measure = st.selectbox(
-        "Service means", list(_MEASURES), format_func=_MEASURES.__getitem__, key="measure", **_KEEP
+        "Service means", list(_MEASURES), format_func=_MEASURES.__getitem__, key="measure", **KEEP
     )
-    level = st.number_input("At least (%)", 1.0, 100.0, 98.0, 0.5, "%g", key="service", **_KEEP)
+    level = st.number_input("At least (%)", 1.0, 100.0, 98.0, 0.5, "%g", key="service", **KEEP)
     names = [each.name for each in workspace.current().scenario.settings.fleet]
     vehicle = st.selectbox("Type of vehicle", names) if len(names) > 1 else None
     return Question(

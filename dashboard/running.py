@@ -2,6 +2,7 @@
 
 import time
 from html import escape
+from typing import Literal
 
 import streamlit as st
 
@@ -32,8 +33,8 @@ def button(
     """An `obstacle` is a reason why the work cannot start; the page shows it, with `status`."""
     space = workspace.current()
     blocked = bool(obstacle or space.problem) or slot in space.jobs
-    kind = "primary" if primary else "secondary"
-    if st.button(label, f"run-{slot}", type=kind, icon=":material/play_arrow:", disabled=blocked):  # type: ignore[arg-type]
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    if st.button(label, f"run-{slot}", type=kind, icon=":material/play_arrow:", disabled=blocked):
         space.start(slot, work, inputs)
         st.rerun()
 

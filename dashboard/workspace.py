@@ -22,6 +22,7 @@ from twin.studies.comparison import Comparison
 from twin.studies.recipe import Recipe
 
 Made = TypeVar("Made")
+KEEP: dict[str, Any] = {"persist_state": "session"}  # For a widget to outlast a change of page.
 _MOST_REMEMBERED = 24
 _at_start: list[Opened] = []  # What the command line named. Tabs share it, and never change it.
 

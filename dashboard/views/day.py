@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import choosing, display, running, workspace
-from dashboard.workspace import Result
+from dashboard.workspace import KEEP, Result
 from twin.report import motion, timeline
 from twin.report.day import Day, notable_days, replay_day
 from twin.report.style import colours_of
@@ -17,7 +17,7 @@ space = workspace.current()
 
 def chosen_day(result: Result) -> Day:
     comparison: Comparison = result.value
-    names, keep = [run.name for run in comparison.runs], {"persist_state": "session"}
+    names = [run.name for run in comparison.runs]
     with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             "Strategy",
@@ -25,7 +25,7 @@ def chosen_day(result: Result) -> Day:
             names.index(comparison.recommended),
             key=f"strategy@{names}",
             width=300,
-            **keep,
+            **KEEP,
         )
         run = comparison[name]
         notable = result.remembered(("notable", name), lambda: notable_days(run))
@@ -34,15 +34,15 @@ def chosen_day(result: Result) -> Day:
             list(_DAYS),
             default="worst",
             required=True,
-            format_func=_DAYS.get,
+            format_func=_DAYS.__getitem__,
             key="which-day",
-            **keep,
+            **KEEP,
         )
         number = notable.get(which)
         if number is None:
             last = len(run.days) - 1
             number = st.number_input(
-                f"Day, from 0 to {last:,}", 0, last, key=f"day@{last}", width=180, **keep
+                f"Day, from 0 to {last:,}", 0, last, key=f"day@{last}", width=180, **KEEP
             )
     with st.spinner("Driving the day"):
         return result.remembered(("day", name, number), lambda: replay_day(run, number))

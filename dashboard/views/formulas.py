@@ -6,7 +6,7 @@ import streamlit as st
 
 import twin
 from dashboard import display, running, workspace
-from dashboard.workspace import Result
+from dashboard.workspace import KEEP, Result
 from solvers.protocol import Progress
 from twin.report import validation as report
 from twin.report.words import POLICIES, key_name
@@ -22,14 +22,14 @@ space = workspace.current()
 
 def controls() -> object:
     """Returns the inputs."""
-    compared, keep = space.results.get("compare"), {"persist_state": "session"}
+    compared = space.results.get("compare")
     runs = {f"The plan of {run.name}": run for run in compared.value.runs} if compared else {}
     subject = st.selectbox(
         "Check the formulas on",
         [*runs, _EXAMPLES],
         key=f"subject@{list(runs)}",
         help="The plans of a comparison are offered here once there is one.",
-        **keep,
+        **KEEP,
     )
     run, seed = runs.get(subject), space.recipe.seed
     policy = run and st.selectbox(
@@ -39,7 +39,7 @@ def controls() -> object:
         POLICIES.__getitem__,
         key=f"policy@{subject}",
         help="Each policy has formulas of its own.",
-        **keep,
+        **KEEP,
     )
     days = st.number_input(
         "Days to simulate",
@@ -50,14 +50,14 @@ def controls() -> object:
         key="formula-days",
         placeholder="Automatic",
         width=180,
-        **keep,
+        **KEEP,
     )
     simplified = run is not None and st.toggle(
         "Simplify, as formulas do",
         True,
         key="simplify",
         help="Most formulas take orders to be independent, and time to be free.",
-        **keep,
+        **KEEP,
     )
 
     def work(progress: Progress) -> Validation:

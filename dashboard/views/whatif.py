@@ -68,7 +68,7 @@ def main() -> None:
     with top:
         display.title("What if?", f"{document.title} · {document.subtitle}")
         folder = space.files.of_study.get(result.value)
-        display.exports(document, folder and (lambda: archive_of(folder)))
+        display.exports(document, (lambda: archive_of(folder)) if folder else None)
     display.summary(document.summary)
     display.panels(result.remembered("panels", document.panels), "study")
 

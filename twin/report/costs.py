@@ -121,7 +121,9 @@ def trade_off(runs: Sequence[Run], colours: Colours, frontier: Sequence[Run] = (
         return hover(run.name, f"Extra cost {extra:+.1f}%", f"{share:.2f}% {metric}", cost)
 
     edge = np.array(unbeaten([point(run) for run in [*runs, *frontier]]))
-    traces = [style.line(*edge.T, GREY, "frontier", dash="dot")] if len(edge) > 1 else []
+    traces = (
+        [style.line(edge[:, 0], edge[:, 1], GREY, "frontier", dash="dot")] if len(edge) > 1 else []
+    )
     if frontier:
         x, y = np.array([point(run) for run in frontier]).T
         traces.append(style.dots(x, y, GREY, "other plans", [text(run) for run in frontier]))

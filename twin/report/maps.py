@@ -40,7 +40,7 @@ def window(scenario: Scenario, site: int) -> str:
 def routes(run: Run, colour: str, most_risk: float) -> Figure:
     """The plan, with each stop's chance of running short on a scale that ends at `most_risk`."""
     scenario, ground = run.scenario, Ground(run.scenario)
-    between, stems, places = [], [], {}
+    between, stems, places = [], [], dict[int, str]()
     for route, (stops, vehicle, _) in enumerate(tours_of(scenario, run.plan), start=1):
         depot = scenario.fleet[vehicle].depot
         legs = [ground.leg(*leg) for leg in pairwise([depot, *stops, depot])]

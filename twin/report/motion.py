@@ -1,5 +1,7 @@
 """The moving map of a day."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from scenarios.compiled import Floats
@@ -38,7 +40,7 @@ def moving_map(day: Day, colour: str) -> Panel:
         places = [np.r_[each, [[np.nan, np.nan]]].astype(np.float32) for each in places]
         return [{"type": "scatter", "x": each[:, 0], "y": each[:, 1]} for each in places]
 
-    def texts(sites: np.ndarray, word: str = "") -> list[str]:
+    def texts(sites: Iterable[int], word: str = "") -> list[str]:
         return [
             hover(
                 site_name(scenario, site),

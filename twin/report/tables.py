@@ -1,5 +1,7 @@
 """The tables of a comparison."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from twin.report.panels import Cell, Panel, Table
@@ -7,7 +9,7 @@ from twin.report.words import POLICIES, margin, number, percent, signed, site_na
 from twin.studies.comparison import Comparison
 
 _CUSTOMERS_SHOWN = 8
-_OPERATIONS = {
+_OPERATIONS: dict[str, tuple[Cell, Callable[[float], str]]] = {
     "utilisation": (Cell("Utilisation", "of paid time"), percent),
     "on_time_share": (Cell("On time", "of stops"), percent),
     "dock_wait": (Cell("Queueing", "minutes"), number),

@@ -161,11 +161,9 @@ def _stops(case: Case, check: Check, title: str) -> Panel:
         ticktext=labels[::stride],
         showgrid=False,
     )
-    caption = (
-        "The chance of running short at each stop. A dot inside its ring agrees; red does not."
-    )
+    caption = "The chance of running short at each stop. A red dot disagrees with its formula."
     if len(check.stops) > len(stops):
-        caption += f" Shown: the {len(stops)} that matter most of {len(check.stops):,}."
+        caption += f" These are the {len(stops)} most at risk or in doubt."
     return Panel(
         f"{title}: stop by stop", caption, figure(traces, x, axis("Runs short (% of days)"))
     )

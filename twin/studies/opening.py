@@ -56,7 +56,7 @@ def open_run(folder: str | Path) -> Comparison:
     customers = list(scenario.ids[scenario.depot_count :])
     runs = []
     for each in record.strategies:
-        own = {name: parts.get(each.name) for name, parts in tables.items()}
+        own: dict[str, Any] = {name: parts.get(each.name) for name, parts in tables.items()}
         for name, index in (("days", range(record.days)), ("customers", customers)):
             _check(own[name], pd.Index(index), _NEEDED[name], f"{folder / name}.csv", each.name)
         same_policy = each.policy == scenario.settings.policy.model_dump(mode="json")
