@@ -70,7 +70,7 @@ def test_iterations_repeat_and_convergence_is_recorded(solver):
     assert list(objectives) == sorted(objectives, reverse=True)
 
 
-@pytest.mark.parametrize("solver", SEARCHES)
+@pytest.mark.parametrize("solver", [*SEARCHES, "milp"])
 @pytest.mark.parametrize("customers", [1, 2, 3])
 def test_the_smallest_scenarios(solver, customers):
     scenario = suited(solver, customers)
@@ -91,7 +91,7 @@ def test_ctrl_c_keeps_the_best_so_far(solver, monkeypatch):
     assert not violations(scenario, tours_of(scenario, found))
 
 
-@pytest.mark.parametrize("solver", SEARCHES)
+@pytest.mark.parametrize("solver", [*SEARCHES, "milp"])
 def test_the_shortest_time_limit_still_gives_a_plan(solver):
     scenario = suited(solver)
     found = make_plan(scenario, solver, Effort(time_limit=1e-9))
@@ -181,6 +181,21 @@ def test_milp_and_ils_equal_exact_on_the_published_recursion(seed):
     assert (proven.method["model"], proven.method["optimal"]) == ("isleyen", True)
     assert proven.method["gap"] <= 1e-6
     assert proven == optimal == solve(scenario, "ils", 50)
+
+
+def test_milp_improves_on_a_poor_start():
+    found = make_plan(table_3(), "milp", Effort(), start=plan("12", "34", "567"))
+    assert groups(found) == ["135", "26", "47"]
+    assert found.method["optimal"]
+
+
+def test_ctrl_c_stops_milp_with_a_plan_and_a_bound():
+    def stop(done):
+        raise KeyboardInterrupt
+
+    found = make_plan(equal_demands(0, 14), "milp", Effort(report=stop)).method
+    assert found["interrupted"] and not found["optimal"]
+    assert 0 <= found["bound"] < found["objective"]
 
 
 def test_milp_reports_the_gap_that_it_leaves():

@@ -43,9 +43,13 @@ class Search:
             yield spent
             spent = self._clock.spent(self._iteration)
 
+    def out_of_time(self) -> bool:
+        """Within an iteration: report progress, and say whether to stop."""
+        return self._clock.spent(max(0, self._iteration - 1)) >= 1 and self.has_plan
+
     def check(self) -> None:
-        """Within an iteration: report progress, and leave the context if the time is up."""
-        if self._clock.spent(max(0, self._iteration - 1)) >= 1 and self.has_plan:
+        """Leave the context if the time is up."""
+        if self.out_of_time():
             raise _OutOfTimeError
 
     def record(self, objective: float) -> None:

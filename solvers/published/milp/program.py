@@ -51,8 +51,11 @@ class Program:
         self._limits.append(np.array([np.broadcast_to(end, shape).ravel() for end in (low, high)]))
         self._height += rows.size
 
-    def solve(self, effort: Effort, gap: float) -> Outcome:
-        """`effort.iterations` limits the nodes of the search tree."""
+    def solve(self, effort: Effort, gap: float, first: tuple[Ints, Floats] | None) -> Outcome:
+        """`effort.iterations` limits the nodes of the search tree.
+
+        `first` has some variables and their values, for HiGHS to complete to a first solution.
+        """
         clock, highs = Clock(effort), self._loaded()
         options = {
             "mip_rel_gap": gap,
@@ -64,6 +67,9 @@ class Program:
         }
         for name, value in options.items():
             highs.setOptionValue(name, value)
+        if first is not None:
+            variables, values = first
+            highs.setSolution(variables.size, variables.ravel().astype(np.int32), values.ravel())
         watch = _Watch(highs)
         with ThreadPoolExecutor(1) as thread:
             running = thread.submit(highs.run)

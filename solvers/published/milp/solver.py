@@ -4,21 +4,23 @@ from typing import Literal
 
 import numpy as np
 
-from scenarios.compiled import Flags, Ints
+from scenarios.compiled import Flags, Floats, Ints
 from scenarios.errors import NoPlanError, UnsupportedError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Share
-from scenarios.tours import Tour, planned_cost
+from scenarios.tours import Tour, planned_cost, tours_of, violations
 from solvers.protocol import Effort, Solution, Solver
 from solvers.published import scope
+from solvers.published.ai import Glnpso
 from solvers.published.isleyen.descent import expected_length
-from solvers.published.isleyen.solver import recursion_of
+from solvers.published.isleyen.solver import Ils, recursion_of
 from solvers.published.milp.models import fleet_model, one_tour_model
 from solvers.published.milp.program import Outcome, Program
 from solvers.published.problem import no_plan, problem_of, tour_cost
 
 SECONDS = 60.0
+_FIRST_ITERATIONS = 30
 _LARGEST = 150_000  # Arc variables of the fleet model; linking rows of the one-tour model.
 
 
@@ -31,10 +33,14 @@ class Milp(Solver):
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
         model = _fitting_model(scenario) if self.model == "auto" else self.model
         program, arcs, notes = _one_tour(scenario) if model == "isleyen" else _fleet(scenario)
-        outcome = program.solve(effort.or_default(SECONDS), self.gap)
-        if outcome.values is None:
+        tours = _first_plan(scenario, model, effort.seed, start)
+        first = (arcs, _driven(tours, arcs.shape)) if tours else None
+        outcome = program.solve(effort.or_default(SECONDS), self.gap, first)
+        if outcome.values is not None:
+            driven = outcome.values[arcs] > 0.5
+            tours = [Tour(stops) for used in driven if len(stops := _walk(used))]
+        if not tours:
             raise _failure(scenario, outcome)
-        tours = [Tour(stops) for used in outcome.values[arcs] > 0.5 if len(stops := _walk(used))]
         objective = planned_cost(scenario, tours)
         if model == "isleyen":
             length = expected_length(recursion_of(scenario, "milp"), np.pad(tours[0].stops, 1))
@@ -52,7 +58,7 @@ class Milp(Solver):
             "gap": gap,
             "optimal": optimal,
             "convergence": [list(step) for step in steps.items()],
-            "notes": notes + scope.start_notes(start, "milp"),
+            "notes": notes,
         }
         return Solution(tours, findings | ({"interrupted": True} if outcome.interrupted else {}))
 
@@ -93,6 +99,29 @@ def _refuse_size(scenario: Scenario, copies: int) -> None:
             f"{scenario.origin}: {len(scenario.customers)} customers are too many for milp, which "
             "proves optima for about a dozen. Use the solver deterministic or stochastic."
         )
+
+
+def _first_plan(scenario: Scenario, model: str, seed: int, start: Plan | None) -> list[Tour]:
+    """A plan for HiGHS to beat, if one is to be had: `start`, or the same paper's heuristic's."""
+    effort = Effort(iterations=_FIRST_ITERATIONS, seed=seed)
+    if model == "isleyen":
+        return Ils().solve(scenario, effort, start).tours
+    given = [Tour(tour.stops) for tour in tours_of(scenario, start)] if start else []
+    if given and not violations(scenario, given):
+        return [tour for tour in given if len(tour.stops)]
+    try:
+        return Glnpso().solve(scenario, effort).tours
+    except NoPlanError:
+        return []
+
+
+def _driven(tours: list[Tour], shape: tuple[int, ...]) -> Floats:
+    """The arcs' values, with the vehicles in the order that the model asks for."""
+    values = np.zeros(shape)
+    for vehicle, tour in enumerate(sorted(tours, key=lambda tour: tour.stops.min())):
+        path = np.pad(tour.stops, 1)
+        values[vehicle, path[:-1], path[1:]] = 1
+    return values
 
 
 def _walk(used: Flags) -> Ints:

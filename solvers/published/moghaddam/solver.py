@@ -29,7 +29,7 @@ from solvers.published.routes import Problem
 from solvers.published.search import Search
 
 ITERATIONS = 500
-_STOPS_A_CALL = 20_000
+_STOPS_A_CALL = 4000
 _STRICTER = (
     100  # The overload price of the repair over the search's highest, and that over its lowest.
 )

@@ -31,7 +31,7 @@ class Fitness:
         restocking_length(scenario.distance, 0, self._grid, self._route, 0)  # Compiles.
 
     def first_tours(self, count: int, random: np.random.Generator) -> Ints:
-        """Half by nearest neighbour, the first from the depot and the rest from random customers."""
+        """Half by nearest neighbour, one from the depot and the rest from random customers."""
         distance, customers = self._scenario.distance, np.array(self._scenario.customers)
         nearest = customers[distance[0, 1:].argmin()]
         firsts = [nearest, *random.permutation(customers[customers != nearest])][: count // 2]

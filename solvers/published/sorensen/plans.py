@@ -68,7 +68,8 @@ class Workshop:
         lay_out(problem, *string, best)
         tabu = self._tabu._replace(best=best)
         while not improve(problem, tabu, routes, max(1, _PAIRS_A_CALL // len(order) ** 2)):
-            search.check()
+            if search.out_of_time():
+                break
         return self.decoded(np.concatenate([tour.stops for tour in tours_in(best)]), reserve)
 
     def _within(self, reserve: float) -> Problem:

@@ -57,7 +57,7 @@ class Evaluator:
         costs = []
         for days in self._blocks:
             costs.append(cost_of(self._replay.tally(tours, days).days, self._replay.rules))
-            search.check()
+            search.out_of_time()  # Reports progress. A plan is judged whole, even so.
         found = measures_of(np.concatenate(costs), self._scenario, self._threshold)
         return {"planned": planned_cost(self._scenario, tours)} | found
 

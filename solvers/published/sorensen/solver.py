@@ -158,4 +158,5 @@ class _Run:
         if rank < self._best_rank:
             self._best_rank, self.best_tours, self.best_measures = rank, tours, measures
             search.record(measures[self.criterion])
+        search.check()
         return _Member(rank, string, reserve)
