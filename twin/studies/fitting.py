@@ -71,7 +71,7 @@ def fit(
         except (NoPlanError, UnsupportedError) as error:
             notes.append(f"There is no back-test: {str(error).removeprefix('scenario: ')}")
     read = [note for note in world.notes if note != DRAWN_FROM_HISTORY]
-    fields = vars(model) | {"notes": (*read, *notes)}
+    fields: dict[str, Any] = vars(model) | {"notes": (*read, *notes)}
     result = Fit(**fields, source=world, scenario=fitted_scenario(world, model), backtest=tested)
     if out is not None:
         result.save(out)
