@@ -30,12 +30,12 @@ _SETTLED = """() =>
 
 
 @contextmanager
-def dashboard(folder: Path, *arguments: str) -> Iterator[str]:
-    """Run `twin dashboard` in a folder, and yield its address."""
+def dashboard(folder: Path, *arguments: str, twin: str | None = None) -> Iterator[str]:
+    """Run `twin dashboard` in a folder, and yield its address. `twin` is another install's."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    twin = shutil.which("twin", path=Path(sys.executable).parent) or "twin"
+    twin = twin or shutil.which("twin", path=Path(sys.executable).parent) or "twin"
     words = [twin, "dashboard", *arguments, "--port", str(port), "--no-browser"]
     with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
         try:

@@ -56,11 +56,12 @@ def main() -> None:
     given = parser.parse_args()
     try:
         port = _free_port(given.port)
-        from dashboard import workspace
+        from dashboard import jobs, workspace
         from scenarios.settings.overrides import parse_assignments
 
         workspace.open_at_start(given.scenario, parse_assignments(given.set))
         _serve(port, given.browser)
+        jobs.stop_all(seconds=1)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -31,13 +31,15 @@ def strategies() -> None:
         help=_SOLVERS,
         select_all=False,
     )
+    settings = space.scenario.settings
+    own_policies = any(each.recourse for each in settings.strategy)
     policies = st.multiselect(
         "What drivers do when short",
         list(POLICIES),
         space.recipe.policies,
         format_func=lambda policy: f"{POLICIES[policy]} ({policy})",
         key=space.key("policies"),
-        placeholder=POLICIES[space.scenario.settings.policy.recourse],
+        placeholder="As each strategy says" if own_policies else POLICIES[settings.policy.recourse],
         help="Each way to plan is tried with each policy. With none, the scenario's own is used.",
         select_all=False,
     )

@@ -167,6 +167,10 @@ def _others(form: Form) -> None:
         height=200,
     )
     try:
-        form.changes |= parse_assignments(filter(str.strip, space.typed.splitlines()), "The line")
+        form.changes |= typed_keys(space.typed)
     except InputError as error:
         display.message(f"{error} Until then, none of these lines counts.", "error")
+
+
+def typed_keys(text: str) -> dict[str, Any]:
+    return parse_assignments(filter(str.strip, text.splitlines()), "The line")

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from scenarios.errors import InputError
 from solvers.protocol import Progress
 
 Work = Callable[[Progress], Any]
+_JOBS: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
 class Job:
@@ -23,6 +25,7 @@ class Job:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
+        _JOBS.add(self)
 
     @property
     def running(self) -> bool:
@@ -47,6 +50,15 @@ class Job:
             self.error = "The work was stopped."
         except Exception as error:
             self.error = explained(error)
+
+
+def stop_all(seconds: float) -> None:
+    """Cancel every tab's jobs, and give each a moment to end its worker processes."""
+    jobs = list(_JOBS)
+    for job in jobs:
+        job.cancel()
+    for job in jobs:
+        job.wait(seconds)
 
 
 def explained(error: Exception) -> str:

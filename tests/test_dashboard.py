@@ -10,6 +10,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import dashboard
+import twin
 from dashboard.jobs import Job
 from dashboard.workspace import Workspace
 from tests import awkward
@@ -136,6 +137,23 @@ def test_uploaded_tables_become_the_scenario_with_their_columns_corrected():
     space = app.session_state.workspace
     assert space.scenario.demand.tolist() == [0, 5, 7]
     assert space.recipe.names[0] == "today"
+
+
+def test_a_planners_five_tables_load_as_their_scenario_file_does():
+    example = twin.example_path("supermarkets")
+    app = start(awkward.scenario(), "scenario")
+    app.segmented_control[0].set_value("My own tables").run()
+    tables = ("locations", "pallets", "current_routes", "distances", "durations")
+    for field, name in zip(app.file_uploader, tables, strict=False):
+        field.set_value((f"{name}.csv", example.with_name(f"{name}.csv").read_bytes(), "text/csv"))
+    labelled(app.run().number_input, "A vehicle's capacity").set_value(26)
+    labelled(app.selectbox, "Distances are in").set_value("m")
+    labelled(app.selectbox, "Times are in").set_value("s")
+    labelled(app.text_area, "If a message").set_value("history.weekdays=mon-fri")
+    labelled(app.button, "Use these files").click().run()
+    uploaded, expected = app.session_state.workspace.scenario, twin.load_scenario(example)
+    for name in ("distance", "duration", "history"):
+        assert getattr(uploaded, name).tolist() == getattr(expected, name).tolist()
 
 
 def test_a_history_is_fitted_and_back_tested():

@@ -21,6 +21,7 @@ from twin.report import comparison as comparing
 from twin.report import costs, drivers, maps, motion, style, timeline, validation, whatif
 from twin.report.day import notable_days, replay_day
 from twin.report.ground import Ground
+from twin.report.words import in_words
 from twin.report.workbook import workbook
 from twin.studies.comparison import Comparison
 
@@ -110,6 +111,13 @@ def test_a_strategy_keeps_its_colour_and_shares_it_with_no_other():
     colours = style.colours_of(names)
     assert len(set(colours.values())) == len(names)
     assert colours["stochastic"] == style.colours_of(["deterministic", "stochastic"])["stochastic"]
+
+
+def test_keys_in_a_sentence_become_words():
+    said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.cv.")
+    assert (
+        said == "Variation of orders matters most, with vehicles = 3. Not my.demand.cv or docks.cv."
+    )
 
 
 def test_a_map_without_coordinates_keeps_the_distances():

@@ -3,14 +3,14 @@
 import streamlit as st
 
 import twin
-from dashboard import display, editing, opening, running, workspace
+from dashboard import display, editing, opening, running, uploading, workspace
 from twin.report import markup
 from twin.report import scenario as about
 from twin.studies.archives import zipped
 
 _SOURCES = {
     "An example": opening.example,
-    "My own tables": opening.tables,
+    "My own tables": uploading.tables,
     "A scenario file or saved run": opening.saved,
 }
 _PATIENCE = 0.4  # Seconds. Only a tight fleet takes the check longer.

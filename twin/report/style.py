@@ -34,7 +34,7 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
             colours[name] = own
     spare = [each for each in PALETTE if each not in _OWN_COLOURS.values()]
     free = [each for each in _OWN_COLOURS.values() if each not in colours.values()]
-    others = cycle(spare + free if colours else PALETTE)
+    others = cycle(spare + free)
     return {name: colours.get(name) or next(others) for name in names}
 
 

@@ -26,7 +26,6 @@ _BY_CUSTOMER = {
         "Who is let down",
         "The share of days on which the order is late or not met in full.",
     ),
-    "late": ("Who is kept waiting", "The share of days on which the vehicle is late."),
 }
 
 

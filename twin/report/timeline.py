@@ -20,9 +20,9 @@ def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
         "drive": ("driving", style.faded(colour, 0.4)),
         "serve": ("at a customer", colour),
         "refill": ("refill trip", style.faded(RED, 0.6)),
-        "load": ("loading", GREY),
+        "load": ("loading", "#9aa5b3"),
         "wait": ("waiting", style.faded(GREY, 0.3)),
-        "queue": ("queueing", "#f2c14e"),
+        "queue": ("queueing", "#4b586b"),
         "breakdown": ("broken down", "#8f1d2a"),
     }
     traces = []

@@ -10,7 +10,7 @@ from twin.report.style import GREY, RED, VIOLET, axis, figure, hover
 from twin.report.words import METRICS, counted, percent, site_name
 from twin.studies.validation_result import Case, Check, Validation
 
-_FORMULA = VIOLET  # A formula is no strategy, so it takes none of the usual ones' colours.
+_FORMULA = VIOLET  # None of the usual solvers has it.
 _MOST_STOPS = 60
 _SHORT_NAMES = {"cost": "daily cost", "travel_cost": "driving cost", "unmet": "unmet demand"}
 

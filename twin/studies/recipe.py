@@ -104,7 +104,8 @@ class Recipe:
         save_scenario(scenario.changed({"strategy": tables}), folder)
         named = [each.name or "" for each in chosen] if all(each.plan for each in chosen) else []
         lines = ["In this folder, this plans again and compares:", self._command(named)]
-        if done is not None:
+        repair = scenario.settings.policy.repair  # A plan on the command line cannot have its own.
+        if done and all(run.scenario.settings.policy.repair == repair for run in done.runs):
             files = plan_files(done.runs)
             for run in done.runs:
                 write_plan(run.plan, folder / files[run.name], run.scenario)
