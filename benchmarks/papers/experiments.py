@@ -179,6 +179,7 @@ def _on_fresh_days(scenario: Scenario, tours: list[Tour]) -> Score:
 
 
 _NOMINAL = Column("deterministic", time_factor=1)
+_FREE_FLEET = replace(_NOMINAL, changes={"fleet.count": None})  # As for the best known values.
 _OURS = Column("stochastic", time_factor=1)
 _M1, _MAPM = Column("pso-m1"), Column("mapm")
 _GLNPSO, _ILS = (Column("glnpso", runs=10),), (Column("ils", runs=5),)
@@ -191,13 +192,13 @@ TABLES = (
           _cost_and_unmet, (_M1, Column("pso-m1-robust")),
           replace(_OURS, changes=_perturbed(READINGS["unmet_upward"]))),
     Table("ai-3", "Ai, Table 3", "dethloff", _dethloff,
-          _planned, _GLNPSO, replace(_NOMINAL, time_factor=3)),
+          _planned, _GLNPSO, replace(_FREE_FLEET, time_factor=3)),
     Table("ai-4", "Ai, Table 4", "salhi-nagy", partial(_salhi_nagy, "ai-4", 0),
-          _planned, _GLNPSO, _NOMINAL),
+          _planned, _GLNPSO, _FREE_FLEET),
     Table("ai-5", "Ai, Table 5", "salhi-nagy", partial(_salhi_nagy, "ai-5", 0),
-          _planned, _GLNPSO, _NOMINAL),
+          _planned, _GLNPSO, _FREE_FLEET),
     Table("ai-7", "Ai, Table 7", "fixed-cost", partial(_salhi_nagy, "ai-7", 100),
-          _planned, _GLNPSO, _NOMINAL),
+          _planned, _GLNPSO, _FREE_FLEET),
     Table("isleyen-6", "İşleyen, Table 6", "small-eil", _small_eil,
           _by_published_recursion, _ILS, Column("exact", {"formula": "published"})),
     Table("isleyen-7", "İşleyen, Table 7", "tsplib", _tsplib,
