@@ -76,7 +76,9 @@ class Sampler:
     def _past_days(self, first: int, count: int) -> Ints:
         assert self._scenario.history is not None
         recorded = self._scenario.history.shape[1]
-        if self._scenario.replays_history and not self._training:
+        if self._training:  # In turn, so that each past day counts equally.
+            return np.arange(first, first + count) % recorded
+        if self._scenario.replays_history:
             if first + count > recorded:
                 raise InputError(
                     f"{self._scenario.origin}: the history has {recorded} days to replay, not "

@@ -1,6 +1,7 @@
 """`deterministic`: PyVRP on nominal demand, which is what planning on averages gives (Z_D)."""
 
 import warnings
+from itertools import count
 
 import numpy as np
 import pyvrp
@@ -12,6 +13,10 @@ from scenarios.scenario import Scenario
 from scenarios.tours import Tour, tours_of
 from solvers.integer_model import IntegerModel
 from solvers.protocol import Clock, Effort, Solution, Solver, not_found, usual_seconds
+
+# The search starts from the middle of these bounds and adapts. Updating often lets it reach the
+# useful range within a short run.
+_PENALTIES = pyvrp.PenaltyParams(solutions_between_updates=50, min_penalty=0.01, max_penalty=1e4)
 
 
 class Deterministic(Solver):
@@ -33,41 +38,37 @@ def route_nominally(
     scenario: Scenario, room: Floats, effort: Effort, start: list[Tour] | None = None
 ) -> Solution:
     """The cheapest nominal plan that PyVRP finds, with `room` on each vehicle type."""
-    clock = Clock(effort)
+    clock, iterations, best = Clock(effort), count(), _Best()
     model = IntegerModel(scenario, room)
-    stop = _Stop(clock)
-    initial = model.solution(start) if start else None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PenaltyBoundWarning)
-        result = pyvrp.solve(
-            model.data, stop, effort.seed % 2**32, False, params=_PARAMS, initial_solution=initial
-        )
-    if result.is_feasible():
-        return Solution(model.tours(result.best), {"interrupted": True} if stop.interrupted else {})
-    if stop.interrupted:
-        raise KeyboardInterrupt
-    raise not_found(scenario)
+    params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=best), _PENALTIES)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", PenaltyBoundWarning)
+            result = pyvrp.solve(
+                model.data,
+                stop=lambda cost: clock.spent(next(iterations)) >= 1,
+                seed=effort.seed % 2**32,
+                collect_stats=False,
+                params=params,
+                initial_solution=model.solution(start) if start else None,
+            )
+    except KeyboardInterrupt:
+        if best.solution is None:
+            raise
+        return Solution(model.tours(best.solution), {"interrupted": True})
+    if not result.is_feasible():
+        raise not_found(scenario)
+    return Solution(model.tours(result.best), {})
 
 
-# The search starts from the middle of these bounds and adapts. Updating often lets it reach the
-# useful range within a short run.
-_PARAMS = pyvrp.SolveParams(
-    penalty=pyvrp.PenaltyParams(solutions_between_updates=50, min_penalty=0.01, max_penalty=1e4)
-)
+class _Best(pyvrp.IteratedLocalSearchCallbacks):
+    """Keeps the best plan within the limits, in case of Ctrl-C."""
 
+    solution: pyvrp.Solution | None = None
 
-class _Stop:
-    """PyVRP's stopping criterion. Ctrl-C ends the search, and its best plan is kept."""
+    def on_start(self, ils: pyvrp.IteratedLocalSearch) -> None:
+        self.on_best(ils.initial_solution)
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._iterations = -1
-        self.interrupted = False
-
-    def __call__(self, best_cost: float) -> bool:
-        self._iterations += 1
-        try:
-            return self._clock.spent(self._iterations) >= 1
-        except KeyboardInterrupt:
-            self.interrupted = True
-            return True
+    def on_best(self, best: pyvrp.Solution) -> None:
+        if best.is_feasible():
+            self.solution = best

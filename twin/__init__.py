@@ -1,8 +1,4 @@
-"""dispatch-twin: find out which delivery plan holds up.
-
->>> import twin
->>> comparison = twin.compare("A-n32-k5.vrp", set={"demand.cv": 0.2})  # doctest: +SKIP
-"""
+"""dispatch-twin: find out which delivery plan holds up. See docs/commands.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,6 +9,7 @@ if TYPE_CHECKING:
     from scenarios.files.plans import read_plan, write_plan
     from scenarios.loading import from_tables, load_scenario
     from scenarios.plan import Plan, Route
+    from twin.operations.policy import GoHome, Policy, VehicleState, Visit
     from twin.studies.checking import check
     from twin.studies.comparison import compare
     from twin.studies.fitting import fit
@@ -24,9 +21,13 @@ if TYPE_CHECKING:
     from twin.studies.whatif import break_even, open_study, sensitivity, size_fleet, what_if
 
 __all__ = [
+    "GoHome",
     "InputError",
     "Plan",
+    "Policy",
     "Route",
+    "VehicleState",
+    "Visit",
     "break_even",
     "check",
     "compare",
@@ -49,9 +50,13 @@ __all__ = [
 
 # Imported on first use, so that the command line answers --help at once.
 _HOMES = {
+    "GoHome": "twin.operations.policy",
     "InputError": "scenarios.errors",
     "Plan": "scenarios.plan",
+    "Policy": "twin.operations.policy",
     "Route": "scenarios.plan",
+    "VehicleState": "twin.operations.policy",
+    "Visit": "twin.operations.policy",
     "break_even": "twin.studies.whatif",
     "check": "twin.studies.checking",
     "compare": "twin.studies.comparison",

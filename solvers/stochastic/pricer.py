@@ -82,7 +82,7 @@ class Pricer:
         self._scenario = scenario
         self._sampler = Sampler(scenario, seed, training=True)
         self.method = method_for(scenario) if method is None else method
-        self.days = days if self.method == REPLAYED else 1
+        self.days = _enough(scenario, days) if self.method == REPLAYED else 1
         sites, longest = len(scenario.ids), len(scenario.customers)
         self.pricing = Pricing(
             method=self.method,
@@ -127,6 +127,15 @@ class Pricer:
         # Only the mean factor matters then, so sampling it would add nothing but noise.
         steady = {"kind": UNIFORM, "shift": float(scenario.travel_law.mean), "scale": 0.0}
         return days._replace(traffic=days.traffic._replace(**steady))  # type: ignore[arg-type]
+
+
+def _enough(scenario: Scenario, days: int) -> int:
+    """Whole passes through a history; just one if nothing else is left to chance."""
+    if scenario.history is None:
+        return days if scenario.is_uncertain else 1
+    recorded = scenario.history.shape[1]
+    more = scenario.cancel_probability.any() or scenario.travel_law.variance > 0
+    return recorded * (max(1, days // recorded) if more else 1)
 
 
 def _correlation(scenario: Scenario) -> float:

@@ -31,10 +31,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_common)
     for name in COMMANDS:
-        try:
-            app.command(name)(import_module(f"twin.cli.{name}").command)
-        except ModuleNotFoundError:  # PENDING
-            continue
+        app.command(name)(import_module(f"twin.cli.{name}").command)
     return app
 
 

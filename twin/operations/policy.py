@@ -7,8 +7,6 @@ from typing import Protocol, runtime_checkable
 from scenarios.errors import InputError, listing
 from twin.operations.driver import Choice, Driver
 
-__all__ = ["GoHome", "Policy", "VehicleState", "Visit"]
-
 
 @dataclass(frozen=True)
 class VehicleState:

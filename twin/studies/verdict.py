@@ -70,6 +70,9 @@ def _ranked(runs: Sequence[Run], planning: Planning) -> Verdict:
     second, noise = ranked[1], 1e-9 * values[best]
     beats_baseline = baseline not in (best, second) and saving(baseline).low > noise
     lead = saving(second)
+    if lead.low > noise and planning.risk == "worst" and runs[0].metrics["cost"].std > 0:
+        caveat = "Other days may rank them otherwise; CVaR is the steadier measure."
+        return Verdict(best, False, f"The worst day of {best} is {below(second)}. {caveat}")
     if lead.low > noise:
         also = f", and {below(baseline)}" if beats_baseline else ""
         return Verdict(best, True, f"Choose {best}: its {measure} is {below(second)}{also}.")
