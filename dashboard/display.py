@@ -13,7 +13,19 @@ from twin.report.panels import Panel, Summary, Table, in_rows
 from twin.report.style import PLOT_CONFIG
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_FLAGS = {
+    "--set ": "",
+    "--iterations": "the iterations",
+    "--time-limit": "the seconds for each plan",
+}
 _MIME = {"html": "text/html", "xlsx": _EXCEL, "zip": "application/zip"}
+
+
+def _for_the_page(text: str) -> str:
+    """A message that was worded for the command line."""
+    for flag, words in _FLAGS.items():
+        text = text.replace(flag, words)
+    return workspace.current().files.without_paths(text)
 
 
 def title(text: str, subtitle: str) -> None:
@@ -25,18 +37,16 @@ def heading(text: str, caption: str = "") -> None:
 
 
 def message(text: str, kind: str = "note") -> None:
-    st.html(markup.message(workspace.current().files.without_paths(text), kind))
+    st.html(markup.message(_for_the_page(text), kind))
 
 
 def notes(lines: Sequence[str], kind: str = "note") -> None:
     if lines:
-        st.html(
-            markup.notes([workspace.current().files.without_paths(line) for line in lines], kind)
-        )
+        st.html(markup.notes([_for_the_page(line) for line in lines], kind))
 
 
 def summary(content: Summary) -> None:
-    lines = [workspace.current().files.without_paths(line) for line in content.notes]
+    lines = [_for_the_page(line) for line in content.notes]
     st.html(markup.summary(content._replace(notes=lines)))
 
 

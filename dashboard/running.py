@@ -1,6 +1,7 @@
 """Starting long work from a page, watching it, and saying when its result has gone stale."""
 
 import time
+from collections.abc import Sequence
 from html import escape
 from typing import Literal
 
@@ -40,14 +41,17 @@ def button(
 
 
 def status(
-    slot: str, inputs: object, obstacle: str | None = None, watching: list[str] | None = None
+    slot: str, inputs: object, obstacle: str | None = None, elsewhere: Sequence[str] = ()
 ) -> Result | None:
-    """Show running work (by default all), and what is amiss with this slot. Returns its result."""
+    """Show running work, but for what the page shows `elsewhere`, and what is amiss with the slot.
+
+    Returns the slot's result.
+    """
     space = workspace.current()
     result = space.results.get(slot)
     with st.container():
-        if slots := [each for each in space.jobs if watching is None or each in watching]:
-            _watch(slots)
+        if slots := [each for each in space.jobs if each not in elsewhere]:
+            watch(slots)
         if space.problem:
             display.message(f"The scenario's changes cannot be made. {space.problem}", "error")
         elif obstacle:
@@ -64,7 +68,7 @@ def status(
 
 
 @st.fragment(run_every=0.5)
-def _watch(slots: list[str]) -> None:
+def watch(slots: list[str]) -> None:
     space = workspace.current()
     for slot in slots:
         job = space.jobs.get(slot)

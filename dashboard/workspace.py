@@ -48,7 +48,7 @@ class Memory:
 @dataclass(frozen=True, eq=False)
 class Result:
     value: Any
-    inputs: object  # What it was made from; None for a saved study, which is never stale.
+    inputs: Any  # What it was made from; None for a saved study, which is never stale.
     remembered: Memory = field(default_factory=Memory)
 
 
@@ -64,9 +64,9 @@ class Files:
         return Path(tempfile.mkdtemp(prefix="files-", dir=self._root))
 
     def without_paths(self, text: str) -> str:
-        """A message that calls an uploaded or embedded file by its name alone, and no flag."""
+        """A message that calls an uploaded or embedded file by its name alone."""
         text = re.sub(re.escape(self._root) + r"[\\/]files-\w+[\\/]?", "", text)
-        return text.replace("--set ", "").replace(f"{example_path().parents[1]}{os.sep}", "")
+        return text.replace(f"{example_path().parents[1]}{os.sep}", "")
 
 
 class Workspace:
@@ -133,6 +133,15 @@ class Workspace:
         """The comparison, unless it is stale."""
         result = self.results.get("compare")
         return result.value if result and result.inputs == self.inputs() else None
+
+    def planned(self) -> Comparison | None:
+        """The comparison, if it has the present scenario and effort, whatever its strategies."""
+        if (result := self.results.get("compare")) is None:
+            return None
+        world, recipe = result.inputs
+        return (
+            result.value if (world, recipe.effort) == (self.world(), self.recipe.effort) else None
+        )
 
     def start(self, slot: str, work: Work, inputs: object) -> None:
         self.cancel(slot)

@@ -15,6 +15,7 @@ from dashboard.jobs import Job
 from dashboard.workspace import Workspace
 from tests import awkward
 from tests.awkward import NAMES
+from twin.studies.archives import archive_of
 from twin.studies.recipe import Recipe
 
 QUICK = Recipe(("deterministic",), days=20, iterations=20)
@@ -194,6 +195,20 @@ def test_what_if_sweeps_an_input(monkeypatch):
     for question in app.segmented_control[0].options[1:]:
         assert "stale" in markup(app.segmented_control[0].set_value(question).run())
     assert "Service against the size of the fleet" in finish(app, "Run the study")
+
+
+def test_a_saved_study_opens_again(tmp_path):
+    strategies, effort = [awkward.plans()[0]], {"days": 5, "workers": 1, "replan": False}
+    cases = {NAMES[0]: {"remove": [NAMES[1]]}, NAMES[2]: {"fleet.count": 1}}
+    twin.what_if(
+        awkward.scenario(), None, strategies, cases=cases, out=tmp_path / "study", **effort
+    )
+    app = start(awkward.scenario(), "scenario")
+    app.segmented_control[0].set_value("A scenario file or saved run").run()
+    app.file_uploader[0].set_value([("study.zip", archive_of(tmp_path), "application/zip")]).run()
+    shown = markup(labelled(app.button, "Open the upload").click().run())
+    assert "What each case changes" in shown and "stale" not in shown
+    assert all(html.escape(name) in shown for name in cases)
 
 
 def test_formulas_are_checked_on_a_compared_plan():

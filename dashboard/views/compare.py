@@ -43,8 +43,11 @@ def offer_frontier(result: Result) -> None:
             primary=False,
         )
         st.caption("Adds plans from the cheapest to the safest to “What safety costs”.")
-    if "frontier" in space.errors:
-        display.message(space.errors["frontier"], "error")
+    with st.container():
+        if "frontier" in space.jobs:
+            running.watch(["frontier"])
+        if "frontier" in space.errors:
+            display.message(space.errors["frontier"], "error")
 
 
 def show_routes(result: Result) -> None:
@@ -67,7 +70,7 @@ def main() -> None:
         choosing.strategies()
         choosing.effort()
         choosing.compare_button()
-    result = running.status("compare", space.inputs(), choosing.obstacle())
+    result = running.status("compare", space.inputs(), choosing.obstacle(), elsewhere=["frontier"])
     if result is None:
         with top:
             display.title("Which plan holds up?", space.scenario.name)

@@ -28,7 +28,9 @@ def start_check() -> None:
 
 def show_check() -> None:
     space.remembered("check", start_check)  # Once for each state of the scenario.
-    result = running.status("check", None, watching=[slot for slot in space.jobs if slot != "fit"])
+    result = running.status(
+        "check", None, elsewhere=["fit"] if space.scenario.past_orders is not None else []
+    )
     if result is None or space.problem:
         return
     check = result.value
@@ -70,7 +72,7 @@ def show_fit() -> None:
             space.inputs(),
             primary=False,
         )
-    result = running.status("fit", space.inputs(), watching=["fit"])
+    result = running.status("fit", space.inputs(), elsewhere=list(space.jobs.keys() - {"fit"}))
     if result:
         display.summary(about.fit_summary(result.value))
         display.panels(result.remembered("panels", lambda: about.fit_panels(result.value)), "fit")

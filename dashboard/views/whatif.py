@@ -29,7 +29,7 @@ def controls() -> tuple[object, str | None]:
         choosing.effort()
     with own_row:
         question = offered[name]()
-    scenario, recipe, done = space.scenario, space.recipe, space.compared()
+    scenario, recipe, done = space.scenario, space.recipe, space.planned()
     new_folder, folders = space.files.new_folder, space.files.of_study
 
     def work(progress: Progress) -> Study:

@@ -90,7 +90,7 @@ def sources(runs: Sequence[Run], colours: Colours) -> Panel:
             traces,
             x,
             style.rows_axis("Part of the cost", list(parts.index)),
-            height=max(340, 90 + 15 * parts.size),
+            height=max(340, 120 + 16 * parts.size),
             showlegend=True,
             bargap=0.2,
         ),

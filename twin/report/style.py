@@ -1,5 +1,6 @@
 """The look of every figure. Backgrounds are clear and colours are mid-tones, for light and dark."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import cycle
@@ -13,7 +14,8 @@ Spec = dict[str, Any]  # A trace, an axis or a layout, in Plotly's terms.
 
 BLUE, AMBER, TEAL, VIOLET, PINK = "#3b82f6", "#e08a0b", "#10a587", "#9b6cf0", "#e05c9e"
 GREY, RED = "#8793a3", "#e5484d"  # Never a strategy's: for context, and for trouble.
-PALETTE = (BLUE, AMBER, TEAL, VIOLET, PINK, "#1fb0d0", "#86a31c", "#b0764f", "#6673d9", "#c9a800")
+_SPARE_COLOURS = (VIOLET, "#1fb0d0", "#86a31c", "#b0764f")
+_LAST_COLOURS = ("#6673d9", "#c9a800", "#4f8f7b", "#b45fc4")
 _OWN_COLOURS = {"deterministic": BLUE, "buffer": AMBER, "stochastic": TEAL, "robust": PINK}
 RISK_SCALE = [[0, "#a9b4c2"], [0.15, "#f2c14e"], [0.5, "#f07f3c"], [1, "#d92638"]]
 PLOT_CONFIG = {
@@ -21,6 +23,7 @@ PLOT_CONFIG = {
     "responsive": True,
     "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
 }
+_LEGEND_LETTERS = 90  # About as many as fit across half a page.
 _CLEAR, _GRID, _LINE = "rgba(0,0,0,0)", "rgba(135,147,163,0.18)", "rgba(135,147,163,0.55)"
 
 
@@ -28,13 +31,12 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
     """A colour for each strategy or formula. The usual solvers always have the same."""
     names = list(dict.fromkeys(names))
     colours: dict[str, str] = {}
-    for name in names:
+    for name in sorted(names, key=lambda name: name not in _OWN_COLOURS):
         own = _OWN_COLOURS.get(name.partition(":")[0])
         if own and own not in colours.values():
             colours[name] = own
-    spare = [each for each in PALETTE if each not in _OWN_COLOURS.values()]
     free = [each for each in _OWN_COLOURS.values() if each not in colours.values()]
-    others = cycle(spare + free)
+    others = cycle([*_SPARE_COLOURS, *free, *_LAST_COLOURS])
     return {name: colours.get(name) or next(others) for name in names}
 
 
@@ -83,7 +85,7 @@ def colour_bar(title: str) -> Spec:
 
 
 def figure(traces: Sequence[Spec], x: Spec, y: Spec, frames: Any = None, **more: Any) -> Figure:
-    layout = {
+    layout: Spec = {
         "template": {},
         "height": 340,
         "margin": {"l": 10, "r": 16, "t": 10, "b": 10},
@@ -97,8 +99,13 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, frames: Any = None, **more:
         "hoverlabel": {"bgcolor": "#1d2733", "bordercolor": GREY, "font": {"color": "#ffffff"}},
         "modebar": {"bgcolor": _CLEAR, "color": _LINE, "activecolor": GREY},
     }
+    layout |= more
+    names = [len(trace["name"]) + 10 for trace in traces if trace.get("showlegend")]
+    if names and layout.get("showlegend", True):  # Make room for a legend of several rows.
+        rows = math.ceil(len(names) / max(1, _LEGEND_LETTERS // max(names)))
+        layout["height"] += 22 * max(0, rows - 2)
     # Plotly's checks take longer than a page may. The tests make them instead.
-    return Figure(data=list(traces), layout=layout | more, frames=frames, _validate=False)
+    return Figure(data=list(traces), layout=layout, frames=frames, _validate=False)
 
 
 def scatter(x: ArrayLike, y: ArrayLike, name: str = "", texts: Any = None, **more: Any) -> Spec:

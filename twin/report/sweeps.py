@@ -51,7 +51,8 @@ def banded(
     return [
         style.band(rows["x"], low, high, colour),
         style.line(rows["x"], mean, colour, name, dash=dash)
-        | {"mode": "lines+markers", "marker": {"size": 6}, "hoverinfo": "text", "hovertext": texts},
+        | {"mode": "lines+markers", "marker": {"size": 6}, "hoverinfo": "text", "hovertext": texts}
+        | {"cliponaxis": False},
     ]
 
 

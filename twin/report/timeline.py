@@ -11,7 +11,7 @@ from twin.report.style import GREY, RED, Spec, axis, figure, hover
 from twin.report.words import clock, number, site_name
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720)
+_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
 def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
@@ -40,7 +40,10 @@ def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
         if spans:
             place = {"base": [span.start for span in spans], "width": 0.62}
             traces.append(style.bars(rows, lengths, shade, name, texts) | place)
+    instant = not any(span.kind == "serve" for span in day.spans)  # Stops then need a mark.
+    stop = {"colour": colour, "symbol": "line-ns-open", "line": {"width": 2}}
     for events, name, look in (
+        (("deliver", "collect") * instant, "stop", stop),
         (
             ("short",),
             "runs short",
