@@ -192,7 +192,7 @@ TABLES = (
           _cost_and_unmet, (_M1, Column("pso-m1-robust")),
           replace(_OURS, changes=_perturbed(READINGS["unmet_upward"]))),
     Table("ai-3", "Ai, Table 3", "dethloff", _dethloff,
-          _planned, _GLNPSO, replace(_FREE_FLEET, time_factor=3)),
+          _planned, _GLNPSO, replace(_FREE_FLEET, time_factor=5)),
     Table("ai-4", "Ai, Table 4", "salhi-nagy", partial(_salhi_nagy, "ai-4", 0),
           _planned, _GLNPSO, _FREE_FLEET),
     Table("ai-5", "Ai, Table 5", "salhi-nagy", partial(_salhi_nagy, "ai-5", 0),
