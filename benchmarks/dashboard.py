@@ -2,6 +2,7 @@
 
 The scenarios are synthetic. Times are taken in Chromium, from the click until every figure is
 drawn: the first visit to a page, the median of later ones, and the median after touching a widget.
+Only Scenario and A day are new at their first visit: the others were opened to make the results.
 """
 
 import argparse

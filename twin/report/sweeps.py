@@ -15,6 +15,7 @@ Colours = Mapping[str, str]
 MODES = {"keep": "keep the plan", "replan": "re-plan"}
 _MEAN_COST = "Mean daily cost (cost units)"
 _HEAT = [[0, "#e6f1f7"], [0.5, "#7fb0d6"], [1, "#27488f"]]
+_MOST_TICKS = 10
 _MOST_CASES = 40
 _LABELLED_CELLS = 80
 
@@ -34,7 +35,9 @@ def _swept(table: pd.DataFrame, key: str) -> tuple[pd.DataFrame, Spec]:
         isinstance(x, int | float) and not isinstance(x, bool) and np.isfinite(x)
         for x in rows[key].tolist()
     ):
-        return rows.assign(x=rows[key].astype(float)).sort_values("x"), axis(key_name(key))
+        rows = rows.assign(x=rows[key].astype(float)).sort_values("x")
+        whole = (rows["x"] % 1 == 0).all() and np.ptp(rows["x"]) <= _MOST_TICKS
+        return rows, axis(key_name(key), dtick=1) if whole else axis(key_name(key))
     places, words = pd.factorize(rows[key].astype(str))
     ticks = {"tickvals": list(range(len(words))), "ticktext": [style.plain(x, 24) for x in words]}
     return rows.assign(x=places), axis(key_name(key), **ticks)
