@@ -69,7 +69,7 @@ def packed(recipes: Sequence[Recipe], keys: Keys) -> Recipes:
         shift=np.array([recipe.shift for recipe in recipes], dtype=float),
         scale=np.array([recipe.scale for recipe in recipes], dtype=float),
         table_start=table_start,
-        table_end=table_start + [len(recipe.table) for recipe in recipes],
+        table_end=table_start + np.array([len(each.table) for each in recipes], dtype=np.int64),
         tables=np.concatenate(list(tables.values())),
     )
 

@@ -3,6 +3,8 @@
 Loads and times are rounded up and limits down, so whatever PyVRP finds feasible is feasible.
 """
 
+from typing import Any
+
 import numpy as np
 import pyvrp
 
@@ -31,14 +33,17 @@ class IntegerModel:
         fixed = max(vehicle.fixed_cost for vehicle in scenario.fleet)
         typical = max(scenario.distance.mean() * rates[-1], fixed / 100)
         self._cost_scale = _TYPICAL_LEG_COST / typical if typical > 0 else 1.0
-        costs = [np.rint(scenario.distance * (rate * self._cost_scale)) for rate in rates]
-        durations = _up(scenario.duration * (self._time_scale if timed else 0))
+        costs: list[Any] = [
+            np.rint(scenario.distance * (rate * self._cost_scale)).astype(np.int64)
+            for rate in rates
+        ]
+        durations: Any = _up(scenario.duration * (self._time_scale if timed else 0))
         self.data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0) for _ in scenario.ids],
             clients=[self._client(site, service[site] * timed) for site in scenario.customers],
             depots=[pyvrp.Depot(site) for site in range(scenario.depot_count)],
             vehicle_types=[self._vehicle(kind, room[kind], rates) for kind in self._kinds],
-            distance_matrices=[matrix.astype(np.int64) for matrix in costs],
+            distance_matrices=costs,
             duration_matrices=[durations] * len(rates),
         )
 

@@ -67,12 +67,14 @@ def partition(
         while size < limits.columns and time.perf_counter() < deadline:
             # A column whose reduced cost alone exceeds the gap is in no better plan.
             cost = model.prices[chosen].sum() if len(chosen) else math.inf
-            useful = np.count_nonzero(reduced < cost - relaxed.getObjectiveValue() - 1e-7)
+            useful = float((reduced < cost - relaxed.getObjectiveValue() - 1e-7).sum())
             if size >= useful:
                 break
             size = int(min(useful, limits.columns, max(_FIRST_TREE, 2.5 * size)))
-            chosen = _branch(model, np.union1d(order[:size], chosen), chosen, limits, deadline, tick)
-    return [columns[place] for place in chosen] or None
+            chosen = _branch(
+                model, np.union1d(order[:size], chosen), chosen, limits, deadline, tick
+            )
+    return [columns[place] for place in chosen.tolist()] or None
 
 
 def _branch(
@@ -86,11 +88,9 @@ def _branch(
     highs = model.over(kept, integer=True)
     options = _TREE_OPTIONS | {"presolve": "on" if len(kept) <= _MOST_TO_PRESOLVE else "off"}
     if len(chosen):
-        highs.setSolution(len(kept), np.arange(len(kept), dtype=np.int32), np.isin(kept, chosen) * 1.0)
-    if limits.brief:
-        checks = count()
-        highs.cbMipInterrupt.subscribe(lambda event: next(checks) > _BRIEF and event.interrupt())
-    _solve(highs, options, deadline, tick)
+        start = np.isin(kept, chosen).astype(np.float64)
+        highs.setSolution(len(kept), np.arange(len(kept), dtype=np.int32), start)
+    _solve(highs, options, deadline, tick, _BRIEF if limits.brief else math.inf)
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return chosen
     return kept[np.array(highs.getSolution().col_value) > 0.5]
@@ -104,7 +104,9 @@ class _Model:
         stops = [column.tour.stops for column in columns]
         starts = np.cumsum([0, *map(len, stops)])
         rows = np.concatenate(stops) - scenario.depot_count
-        visits = sparse.csc_array((np.ones(len(rows)), rows, starts), shape=(customers, len(columns)))
+        visits = sparse.csc_array(
+            (np.ones(len(rows)), rows, starts), shape=(customers, len(columns))
+        )
         kinds = np.array([column.tour.vehicle for column in columns])
         limited = {
             kind: each.count for kind, each in enumerate(scenario.fleet) if each.count is not None
@@ -139,14 +141,24 @@ class _Model:
 
 
 def _solve(
-    highs: highspy.Highs, options: dict[str, Any], deadline: float, tick: Callable[[], object]
+    highs: highspy.Highs,
+    options: dict[str, Any],
+    deadline: float,
+    tick: Callable[[], object],
+    most_checks: float = math.inf,
 ) -> None:
     """HiGHS works in a thread of its own, so that this one can report progress and cancel it."""
-    seconds = max(1e-3, deadline - time.perf_counter())
-    for name, value in (options | {"time_limit": seconds, "parallel": "off"}).items():
+    highs.setOptionValue("time_limit", max(1e-3, deadline - time.perf_counter()))
+    highs.setOptionValue("parallel", "off")
+    for name, value in options.items():
         highs.setOptionValue(name, value)
-    cancelled = threading.Event()
-    highs.cbMipInterrupt.subscribe(lambda event: cancelled.is_set() and event.interrupt())
+    cancelled, checks = threading.Event(), count()
+
+    def check(event: Any) -> None:
+        if cancelled.is_set() or next(checks) > most_checks:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(check)
     worker = threading.Thread(target=highs.run)
     worker.start()
     try:

@@ -1,4 +1,4 @@
-"""The manual: its Python examples run, its scenario files are valid, and its links lead somewhere."""
+"""The manual: its examples run, its scenario files are valid, and its links lead somewhere."""
 
 import re
 import shlex

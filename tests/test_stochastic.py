@@ -14,6 +14,7 @@ from scenarios.tours import Tour, length_of, tours_of, violations
 from solvers.costs.formulas import expected_cost
 from solvers.costs.replay import Replay
 from solvers.costs.risk import risk_of
+from solvers.stochastic.estimates import LEAST_BREACH
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.pricing import REPLAYED
 from solvers.stochastic.problem import problem_of
@@ -66,7 +67,9 @@ def test_the_cheapest_insertion_costs_what_recomputing_says(seed):
         vehicle, traits = scenario.fleet[tour.vehicle], problem.traits
         excess = max(0, peak_load(layout_of(scenario), tour.stops) - vehicle.capacity - 1e-9)
         late = sum(schedule(layout_of(scenario), tour.stops, tour.vehicle)[1:])
-        load = control["load_penalty"] * (excess + 0.2 * traits.typical_load) * (excess > 0)
+        load = (
+            control["load_penalty"] * (excess + LEAST_BREACH * traits.typical_load) * (excess > 0)
+        )
         return math.inf if late else vehicle.distance_cost * length_of(scenario, tour) + load
 
     control["time_penalty"] = 1e12

@@ -17,6 +17,7 @@ from solvers.stochastic.state import MEAN, Memory, Problem, Routing, chance
 _RECONNECT_CHANCE = 0.2
 _VEHICLE_CHANCE = 0.1
 _FEASIBLE_SHARE = 0.5  # Penalties adapt so that the plan is within its limits so often.
+_LEAST_GAIN = 0.04
 
 
 class Cooling(NamedTuple):
@@ -120,18 +121,20 @@ def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None
 
 @inline
 def _adapt_penalties(problem: Problem, routing: Routing, window: int) -> None:
+    """Quickly at first, and then slowly: penalties that swing keep the plan from settling."""
     control, traits = routing.control[0], problem.traits
-    unit = traits.typical_cost
-    control.load_penalty = _adapted(
-        control.load_penalty, control.steps_within_load / window, unit / traits.typical_load
+    gain = _LEAST_GAIN + window / (window + 0.3 * control.step)
+    for_load = gain * (_FEASIBLE_SHARE - control.steps_within_load / window)
+    for_time = gain * (_FEASIBLE_SHARE - control.steps_within_time / window)
+    control.load_penalty = _scaled(
+        control.load_penalty, for_load, traits.typical_cost / traits.typical_load
     )
-    control.time_penalty = _adapted(
-        control.time_penalty, control.steps_within_time / window, unit / traits.typical_time
+    control.time_penalty = _scaled(
+        control.time_penalty, for_time, traits.typical_cost / traits.typical_time
     )
     control.steps_within_load = control.steps_within_time = 0
 
 
 @inline
-def _adapted(penalty: float, feasible_share: float, unit: float) -> float:
-    factor = math.exp(0.2 * (_FEASIBLE_SHARE - feasible_share))
-    return min(max(penalty * factor, 0.05 * unit), 1e6 * unit)
+def _scaled(penalty: float, log_factor: float, unit: float) -> float:
+    return min(max(penalty * math.exp(log_factor), 0.05 * unit), 1e6 * unit)

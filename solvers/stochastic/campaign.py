@@ -27,7 +27,7 @@ from solvers.stochastic.state import MEAN
 # So that one iteration takes about as long as one of PyVRP's.
 STEPS_AN_ITERATION = 25
 
-_HOTTEST, _COLDEST = 0.5, 0.02
+_HOTTEST, _COLDEST = 0.4, 0.03
 _ROUND = 25  # A round takes this many steps times the square of the number of customers.
 _POOLED, _TREE = 4000, 1500
 _MEAN_DAYS, _RISK_DAYS = 400, 2000
@@ -175,7 +175,7 @@ class Campaign:
             limits = Limits(seconds, _TREE, brief=repeatable)
             columns = [*known, *self.columns.values()]
             chosen = partition(self._scenario, columns, len(known), limits, tick=self._tick)
-            self.offer(chosen and [column.tour for column in chosen])
+            self.offer([column.tour for column in chosen] if chosen else None)
 
     def _gather(self, deadline: float) -> None:
         most = min(_POOLED // (4 if self._sampled else 1), self._searches[0].steps // 20)

@@ -8,6 +8,7 @@ from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
 from solvers.stochastic.state import Problem
 
 TAIL_REACH, TAIL_POINTS = 5.0, 1001
+LEAST_BREACH = 0.03  # In typical orders or legs.
 _CHANCE, _LOSS = 0, 1
 
 
@@ -52,8 +53,8 @@ def excess_of(load: float, room: float) -> float:
 @inline
 def penalty(problem: Problem, control: Any, excess: float, warp: float) -> float:
     """Breaking a limit at all has a price too, or the search would settle just beyond it."""
-    load = excess + 0.2 * problem.traits.typical_load if excess > 0 else 0.0
-    time = warp + 0.2 * problem.traits.typical_time if warp > 0 else 0.0
+    load = excess + LEAST_BREACH * problem.traits.typical_load if excess > 0 else 0.0
+    time = warp + LEAST_BREACH * problem.traits.typical_time if warp > 0 else 0.0
     return control.load_penalty * load + control.time_penalty * time
 
 

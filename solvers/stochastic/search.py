@@ -42,9 +42,9 @@ class Search:
         self._control = self.routing.control[0]
         self._control["key"] = keys_for(seed, "search", [str(number)])[0]
         self._control["caution"], self._control["best"] = 1.0, math.inf
-        strict = 100 * (problem.traits.typical_cost + problem.kinds["fixed_cost"].max())
-        self._control["load_penalty"] = strict / problem.traits.typical_load
-        self._control["time_penalty"] = strict / problem.traits.typical_time
+        typical = 5 * problem.traits.typical_cost + problem.kinds["fixed_cost"].max()
+        self._control["load_penalty"] = typical / problem.traits.typical_load
+        self._control["time_penalty"] = typical / problem.traits.typical_time
 
     @property
     def objective(self) -> float:
@@ -56,7 +56,11 @@ class Search:
         self.place(tours)
         missing = np.flatnonzero(self.routing.slot_of < 0)[self.problem.traits.first_customer :]
         self.routing.removed[: len(missing)], self._control["removed"] = missing, len(missing)
+        penalties = self._control["load_penalty"], self._control["time_penalty"]
+        # So that there is a plan within the limits from the start, if the fleet allows it.
+        self._control["load_penalty"], self._control["time_penalty"] = np.multiply(penalties, 1e6)
         recreate(self.problem, self.routing)
+        self._control["load_penalty"], self._control["time_penalty"] = penalties
         self._reprice()
 
     def place(self, tours: list[Tour]) -> None:

@@ -71,7 +71,7 @@ class Figures:
         if settings.backlog.carry:
             carried = self._event == log.CARRY
             aged = self._records["amount"][carried] * self._records["minutes"][carried]
-            ages = np.bincount(self._day[carried], aged, len(days["cost"]))
+            ages = np.bincount(self._day[carried], aged, len(days["cost"])).astype(float)
             days["backlog"], days["backlog_cost"] = amount[log.CARRY], cost[log.CARRY]
             days["backlog_age"], days["lost"] = _share(ages, amount[log.CARRY]), amount[log.LOST]
         return days

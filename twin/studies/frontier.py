@@ -40,7 +40,7 @@ class Frontier:
         return self.table[["planned_cost", "extra_cost", *_MEASURES.values()]].to_string()
 
     def to_json(self) -> dict[str, Any]:
-        result = self.comparison.to_json() | {"at_level": self.at_level}
+        result: dict[str, Any] = self.comparison.to_json() | {"at_level": self.at_level}
         for strategy in result["strategies"]:
             strategy |= {
                 key: float(self.table[key][strategy["name"]]) for key in _MEASURES.values()

@@ -31,15 +31,19 @@ def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:
     return plan if isinstance(plan, Plan) else read_plan(Path(plan), scenario)
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def whole(name: str, value: Any, least: int = 1, most: int = 2**62) -> int:
-    if not isinstance(value, numbers.Real) or not least <= value <= most or value != int(value):
+    if not _is_number(value) or not least <= value <= most or value != int(value):
         span = f"of {least} or more" if most == 2**62 else f"from {least} to {most:,}"
         raise InputError(f"{name} cannot be {value!r}. Give a whole number {span}.")
     return int(value)
 
 
 def positive(name: str, value: Any) -> float:
-    if not isinstance(value, numbers.Real) or not 0 < value < math.inf:
+    if not _is_number(value) or not 0 < value < math.inf:
         raise InputError(f"{name} cannot be {value!r}. Give a number above 0.")
     return float(value)
 
