@@ -65,6 +65,8 @@ def _lay_out(
     earliest = _column(sites, "earliest", 0.0)
     amounts = orders.demand + orders.pickup
     fleet = _fleet(settings.fleet, ids[:depots], earliest, needs_capacity=bool(amounts.any()))
+    law, latest = travel_law(settings.travel, notes), _column(sites, "latest", math.inf)
+    notes += _idle_prices(settings, fleet, latest)
     unmet_price = settings.prices.unmet
     at_customers = np.arange(len(ids)) >= depots
     return Scenario(
@@ -81,7 +83,7 @@ def _lay_out(
         geographic=geographic,
         distance=np.ascontiguousarray(distance),
         duration=np.ascontiguousarray(duration),
-        travel_law=travel_law(settings.travel, notes),
+        travel_law=law,
         **orders._asdict(),
         cancel_probability=at_customers
         * _column(sites, "cancel_probability", settings.cancellations.probability),
@@ -89,7 +91,7 @@ def _lay_out(
         service_per_unit=at_customers
         * _column(sites, "service_per_unit", settings.sites.service_per_unit),
         earliest=earliest,
-        latest=_column(sites, "latest", math.inf),
+        latest=latest,
         unmet_price=_column(
             sites,
             "unmet_price",
@@ -109,6 +111,15 @@ def _note_overridden(sites: pd.DataFrame, settings: Settings, notes: list[str]) 
         stated = key in getattr(settings, section).model_fields_set
         if stated and column in customers and customers[column].notna().all():
             notes.append(f"Every customer has its own {column}, so {dotted} has no effect.")
+
+
+def _idle_prices(settings: Settings, fleet: tuple[VehicleType, ...], latest: Floats) -> list[str]:
+    notes = []
+    if settings.prices.overtime and not any(math.isfinite(each.shift) for each in fleet):
+        notes.append("There is no fleet.shift, so prices.overtime has no effect.")
+    if settings.prices.late and not np.isfinite(latest).any():
+        notes.append("No site has a latest time, so prices.late has no effect.")
+    return notes
 
 
 def _column(sites: pd.DataFrame, name: str, default: float | Floats) -> Floats:

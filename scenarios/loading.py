@@ -105,6 +105,8 @@ def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> 
 
 def _split(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The changes to make before the files are read, and those to make to what they give."""
+    if not isinstance(changes, Mapping):
+        raise InputError(f'set cannot be {changes!r}. Pass a dict, as in {{"demand.cv": 0.3}}.')
     early: dict[str, Any] = {}
     late: dict[str, Any] = {}
     for key, value in changes.items():

@@ -10,6 +10,7 @@ from scenarios.errors import listing
 from scenarios.globe import great_circles
 
 WARNING = "Warning: "  # What a note starts with if it is one.
+WILD_CV = 3
 _OUTLIER_FACTOR = 10  # Times the distance from the middle within which most sites lie.
 _OUTLIER_KM = 50
 # South, north, west and east of rough boxes around inhabited land.
@@ -35,8 +36,8 @@ def warnings_about(sites: pd.DataFrame) -> list[str]:
         found.append("every window ends within 24 minutes of midnight. Write 5 pm as 17:00.")
     if "lat" in sites and "latest" in sites and sites["latest"].between(1441, 2400).any():
         found.append("a window ends after midnight, if its number is minutes. Write 1700 as 17:00.")
-    if "cv" in sites and (wild := (sites["cv"] > 3).to_numpy()).any():
-        found.append(f"the cv of {_names(sites, wild)} is above 3. Write 20% as 0.2.")
+    if "cv" in sites and (wild := (sites["cv"] > WILD_CV).to_numpy()).any():
+        found.append(f"the cv of {_names(sites, wild)} is above {WILD_CV}. Write 20% as 0.2.")
     return [WARNING + each for each in found]
 
 

@@ -183,6 +183,8 @@ def _matrix(
     if table is None:
         return None
     matrix, unit = matrices.read_matrix(table, directory, kind)
+    if kind == "distances" and not roads.durations and matrices.lists_durations(table):
+        shelf.notes.append(f"{table.name} has durations too. To use them, set travel.durations.")
     if unit:
         defaults.setdefault("travel", {})[_MATRIX_UNITS[kind]] = unit
     if kind == "distances":

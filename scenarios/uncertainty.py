@@ -20,6 +20,7 @@ from scenarios.distributions import (
     fixed,
 )
 from scenarios.errors import InputError, listing, suggestion
+from scenarios.plausibility import WARNING, WILD_CV
 from scenarios.settings.model import Demand, Travel
 
 _LARGEST_POISSON_MEAN = 1e8
@@ -209,10 +210,13 @@ def _note_unused(
 ) -> None:
     customers = [row for row in rows if not row["depot"]]
     columns = {key for row in customers for key in row}
-    widths = {"cv": "cv", "spread": "spread", "values": "values", "factors": "values"}
+    widths = {"cv": "cv", "spread": "spread"}
+    widths |= dict.fromkeys(("values", "factors", "probabilities"), "values")
     idle = [key for key in widths if (key in shared or key in columns) and widths[key] not in used]
     if idle:
         notes.append(f"This demand distribution makes no use of: {listing(idle)}.")
+    if "cv" in used and shared.get("cv", 0) > WILD_CV:
+        notes.append(f"{WARNING}demand.cv is above {WILD_CV}. Write 20% as 0.2.")
     if "step" in shared and not used & {"cv", "spread"}:
         notes.append("Demand is not continuous, so demand.step has no effect.")
     if "mean" in shared and all("demand" in row for row in customers):

@@ -27,6 +27,11 @@ _UNITS = tiers(
     "tonnes lb lbs l litres liters gal m3 pallets units pcs cases boxes crates km mi miles metres "
     "meters deg degrees dd wgs84 pct percent eur usd gbp"
 )[0]
+_WEIGHTS = {
+    word: words.split()[0]
+    for words in ("kg kgs", "g", "t tons tonnes", "lb lbs")
+    for word in words.split()
+}
 _NUMBERED = "id no nr num number code ref key"
 IDS = (
     "id",
@@ -114,6 +119,11 @@ def unit_of(header: str) -> str:
     """The unit that a header ends with, or ""."""
     words = re.findall(r"[^\W_]+", header.casefold())
     return words[-1] if len(words) > 1 and words[-1] in _UNITS else ""
+
+
+def weight_unit(header: str) -> str:
+    """The unit of weight that a header ends with, in its short spelling, or ""."""
+    return _WEIGHTS.get(unit_of(header), "")
 
 
 def _meaning(header: str, fields: Fields) -> tuple[str, int] | None:

@@ -45,6 +45,11 @@ def mark_depots(
             f"No row is called depot, so '{sites['id'][depots.argmax()]}', which has no demand, is "
             "taken for it. sites.depot changes that."
         )
+    elif (guessed := depots & ~_plainly_depots(sites)).any():
+        notes.append(
+            f"{listing(sites['id'][guessed])} is taken for a depot, by its name and because it has "
+            "no demand. sites.depot changes that."
+        )
     if (depots & orders).any():
         notes.append(f"The demand of the depot {listing(sites['id'][depots & orders])} is ignored.")
     return sites.drop(columns="type", errors="ignore").assign(depot=depots)
@@ -63,7 +68,7 @@ def _named(sites: pd.DataFrame, names: tuple[str, ...], where: str) -> Flags:
 
 def _called(sites: pd.DataFrame, orders: Flags) -> Flags:
     """Home Depot is a customer, so a word within a name counts only if nothing surer is there."""
-    words = sites.reindex(columns=["type", "id", "name"]).astype(object).fillna("").astype(str)
+    words = _words(sites)
     plain = words.map(lambda word: folded(word).rstrip("0123456789"))
     exact = (words.map(folded) == "depot").any(axis=1).to_numpy()
     sure = exact | ((plain == "depot").any(axis=1).to_numpy() & ~orders)
@@ -73,6 +78,15 @@ def _called(sites: pd.DataFrame, orders: Flags) -> Flags:
         return typed
     likely = plain.map(lambda word: "depot" in word or word in _OTHER_WORDS).any(axis=1).to_numpy()
     return likely & ~orders & (orders.any() or likely.sum() == 1)
+
+
+def _plainly_depots(sites: pd.DataFrame) -> Flags:
+    plain = _words(sites).map(lambda word: folded(word).rstrip("0123456789"))
+    return plain.isin({"depot", *_OTHER_WORDS}).any(axis=1).to_numpy()
+
+
+def _words(sites: pd.DataFrame) -> pd.DataFrame:
+    return sites.reindex(columns=["type", "id", "name"]).astype(object).fillna("").astype(str)
 
 
 def _implied(sites: pd.DataFrame, orders: Flags, has_history: bool, where: str) -> Flags:

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.errors import listing
 from scenarios.files import numbers, times
-from scenarios.files.columns import Fields, lacking, recognise, tiers
+from scenarios.files.columns import Fields, lacking, recognise, tiers, weight_unit
 from scenarios.files.table import Table
 
 FLEET_FIELDS: Fields = {
@@ -47,9 +46,9 @@ def read_fleet(table: Table) -> list[dict[str, Any]]:
     else:
         found["count"] = np.ones(len(table))
         table.notes.append(f"{table.name} has no count column, so each row is one vehicle.")
-    unused = [each for at, each in enumerate(table.headers) if each and at not in columns.values()]
-    if unused:
-        table.notes.append(f"{table.name}: did not use {listing(unused)}.")
+    if unit := weight_unit(table.headers[columns["capacity"]]):
+        table.notes.append(f"{table.name}: capacity is in {unit}, so demands are taken to be too.")
+    table.note_unused(columns.values())
     rows = [
         {key: value for key, value in row.items() if value == value and value != ""}
         for row in pd.DataFrame(found).to_dict("records")

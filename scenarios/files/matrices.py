@@ -34,6 +34,12 @@ def header_score(row: list[str], directory: Directory) -> int:
     return known + (known > 0 and directory.find(row[0]) < 0)
 
 
+def lists_durations(table: Table) -> bool:
+    """Whether it is a list of pairs with a column of durations beside that of distances."""
+    found = candidates(table.headers[:20], _PAIRS)
+    return found.keys() >= _PAIRS.keys() and found["durations"] != found["distances"]
+
+
 def read_matrix(table: Table, directory: Directory, kind: str) -> tuple[Floats, str | None]:
     """A square table, from row to column, or a list of pairs; and the unit, if its header says."""
     found = candidates(table.headers[:20], _PAIRS)
@@ -44,6 +50,7 @@ def read_matrix(table: Table, directory: Directory, kind: str) -> tuple[Floats, 
     else:
         header = _fill_square(matrix, table, directory, kind)
     np.fill_diagonal(matrix, 0)
+    _blank_zero_triangle(matrix)
     missing = np.isnan(matrix)
     if (missing ^ missing.T).sum() == size * (size - 1):
         table.notes.append(f"{table.name} gives one direction of each pair, so both are the same.")
@@ -55,6 +62,16 @@ def read_matrix(table: Table, directory: Directory, kind: str) -> tuple[Floats, 
             f"({missing.sum():,} missing in all). Fill in every pair."
         )
     return matrix, _UNITS[kind].get(unit_of(f"in {header}") or header.casefold())
+
+
+def _blank_zero_triangle(matrix: Floats) -> None:
+    """Some programs fill the unused triangle with zeros; it may be in any order of the sites."""
+    free = matrix == 0
+    one_way = free & ~free.T
+    pairs = len(matrix) * (len(matrix) - 1) // 2
+    if np.count_nonzero(one_way) > max(1, pairs / 2) and not ((matrix > 0) & (matrix.T > 0)).any():
+        matrix[one_way] = np.nan
+        matrix[np.triu(free & free.T, 1)] = np.nan  # Two sites at one address.
 
 
 def _values(table: Table, column: int, mark: str | None, kind: str) -> Floats:

@@ -117,6 +117,7 @@ def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, 
     for name in HISTORY_FIELDS:
         if name not in columns:
             raise lacking(table, name)
+    table.note_unused(columns.values())
     if (undated := ~table.filled(columns["date"])).any():
         nameless = ~table.filled(columns["customer"]) & (np.arange(len(table)) == len(table) - 1)
         table = table.without(undated & (table.totals() | nameless))

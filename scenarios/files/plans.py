@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -68,6 +69,15 @@ def check_plan_path(path: Path) -> None:
     """Refuse a name that `write_plan` would, before any time goes into the plan."""
     if path.suffix.lower() not in WRITABLE:
         raise InputError(f"{path}: a plan is saved as {', '.join(WRITABLE)}. End the name so.")
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse a name under which there is anything but a saved plan, such as the sites' table."""
+    if not path.is_file() or not (text := read_text(path).strip()):
+        return
+    marks = {".json": r'"routes"\s*:', ".csv": r"\Aroute,vehicle,stop,customer", ".sol": "Route #"}
+    if not re.search(marks[path.suffix.lower()], text):
+        raise InputError(f"{path} exists, and is not a saved plan. Choose another name.")
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from scenarios.files import workbooks
 from scenarios.files.columns import unit_of
 from scenarios.files.table import Table, cleaned, text_of
 from scenarios.files.text import decoded, read_bytes, shown
+from scenarios.plausibility import WARNING
 from scenarios.settings.inputs import TableKeys
 
 Score = Callable[[list[str]], int]  # How much a row looks like the header that is wanted.
@@ -44,6 +45,11 @@ def read_table(path: Path, score: Score, section: str, keys: TableKeys, notes: l
             notes.append(f"{path.name}: read sheet '{name}'. For another, add #NAME to the file.")
         if len(sheets) > 1 or sheet or keys.sheet:
             where += f", sheet {name}"
+        if lost := workbooks.cells_without_value(data):
+            notes.append(
+                f"{WARNING}{path.name}: cells with an error such as #N/A, or a formula that was "
+                f"never calculated, count as empty ({lost:,} in the workbook). Check them."
+            )
         rows = list(_sheet_rows(sheets[name]))
         _, start, headers = _header(rows, score)
         body: Iterable[Row] = rows[start + 1 :]

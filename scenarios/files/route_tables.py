@@ -1,6 +1,7 @@
 """Routes in a table: a row for each stop, or a row for each route."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from scenarios.files.reader import read_table
 from scenarios.files.table import Table, text_of
 from scenarios.files.text import folded
 from scenarios.plan import Plan, Route
+from scenarios.plausibility import WARNING
 from scenarios.scenario import Scenario
 from scenarios.settings.inputs import TableKeys
 
@@ -74,6 +76,11 @@ def _by_stop(
         if not vehicle:
             key = next((each for each in groups if each[0] == name), key)
         groups.setdefault(key, []).append(row)
+    shared = [name for name, count in Counter(name for name, _ in groups).items() if count > 1]
+    if shared:
+        table.notes.append(
+            f"{table.name}: route {listing(shared)} has several vehicles, so each drives its own."
+        )
     if "stop" in columns:
         order = times.minutes(table, columns["stop"], None)
         table.refuse(np.isnan(order) & (sites >= depots), columns["stop"], "is empty. Number it.")
@@ -130,11 +137,26 @@ def _routes(
             f"so it counts as {len(trips)} routes."
         )
     vehicle = _vehicle(table, columns, rows, sites, scenario)
+    _note_other_depot(table, rows[0], sites, vehicle, scenario)
     load = None
     if "load" in columns and len(trips) == 1 and scenario.pickup[sites].any():
         loads = numbers.amounts(table, columns["load"], ".")[rows]
         load = float(loads[0]) if (loads == loads[0]).all() else None
     return [Route(tuple(scenario.ids[site] for site in trip), vehicle, load) for trip in trips]
+
+
+def _note_other_depot(
+    table: Table, row: int, sites: list[int], vehicle: str | None, scenario: Scenario
+) -> None:
+    homes = [each.depot for each in scenario.fleet if each.name == vehicle]
+    home = (homes or [scenario.fleet[0].depot])[0]
+    others = [site for site in sites if site < scenario.depot_count and site != home]
+    if others and (homes or len(scenario.fleet) == 1):
+        table.notes.append(
+            f"{WARNING}{table.name}: the route of row {table.rows[row]} names "
+            f"{scenario.ids[others[0]]}, but is driven from its vehicle's depot, "
+            f"{scenario.ids[home]}."
+        )
 
 
 def _vehicle(

@@ -9,7 +9,7 @@ import pandas as pd
 from scenarios import limits
 from scenarios.errors import InputError, listing
 from scenarios.files import numbers, times
-from scenarios.files.columns import SITE_FIELDS, lacking, recognise
+from scenarios.files.columns import SITE_FIELDS, lacking, recognise, weight_unit
 from scenarios.files.coordinates import read_coordinates
 from scenarios.files.dates import is_date
 from scenarios.files.ids import Directory, refuse_repeats
@@ -146,6 +146,13 @@ def _details(table: Table, columns: dict[str, int]) -> dict[str, Any]:
         column = columns.get("latest", columns.get("window", 0))
         problem = "ends the window before it starts. Swap the two; after midnight, write 25:30."
         table.refuse(found["earliest"] > found["latest"], column, problem)
+    if "demand" in found and "pickup" in found:
+        units = [weight_unit(table.headers[columns[name]]) for name in ("demand", "pickup")]
+        if all(units) and units[0] != units[1]:
+            raise InputError(
+                f"{table.where}: demands are in {units[0]} and pickups in {units[1]}, and they "
+                "share the vehicle. Use one unit."
+            )
     if "std" in found:
         deviation = found.pop("std")
         if "demand" not in found or "cv" in found:

@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -142,6 +142,10 @@ class Table:
             )
         self.notes.append(f"{self.name}: row {listing(self.rows[dropped])} was left out as {what}.")
         return replace(self, cells=self.cells[~dropped], rows=self.rows[~dropped])
+
+    def note_unused(self, used: Collection[int]) -> None:
+        if unused := [each for at, each in enumerate(self.headers) if each and at not in used]:
+            self.notes.append(f"{self.name}: did not use {listing(unused, most=8)}.")
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         """What is wrong with a cell. `problem` continues a sentence that starts with its value."""

@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m\.?|uhr|h)?",
     re.IGNORECASE,
 )
+_ODS_TIME = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S")  # Left as text from 24:00 on.
 
 
 def clock_minutes(cell: Any) -> float | None:
@@ -35,6 +36,8 @@ def clock_minutes(cell: Any) -> float | None:
         return cell.total_seconds() / 60
     if isinstance(cell, datetime.time | datetime.datetime):
         return cell.hour * 60 + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
+    if isinstance(cell, str) and (span := _ODS_TIME.fullmatch(cell)):
+        return int(span[1]) * 60 + int(span[2]) + float(span[3]) / 60
     parts = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
     if not parts or not (parts[2] or parts[4]) or (parts[4] and int(parts[1]) > 12):
         return None
@@ -74,9 +77,12 @@ def windows(table: Table, column: int) -> tuple[Floats, Floats]:
     def parse(cell: Any) -> tuple[float, float]:
         if is_missing(cell):
             return math.nan, math.nan
-        ends = [clock_minutes(end) for end in re.split(r" ?(?:[-–—]|to) ?", str(cell))]
+        words = re.split(r" ?(?:[-–—]|to) ?", str(cell))
+        ends = [clock_minutes(end) for end in words]
         if len(ends) != 2 or ends[0] is None or ends[1] is None:
             raise ValueError("is not one window. Write it as 08:00-12:00.")
+        if "p" in words[1].lower() and words[0][-1].isdigit() and ends[0] + 720 < ends[1]:
+            raise ValueError("may start in the morning or afternoon. Give both ends AM or PM.")
         return ends[0], ends[1]
 
     earliest, latest = np.array(table.parsed(column, parse).tolist(), dtype=float).T

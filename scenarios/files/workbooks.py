@@ -16,6 +16,10 @@ _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _REMEDY = "Delete stray cells far from the table, or save the sheet as CSV."
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
 _REPEATS = re.compile(rb"-repeated=[\"'](\d{1,18})")
+_NO_VALUE = re.compile(
+    rb' t="e"|:value-type="error"'  # An error in xlsx, or in ods,
+    rb'|<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'  # or a formula never run.
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -52,6 +56,23 @@ def sheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[list[A
         ) from None
 
 
+def cells_without_value(data: bytes) -> int:
+    """How many cells of an xlsx or ods workbook are read as empty though they are not."""
+    if not data.startswith(b"PK"):
+        return 0
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return sum(
+        len(_NO_VALUE.findall(piece))
+        for name in archive.namelist()
+        if name == "content.xml" or _is_xlsx_sheet(name)
+        for piece in _pieces(archive, name)
+    )
+
+
+def _is_xlsx_sheet(name: str) -> bool:
+    return "worksheets/" in name and name.endswith(".xml")
+
+
 def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
     """A sheet is read into a full rectangle, so one far cell in a tiny file can fill the memory."""
     unpacked = sum(member.file_size for member in archive.infolist())
@@ -60,7 +81,7 @@ def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
     for name in archive.namelist():
         if name == "content.xml":
             cells += _ods_cells(_pieces(archive, name))
-        elif "worksheets/" in name and name.endswith(".xml"):
+        elif _is_xlsx_sheet(name):
             cells += _xlsx_cells(_pieces(archive, name))
     limits.at_most(limits.CELLS, cells, "cells", path, _REMEDY)
 

@@ -129,6 +129,13 @@ def in_doubt(scenario: Scenario, tour: Tour) -> Ints:
     return np.flatnonzero((absence > 0) & (absence < 1))
 
 
+def stops_to_price(scenario: Scenario, tour: Tour) -> int:
+    """A measure of the work: `preventive` goes through the route for each possible morning."""
+    rules = rules_of(scenario)
+    doubtful = in_doubt(scenario, tour) if rules.recourse == PREVENTIVE and rules.forewarned else ()
+    return len(tour.stops) << len(doubtful)
+
+
 def always_fits(scenario: Scenario, tour: Tour) -> bool:
     """Whether one load covers the route on every possible day."""
     most = sum(

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from scenarios.plan import Plan
     from scenarios.scenario import Scenario
 
+_MOST_STOPS_TO_PRICE = 1000
+
 
 def command(
     scenario: flags.ScenarioFile,
@@ -38,8 +40,8 @@ def command(
 ) -> None:
     """Make a plan. Ctrl-C keeps the best so far."""
 
-    def work(progress: Report) -> "tuple[Scenario, Plan]":
-        from scenarios.files.plans import check_plan_path, write_plan
+    def work(progress: Report) -> "tuple[Scenario, Plan, float | None]":
+        from scenarios.files.plans import check_plan_path, check_replaceable, write_plan
         from scenarios.loading import load_scenario
         from scenarios.settings.overrides import parse_assignments
         from twin.studies.solving import solve
@@ -49,6 +51,8 @@ def command(
         world = load_scenario(scenario, parse_assignments(set or ()))
         if out is not None and out.exists() and out.samefile(scenario):
             raise InputError(f"--out {out} is the scenario itself. Choose another name.")
+        if out is not None:
+            check_replaceable(out)
         plan = solve(
             world,
             solver,
@@ -62,9 +66,9 @@ def command(
         )
         if out is not None:
             write_plan(plan, out, world)
-        return world, plan
+        return world, plan, None if json else _expected_cost(world, plan, progress)
 
-    world, plan = attend(work)
+    world, plan, expected = attend(work)
     from scenarios.files.plans import plan_to_json
 
     stopped = ["Stopped early: this is the best plan so far."] * ("interrupted" in plan.method)
@@ -72,13 +76,34 @@ def command(
     if json:
         print_json(plan_to_json(plan) | {"planned_cost": plan.method["planned_cost"]})
     else:
-        _print_plan(world, plan)
+        _print_plan(world, plan, expected)
 
 
-def _print_plan(scenario: "Scenario", plan: "Plan") -> None:
+def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> float | None:
+    """By an exact formula, if one applies and is quick. Ctrl-C gives up this figure alone."""
+    from scenarios.tours import tours_of
+    from solvers.costs.formulas import expected_cost
+    from solvers.costs.pricing import stops_to_price
+
+    tours = tours_of(scenario, plan)
+    work = sum(stops_to_price(scenario, tour) for tour in tours)
+    if not scenario.is_uncertain or "interrupted" in plan.method or work > _MOST_STOPS_TO_PRICE:
+        return None
+    costs = []
+    try:
+        for place, tour in enumerate(tours):
+            progress("Pricing the plan", place / len(tours))
+            if (cost := expected_cost(scenario, [tour])) is None:
+                return None
+            costs.append(cost)
+    except KeyboardInterrupt:
+        return None
+    return sum(costs)
+
+
+def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> None:
     from scenarios.nominal import layout_of, peak_load
     from scenarios.tours import length_of, tours_of
-    from solvers.costs.formulas import expected_cost
     from twin.cli.tables import table_of
     from twin.studies.verdict import amount
 
@@ -97,7 +122,7 @@ def _print_plan(scenario: "Scenario", plan: "Plan") -> None:
     table = table_of(["Route", "Fill", "Distance", "Customers"], rows)
     table.columns[-1].justify = "left"
     summary = f"Planned cost {amount(plan.method['planned_cost'])}"
-    if (expected := expected_cost(scenario, tours_of(scenario, plan))) and scenario.is_uncertain:
+    if expected is not None:
         summary += f"; expected cost {expected:,.2f}"
     console().print(table)
     console().print(f"\n{summary}.", style="bold")

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.cli.terminal import console
+from twin.report.words import counted
 from twin.studies.comparison import Comparison
 from twin.studies.run import LOW_IS_BAD, Run
 from twin.studies.statistics import Estimate
@@ -79,7 +80,9 @@ def print_run(run: Run) -> None:
             rows.append([name, *(_shown(name, value) for value in values)])
     out = console()
     out.print(_heading(run), style="bold")
-    out.print(f"{len(run.plan.routes)} routes, planned cost {amount(run.planned_cost)}\n")
+    out.print(
+        f"{counted(len(run.plan.routes), 'route')}, planned cost {amount(run.planned_cost)}\n"
+    )
     out.print(table_of(["Per day", "Mean", "± (95%)", "Std", "95% of days", "CVaR", "Worst"], rows))
     if run.threshold is not None:
         chance = run.chance_above(run.threshold)
@@ -163,6 +166,6 @@ def _heading(*runs: Run) -> str:
     first, engines = runs[0], " and ".join(sorted({run.engine for run in runs}))
     replications = f" in replications of {first.batch}" if first.batch > 1 else ""
     return (
-        f"{first.scenario.name}: {len(first.scenario.customers):,} customers, "
-        f"{len(first.days):,} days{replications}, seed {first.seed}, engine {engines}"
+        f"{first.scenario.name}: {counted(len(first.scenario.customers), 'customer')}, "
+        f"{counted(len(first.days), 'day')}{replications}, seed {first.seed}, engine {engines}"
     )

@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,26 @@ MOST_DAYS = 100_000_000
 def as_scenario(scenario: ScenarioLike, changes: Changes = None) -> Scenario:
     if isinstance(scenario, Scenario):
         return scenario.changed(changes or {})
+    if not isinstance(scenario, str | os.PathLike):
+        raise InputError(
+            f"the scenario is a {type(scenario).__name__}. Pass a file's name, or a scenario from "
+            "twin.load_scenario or twin.from_tables."
+        )
     return load_scenario(Path(scenario), changes)
 
 
 def as_plan(plan: PlanLike, scenario: Scenario) -> Plan:
-    return plan if isinstance(plan, Plan) else read_plan(Path(plan), scenario)
+    """What reading a table assumed is kept with the plan, for its runs to repeat."""
+    if isinstance(plan, Plan):
+        return plan
+    if not isinstance(plan, str | os.PathLike):
+        raise InputError(
+            f"the plan is a {type(plan).__name__}. Pass a file's name, or a plan such as "
+            'twin.Plan([twin.Route(["A", "B"]), twin.Route(["C"])]).'
+        )
+    notes: list[str] = []
+    read = read_plan(Path(plan), scenario, notes)
+    return replace(read, method={**read.method, "reading_notes": notes}) if notes else read
 
 
 def _is_number(value: Any) -> bool:

@@ -83,7 +83,8 @@ class Simulation:
     def finished(self, threshold: float | None = None, notes: Sequence[str] = ()) -> Run:
         scenario, parts = self.scenario, self._parts
         names = ["cost", *(name for name in parts[0].days if name != "cost")]
-        notes = [*notes, *idle_key_notes(scenario, len(self._tours))]
+        read = self.plan.method.get("reading_notes", ())
+        notes = [*read, *notes, *idle_key_notes(scenario, len(self._tours))]
         if "backlog" in names:
             notes += backlog_notes(self.daily("backlog"), replication_length(scenario))
         logs = [part.events for part in parts]
