@@ -218,6 +218,16 @@ def test_formulas_are_checked_on_a_compared_plan():
     assert "as the days add up" in shown and "stop by stop" in shown
 
 
+def test_simplifying_switches_off_what_no_formula_follows():
+    keys = {"docks.loading": 5, "backlog.price": 1, "speeds.by_hour": {"0": 0.5}, "service.cv": 0.1}
+    keys |= {"breakdowns.probability": 0.1, "cancellations.notice": "en-route"}
+    compared = twin.compare(awkward.scenario(), ["deterministic"], set=keys, days=4, iterations=5)
+    app = start(compared, "formulas")
+    labelled(app.number_input, "Days").set_value(50).run()
+    shown = finish(app, "Check")
+    assert "Simplified for this check" in shown and "as the days add up" in shown
+
+
 def test_work_survives_widgets_and_pages_until_it_is_cancelled():
     def endless(progress):
         while True:

@@ -114,6 +114,7 @@ def test_a_strategy_keeps_its_colour_and_shares_it_with_no_other():
 
 
 def test_keys_in_a_sentence_become_words():
+    assert in_words("Next: fleet.van.count.") == "Next: vehicles, van."
     said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.cv.")
     assert (
         said == "Variation of orders matters most, with vehicles = 3. Not my.demand.cv or docks.cv."
@@ -158,6 +159,15 @@ def test_a_day_by_hand():
     )
     assert [frame.data[-1].x[0] for frame in frames] == pytest.approx(expected, abs=1e-4)
     assert day.log(routine=False)["What happens"].tolist() == ["Runs short", "Refills"]
+
+
+def test_a_vehicle_that_is_out_for_the_day_is_marked():
+    staged = {"breakdowns.probability": 1, "breakdowns.routes": [1], "breakdowns.after": 4}
+    scenario = make([(0, 0), (10, 0), (0, 10)], [0, 6, 6], {"fleet.capacity": 10} | staged)
+    day = replay_day(twin.simulate(scenario, plan(["1"], ["2"]), days=2), 0)
+    traces = timeline.timeline(day, style.BLUE, day.routes).body.data
+    assert [list(each["x"]) for each in traces if each["name"] == "out for the day"] == [[4]]
+    assert ("Breakdowns", "1", "1 stop handed over") in day.summary(style.BLUE).tiles
 
 
 @pytest.mark.parametrize("seed", range(4))

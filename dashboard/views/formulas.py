@@ -7,17 +7,33 @@ import streamlit as st
 import twin
 from dashboard import display, running, workspace
 from dashboard.workspace import KEEP, Result
+from scenarios.scenario import Scenario
 from solvers.protocol import Progress
 from twin.report import validation as report
-from twin.report.words import POLICIES, key_name
+from twin.report.words import POLICIES, in_words
 from twin.studies.inputs import MOST_DAYS
 from twin.studies.validation_result import Validation
-from twin.studies.whatif.values import present_value
+from twin.studies.whatif.values import label_of, present_value
 
 _EXAMPLES = "The papers' worked examples"
-_ASSUMED_NIL = ("demand.correlation", "prices.overtime", "prices.late")
+_ASSUMED_NIL = (
+    *("demand.correlation", "prices.overtime", "prices.late", "service.cv"),
+    *("docks.loading", "docks.loading_per_unit", "breakdowns.probability"),
+)
 
 space = workspace.current()
+
+
+def simplifications(scenario: Scenario) -> dict[str, object]:
+    changes: dict[str, object] = {key: 0 for key in _ASSUMED_NIL if present_value(scenario, key)}
+    settings = scenario.settings
+    if "speeds.by_hour" in settings.in_use():
+        changes["speeds.strength"] = 0
+    if settings.backlog.carry:
+        changes["backlog.carry"] = False
+    if settings.cancellations.notice == "en-route":
+        changes["cancellations.notice"] = "door"
+    return changes
 
 
 def controls() -> object:
@@ -56,18 +72,18 @@ def controls() -> object:
         "Simplify, as formulas do",
         True,
         key="simplify",
-        help="Most formulas take orders to be independent, and time to be free.",
+        help="Formulas take orders, vehicles and days to be independent, and time to be free.",
         **KEEP,
     )
 
     def work(progress: Progress) -> Validation:
         if run is None:
             return twin.validate(days=days, seed=seed, progress=progress)
-        scenario = run.scenario
-        changes = {key: 0 for key in _ASSUMED_NIL if simplified and present_value(scenario, key)}
-        world = scenario.changed(changes | {"policy.recourse": policy})
+        changes = simplifications(run.scenario) if simplified else {}
+        world = run.scenario.changed(changes | {"policy.recourse": policy})
         found = twin.validate(world, run.plan, days=days, seed=seed, progress=progress)
-        notes = [f"{key_name(key)} was set to 0 for this check." for key in changes]
+        settings = "; ".join(f"{key}={label_of(value)}" for key, value in changes.items())
+        notes = [in_words(f"Simplified for this check: {settings}.")] if changes else []
         return replace(found, notes=(*notes, *found.notes))
 
     inputs = (run, run and space.world(), policy, days, seed, simplified)

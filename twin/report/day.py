@@ -141,6 +141,7 @@ class Day:
                     str(self.of("cancel", "absent")["site"].nunique()),
                     f"of {len(self.run.customers):,} customers",
                 ),
+                *self._breakdowns(),
                 Tile(
                     "Last vehicle home",
                     clock(home) or "–",
@@ -150,6 +151,11 @@ class Day:
             [] if np.isclose(self.events["cost"].sum(), cost) else [_OTHER_POLICY],
             colour,
         )
+
+    def _breakdowns(self) -> list[Tile]:
+        count, passed_on = len(self.of("breakdown")), self.of("hand_over")["site"].nunique()
+        tile = Tile("Breakdowns", str(count), f"{counted(passed_on, 'stop')} handed over")
+        return [tile] if count else []
 
     def log(self, routine: bool = True) -> pd.DataFrame:
         """The events in words; without `routine`, only what was not in the plan."""

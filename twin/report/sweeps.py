@@ -9,6 +9,7 @@ from twin.report import style
 from twin.report.panels import Panel
 from twin.report.style import GREY, Spec, axis, figure, hover
 from twin.report.words import key_name, number, signed
+from twin.studies.whatif.cases import BASE, OTHER_BASE
 from twin.studies.whatif.values import label_of
 
 Colours = Mapping[str, str]
@@ -20,9 +21,15 @@ _MOST_CASES = 40
 _LABELLED_CELLS = 80
 
 
+def is_base(table: pd.DataFrame) -> pd.Series:
+    """The base has another name if one of the user's cases is called "base"."""
+    names = table["case"]
+    return names == (OTHER_BASE if len(names) and names.iloc[0] == OTHER_BASE else BASE)
+
+
 def on_grid(table: pd.DataFrame, keys: list[str]) -> bool:
     """Whether the values of the keys tell all cases but the base apart."""
-    cases = table[table["case"] != "base"].drop_duplicates("case")[keys]
+    cases = table[~is_base(table)].drop_duplicates("case")[keys]
     return (
         len(cases) > 0 and cases.notna().all(axis=None) and not cases.astype(str).duplicated().any()
     )
@@ -30,7 +37,7 @@ def on_grid(table: pd.DataFrame, keys: list[str]) -> bool:
 
 def _swept(table: pd.DataFrame, key: str) -> tuple[pd.DataFrame, Spec]:
     """The rows with a place `x` along the key's axis, and that axis. Words keep their order."""
-    rows = table[table["case"] != "base"]
+    rows = table[~is_base(table)]
     if all(
         isinstance(x, int | float) and not isinstance(x, bool) and np.isfinite(x)
         for x in rows[key].tolist()
@@ -90,7 +97,7 @@ def replanning(gains: pd.DataFrame, key: str, colours: Colours) -> Panel:
 
 def heat_maps(table: pd.DataFrame, keys: list[str]) -> list[Panel]:
     """One for each strategy and mode, on one scale."""
-    rows = table[table["case"] != "base"]
+    rows = table[~is_base(table)]
     across, up = (list(dict.fromkeys(map(label_of, rows[key]))) for key in keys)
     low, high = rows["cost"].min(), rows["cost"].max()
     panels = []
@@ -132,7 +139,7 @@ def heat_maps(table: pd.DataFrame, keys: list[str]) -> list[Panel]:
 
 def cases(table: pd.DataFrame, colours: Colours) -> Panel:
     """For named cases, and for grids of more than two keys."""
-    rows = table[table["case"] != "base"]
+    rows = table[~is_base(table)]
     names = list(dict.fromkeys(rows["case"]))[:_MOST_CASES]
     groups, traces = rows[rows["case"].isin(names)].groupby(["strategy", "mode"], sort=False), []
     for (strategy, mode), own in groups:

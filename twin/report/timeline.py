@@ -10,6 +10,7 @@ from twin.report.panels import Panel
 from twin.report.style import GREY, RED, Spec, axis, figure, hover
 from twin.report.words import clock, number, site_name
 
+_BROKEN = "#8f1d2a"
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
@@ -23,7 +24,7 @@ def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
         "load": ("loading", "#9aa5b3"),
         "wait": ("waiting", style.faded(GREY, 0.3)),
         "queue": ("queueing", "#4b586b"),
-        "breakdown": ("broken down", "#8f1d2a"),
+        "breakdown": ("broken down", _BROKEN),
     }
     traces = []
     for kind, (name, shade) in kinds.items():
@@ -49,6 +50,7 @@ def timeline(day: Day, colour: str, routes: Sequence[int]) -> Panel:
             "runs short",
             {"colour": RED, "symbol": "diamond", "line": {"color": "#ffffff", "width": 1}},
         ),
+        (("stranded",), "out for the day", {"colour": _BROKEN, "symbol": "square"}),
         (
             ("skip", "absent"),
             "cancelled",

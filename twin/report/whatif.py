@@ -14,7 +14,7 @@ _MOST_ROWS = 120
 
 def document(study: Study) -> Document:
     scenario, plans = study.scenario, {}
-    base = study.table.query("case == 'base' and mode == 'keep' and status == 'ok'")
+    base = study.table[sweeps.is_base(study.table)].query("mode == 'keep' and status == 'ok'")
     for name in base.sort_values("cost", kind="stable")["strategy"]:
         if scenario is not None:
             policy = {f"policy.{key}": each for key, each in study.policies[name].items()}
@@ -32,14 +32,18 @@ def document(study: Study) -> Document:
 
 
 def subtitle(study: Study) -> str:
-    cases = counted(study.table["case"].nunique(), "case")
+    cases = counted(study.table["case"].nunique() - 1, "case") + " and the base"
     days = counted(study.days, "simulated day")
     return f"{study.kind.capitalize()} study · {cases} · {days} each · seed {study.seed}"
 
 
 def summary(study: Study) -> Summary:
     failed = study.table[study.table["status"] != "ok"].drop_duplicates(["case", "message"])
-    reasons = [f"{in_words(each.case)}: {each.message}" for each in failed.itertuples()]
+    origin = f"{study.scenario.origin}: " if study.scenario else ""
+    reasons = [
+        f"{in_words(each.case)}: {str(each.message).removeprefix(origin)}"
+        for each in failed.itertuples()
+    ]
     return Summary(in_words(study.verdict), notes=[*study.notes, *reasons], colour=GREY)
 
 

@@ -46,7 +46,12 @@ KEYS = {  # A name and a unit.
     "prices.late": ("Price of lateness", "per minute"),
     "docks.bays": ("Loading bays", "number"),
     "docks.loading": ("Loading time", "minutes"),
+    "docks.loading_per_unit": ("Loading time for each unit", "minutes"),
+    "backlog.price": ("Price of backlog", "per unit and day"),
+    "speeds.strength": ("Strength of the rush hour", "power"),
+    "service.cv": ("Variation of time at a stop", "cv"),
     "breakdowns.probability": ("Breakdowns", "chance per vehicle and day"),
+    "breakdowns.duration": ("Length of a breakdown", "minutes"),
 }
 
 
@@ -108,5 +113,5 @@ def in_words(text: str) -> str:
         opens = text[: found.start()][-2:] in ("", ". ")
         return (name if opens else name[0].lower() + name[1:]) + " = " * bool(found[2])
 
-    keys = "|".join(map(re.escape, KEYS))
+    keys = "|".join(map(re.escape, KEYS)).replace(r"fleet\.", r"fleet\.(?:\w+\.)?")
     return re.sub(rf"(?<![\w.])({keys})\b(=)?", named, text)

@@ -20,6 +20,7 @@ from twin.studies.whatif.digests import digest, world_digest
 from twin.studies.whatif.planning import Entrant
 
 BASE = "base"
+OTHER_BASE = "unchanged base"  # If a case has the usual name.
 
 
 class Case(NamedTuple):
@@ -75,7 +76,15 @@ class Field(NamedTuple):
 
     def entrants(self, scenario: Scenario) -> tuple[Entrant, ...]:
         contenders = contenders_of(scenario, self.given or self._usual(scenario), self.options)
+        if isinstance(self.replan, str) and all(each.solver for each in contenders):
+            raise InputError(
+                f"--replan-with {self.replan} is for given plans, and no strategy here is one. "
+                f"Leave it out, or use --strategy {self.replan}."
+            )
         return tuple(map(self._entrant, contenders))
+
+    def solves(self, entrants: Sequence[Entrant]) -> bool:
+        return bool(self.replan) or any(each.plan is None for each in entrants)
 
     @property
     def _best_solver(self) -> str:

@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import Any, Self
 
 from scenarios.edits import split_changes
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from scenarios.files.plans import plan_from_json
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from solvers.costs.replay import beyond_replay
 from solvers.protocol import Effort, Progress
 from twin.studies.run import RESULT_FORMAT
 from twin.studies.running import needs_of
 from twin.studies.saving import versions
 from twin.studies.simulation import check_run
-from twin.studies.whatif.cases import BASE, Case, Field, Worlds, usual_days
+from twin.studies.whatif.cases import BASE, OTHER_BASE, Case, Field, Worlds, usual_days
 from twin.studies.whatif.cluster import Cluster
 from twin.studies.whatif.desk import World
 from twin.studies.whatif.digests import digest
@@ -27,6 +28,7 @@ from twin.studies.whatif.store import Store
 from twin.studies.whatif.study import Study, case_of, file_names, write_files
 from twin.studies.whatif.tasks import Base, CaseTask, PlanTask, Slot, Task
 from twin.studies.whatif.values import as_json, present_value
+from twin.studies.whatif.wording import PLANNED_WITHOUT, history_notes, rule_notes
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Inquiry:
 
     def run(self, cases: Sequence[Case]) -> list[Json]:
         """The result of each case. The first batch settles the strategies and the days."""
-        name = "unchanged base" if any(case.name == BASE for case in cases) else BASE
+        name = OTHER_BASE if any(case.name == BASE for case in cases) else BASE
         batch = list(cases) if self._base else [Case(name, {}), *cases]
         worlds = self._prepared(batch)
         if self._base is None:
@@ -119,6 +121,8 @@ class Inquiry:
         terms, scenario = self._terms, self._scenario
         worlds: list[World | InputError] = []
         own_rules, lengths, uncertain = set(), [], False
+        notes: list[str] = []
+        unplanned: list[str] = []
         for number, case in enumerate(cases):
             terms.progress("Checking the cases", number / len(cases))
             if isinstance(made := self._worlds.made(case), InputError):
@@ -130,6 +134,8 @@ class Inquiry:
             worlds.append(made[0])
             lengths.append(usual_days(made[1], terms.engine == "events"))
             uncertain |= made[1].is_uncertain
+            unplanned += beyond_replay(made[1])
+            notes += history_notes(scenario, made[1])
         if self._base is None:
             self._field = self._field._replace(uncertain=uncertain)
         entrants = self._field.entrants(scenario)
@@ -137,16 +143,23 @@ class Inquiry:
             world, needs = entrant.world(scenario), needs_of(entrant.solver, entrant.policy)
             check_run(world, terms.days, terms.engine, None, None, False, needs)
             lengths.append(usual_days(world, bool(needs)))
+            unplanned += beyond_replay(world)
         self._record.setdefault("days", int(terms.days or min(lengths)))
         for number, (case, each) in enumerate(zip(cases, worlds, strict=True)):
             own = entrants
             if number in own_rules:
-                own = self._field.entrants(scenario.changed(split_changes(case.changes)[0]))
+                changed = scenario.changed(split_changes(case.changes)[0])
+                own = self._field.entrants(changed)
                 if len(own) != len(entrants):
                     raise InputError(f"Case '{case.name}' adds or drops a strategy. Keep them all.")
                 own = tuple(a._replace(name=b.name) for a, b in zip(own, entrants, strict=True))
+                notes += rule_notes(scenario, changed, own)
             if isinstance(each, World):
                 worlds[number] = each._replace(entrants=own)
+        if unplanned and self._base is None and self._field.solves(entrants):
+            effects = listing(dict.fromkeys(unplanned), 9)
+            notes.append(f"{PLANNED_WITHOUT} {effects}; simulation includes that.")
+        self._record["notes"] = list(dict.fromkeys([*self._record["notes"], *notes]))
         return worlds
 
     def _planned(self, world: World, cases: int) -> Base:

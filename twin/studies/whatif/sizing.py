@@ -174,6 +174,8 @@ def _verdict(finding: Json, best: Json) -> str:
         nearest = f"The best was {max(reached):.2%}." if reached else "None has a plan."
         return f"No fleet size tried reaches {aim}. {nearest}"
     doubt = " The interval reaches below the level; more days may tell." * (not finding["sure"])
+    if best["vehicles"] == finding["rows"][0]["vehicles"] > 1:
+        doubt = " Fewer cannot carry a nominal day's orders." + doubt
     return (
         f"The fewest vehicles found for {aim}: {best['vehicles']}, with {best['service']:.2%} "
         f"at {amount(best['cost'])} a day ({best['strategy']}, {best['case']}).{doubt}"

@@ -18,6 +18,7 @@ from twin.studies.saving import write_json
 from twin.studies.whatif.figures import MODES, Json, blank_case
 from twin.studies.whatif.store import read_record, read_result
 from twin.studies.whatif.tables import metrics_table, replanning_table, results_table, routes_table
+from twin.studies.whatif.wording import PLANNED_WITHOUT, case_notes
 
 _ANSWER_FILES = {"sensitivity": "sensitivity", "break-even": "break_even", "fleet": "fleet"}
 
@@ -128,11 +129,14 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """What holds for the study as a whole. Each case has its own in `to_json()`."""
+        """What holds for the study as a whole, and then for some cases. `to_json()` has all."""
         usual = self._cases[0]["notes"] if self._cases else []
+        if any(PLANNED_WITHOUT in note for note in self._record["notes"]):  # Said for all at once.
+            usual = [note for note in usual if PLANNED_WITHOUT not in note]
         cases = [case for case in self._cases if case["strategies"]]
         notes = [note for note in usual if all(note in case["notes"] for case in cases)]
-        return list(dict.fromkeys([*self._record["notes"], *notes]))
+        notes = list(dict.fromkeys([*self._record["notes"], *notes]))
+        return notes + case_notes(self._cases, notes)
 
     def plan(
         self, case: str | None = None, strategy: str | None = None, mode: str = "keep"

@@ -14,13 +14,11 @@ from scenarios.settings.base import validated
 from solvers.protocol import Progress, silent
 from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.verdict import amount
 from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.figures import Json
 from twin.studies.whatif.inquiry import Inquiry, Terms
 from twin.studies.whatif.study import Study
-from twin.studies.whatif.tables import replanning_table
 from twin.studies.whatif.values import MOST_CASES, name_of, values_of
+from twin.studies.whatif.wording import verdict_on
 
 # Changes by the case's name; or names of the scenario's cases, and the keys of [[case]] tables.
 Cases = Mapping[str, Mapping[str, Any]] | Sequence[str | Mapping[str, Any]]
@@ -59,7 +57,7 @@ def what_if(
     field = Field(strategies, options, replan, lone=False)
     terms = Terms(effort, days, engine, cluster, out, progress)
     with Inquiry("what-if", world, list(vary or ()), field, terms) as inquiry:
-        return inquiry.concluded(_verdict(inquiry.run(wanted)))
+        return inquiry.concluded(verdict_on(inquiry.run(wanted)))
 
 
 def _named(scenario: Scenario, given: Cases | None) -> list[Case]:
@@ -102,31 +100,3 @@ def _combined(named: list[Case], vary: Mapping[str, Any]) -> list[Case]:
         for case in named
         for point in grid
     ]
-
-
-def _verdict(cases: list[Json]) -> str:
-    gains, said = replanning_table(cases, {}).dropna(subset="value"), []
-    if len(sure := gains[gains["value_low"] > 1e-9 * gains["keep"]]):
-        best = sure.loc[sure["value"].idxmax()]
-        share = f"in {sure['case'].nunique()} of {len(cases)} cases, and most " * (len(cases) > 1)
-        said.append(
-            f"Re-planning pays {share}with {best['case']}: it saves {best['strategy']} "
-            f"{amount(best['value'])} a day ({best['value'] / best['keep']:.1%})."
-        )
-    elif len(gains):
-        said.append("Re-planning shows no saving over keeping the plan.")
-    if any(_overloading_pays(case) for case in cases):
-        said.append("Some kept routes cost less than a re-plan, but only by breaking the limits.")
-    for status, words in (("infeasible", "No plan within the limits"), ("failed", "Failed")):
-        if names := [case["name"] for case in cases if case["status"] == status]:
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-            said.append(f"{words}: {'; '.join(names[:3])}{more}.")
-    return " ".join(said) or "Today's routes were kept throughout."
-
-
-def _overloading_pays(case: Json) -> bool:
-    return any(
-        anew["replanning_value"]["mean"] < 0 and not kept["within_limits"]
-        for kept, anew in zip(case["keep"], case["replan"], strict=False)
-        if "replanning_value" in anew
-    )

@@ -31,7 +31,8 @@ _INPUTS = (
     *("travel.scale", "travel.speed", "travel.cv", "travel.spread", "travel.correlation"),
     *("cancellations.probability", "sites.service", "sites.service_per_unit"),
     *("prices.unmet", "prices.overtime", "prices.late"),
-    *("docks.loading", "service.cv", "breakdowns.probability"),
+    *("docks.bays", "docks.loading", "docks.loading_per_unit", "docks.cv", "backlog.price"),
+    *("service.cv", "breakdowns.probability", "breakdowns.duration"),
 )
 _OF_EACH_TYPE = ("capacity", "fixed_cost", "distance_cost", "shift")
 _SHARES = ("correlation", "probability", "spread")
@@ -89,6 +90,7 @@ def usual_inputs(scenario: Scenario) -> dict[str, float]:
     types = [f"fleet.{each.name or number}" for number, each in enumerate(fleet)]
     types = ["fleet"] if len(fleet) == 1 else types
     keys = [*_INPUTS, *(f"{kind}.{key}" for kind in types for key in _OF_EACH_TYPE)]
+    keys += ["speeds.strength"] if scenario.settings.speeds.by_hour else []
     values = {key: present_value(scenario, key) for key in keys}
     return {key: value for key, value in values.items() if _can_scale(value)}
 
