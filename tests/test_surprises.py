@@ -1,7 +1,9 @@
 """Input that could be misread or passed over without a word, and output that could destroy it."""
 
+import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from typer.testing import CliRunner
 
 import twin
@@ -157,3 +159,44 @@ def test_ctrl_c_during_pricing_keeps_the_plan(tmp_path, monkeypatch):
     opened(tmp_path)
     monkeypatch.setattr(formulas, "expected_cost", interrupted)
     assert "Planned cost 30.0." in solve("--set", "demand.cv=0.2").stdout
+
+
+def test_an_error_cell_in_xls_gives_a_warning(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sites")
+    rows = [
+        ["id", "x", "y", "demand", "service"],
+        ["depot", 0, 0, 0],
+        ["A", 3, 4, 5],
+        ["B", 1, 1, 2, 9],
+    ]
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell)
+    book.save(tmp_path / "clean.xls")
+    sheet.row(2).set_cell_error(4, "#REF!")
+    book.save(tmp_path / "broken.xls")
+    for name, warned in (("clean.xls", False), ("broken.xls", True)):
+        notes = twin.load_scenario(tmp_path / name, {"fleet.capacity": 9}).notes
+        assert any(note.startswith("Warning") for note in notes) == warned
+
+
+def test_a_spreadsheets_time_past_midnight_keeps_its_day(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["id", "x", "y", "demand", "latest"],
+        ["depot", 0, 0, 0],
+        ["A", 3, 4, 5, 25.5 / 24],
+    ):
+        book.active.append(row)
+    book.active["E3"].number_format = "h:mm"
+    book.save(tmp_path / "sites.xlsx")
+    assert twin.load_scenario(tmp_path / "sites.xlsx", {"fleet.capacity": 9}).latest[1] == 1530
+
+
+def test_windows_that_look_like_hours_give_a_warning(tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "id,x,y,demand,earliest,latest\ndepot,0,0,0,,\nA,3,4,5,8,12\n"
+    )
+    notes = twin.load_scenario(tmp_path / "sites.csv", {"fleet.capacity": 9}).notes
+    assert any("17:00" in note for note in notes)

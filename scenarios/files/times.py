@@ -27,6 +27,7 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m\.?|uhr|h)?",
     re.IGNORECASE,
 )
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
 _ODS_TIME = re.compile(r"PT(\d{1,4})H(\d\d)M(\d\d(?:\.\d+)?)S")  # Left as text from 24:00 on.
 
 
@@ -34,6 +35,8 @@ def clock_minutes(cell: Any) -> float | None:
     """The minutes after midnight of 08:30, 8h30, 8:30 pm or a spreadsheet's time; else None."""
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds() / 60
+    if isinstance(cell, datetime.datetime) and cell.year <= 1900:  # 25:30 is a day and 01:30.
+        return (cell - _DAY_ZERO).total_seconds() / 60
     if isinstance(cell, datetime.time | datetime.datetime):
         return cell.hour * 60 + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60
     if isinstance(cell, str) and (span := _ODS_TIME.fullmatch(cell)):

@@ -20,6 +20,11 @@ _NO_VALUE = re.compile(
     rb' t="e"|:value-type="error"'  # An error in xlsx, or in ods,
     rb'|<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'  # or a formula never run.
 )
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24\x2a]\x01"  # A BOOLERR record,
+    rb"|\x06\x00.{8}\x02.[\x00\x07\x0f\x17\x1d\x24\x2a].{3}\xff\xff",  # or a FORMULA's result.
+    re.DOTALL,
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -57,9 +62,9 @@ def sheets(data: bytes, path: Path, wanted: str | None) -> dict[str, list[list[A
 
 
 def cells_without_value(data: bytes) -> int:
-    """How many cells of an xlsx or ods workbook are read as empty though they are not."""
+    """How many cells of a workbook are read as empty though they are not."""
     if not data.startswith(b"PK"):
-        return 0
+        return len(_XLS_ERROR.findall(data))
     archive = zipfile.ZipFile(io.BytesIO(data))
     return sum(
         len(_NO_VALUE.findall(piece))
