@@ -41,13 +41,23 @@ class Question(NamedTuple):
     afresh: bool = False  # Whether it has no use for today's plans.
 
 
+def _for_each_type(key: str) -> list[str]:
+    """With several types of vehicle, a key of the fleet is varied for one of them."""
+    fleet = workspace.current().scenario.settings.fleet
+    section, _, last = key.partition(".")
+    if section != "fleet" or len(fleet) == 1:
+        return [key]
+    return [f"fleet.{each.name or number}.{last}" for number, each in enumerate(fleet)]
+
+
 def _key(label: str, name: str, usual: str) -> str:
+    offered = [each for key in KEYS for each in _for_each_type(key)]
     return st.selectbox(
         label,
-        list(KEYS),
-        list(KEYS).index(usual),
+        offered,
+        offered.index(_for_each_type(usual)[0]),
         key_name,
-        key=name,
+        key=f"{name}@{_for_each_type('fleet.count')}",
         accept_new_options=True,
         help="Choose one, or type any key of the scenario file.",
         **KEEP,

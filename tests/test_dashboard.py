@@ -218,6 +218,14 @@ def test_formulas_are_checked_on_a_compared_plan():
     assert "as the days add up" in shown and "stop by stop" in shown
 
 
+def test_with_several_types_the_usual_question_varies_one_of_them():
+    fleet = [{"name": "van", "capacity": 50}, {"name": "lorry", "capacity": 80}]
+    app = start(awkward.scenario().changed({"fleet": fleet}), "whatif")
+    app.session_state["question@5"] = "Change two"
+    assert labelled(app.run().selectbox, "Second input").value == "fleet.van.capacity"
+    assert app.text_input[1].value == "40, 50, 60"
+
+
 def test_simplifying_switches_off_what_no_formula_follows():
     keys = {"docks.loading": 5, "backlog.price": 1, "speeds.by_hour": {"0": 0.5}, "service.cv": 0.1}
     keys |= {"breakdowns.probability": 0.1, "cancellations.notice": "en-route"}

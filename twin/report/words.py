@@ -109,7 +109,7 @@ def in_words(text: str) -> str:
     """A sentence or a case's name, with plain words for the scenario keys in it."""
 
     def named(found: re.Match[str]) -> str:
-        name = key_name(found[1], unit=False)
+        name = re.sub(", (.*)", r" (\1)", key_name(found[1], unit=False))
         opens = text[: found.start()][-2:] in ("", ". ")
         return (name if opens else name[0].lower() + name[1:]) + " = " * bool(found[2])
 
