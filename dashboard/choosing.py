@@ -22,7 +22,7 @@ _SOLVERS = """The first is the baseline.
 
 def strategies() -> None:
     space = workspace.current()
-    offered = list(space.remembered("offered", lambda: on_offer(space.scenario)))
+    offered = space.recipe.choices(space.remembered("offered", lambda: on_offer(space.scenario)))
     names = st.multiselect(
         "Ways to plan",
         offered,

@@ -26,6 +26,7 @@ def describe(scenario: Scenario) -> dict[str, str]:
         "Times": _times(scenario),
         "Fleet": listing((_vehicle(each, scenario) for each in scenario.fleet), most=6),
         "Policy": f"{policy.recourse} recourse, {'with' if policy.repair else 'without'} repair",
+        "Operations": _operations(scenario),
         "Prices": _prices(scenario),
         "Plans": listing(f"{name} ({len(plan.routes)} routes)" for name, plan in plans.items()),
     }
@@ -38,6 +39,20 @@ def _figure(value: float) -> str:
 
 def _span(values: Floats) -> str:
     return " to ".join(dict.fromkeys([_figure(values.min()), _figure(values.max())]))
+
+
+def _operations(scenario: Scenario) -> str:
+    settings = scenario.settings
+    bays, slowest = settings.docks.bays, min((each for _, each in settings.speeds.steps), default=1)
+    words = {
+        "docks.loading": "loading takes time"
+        + (f", in {bays} bay{'s' * (bays > 1)}" if bays else ""),
+        "backlog.carry": "unmet demand is carried over",
+        "speeds.by_hour": f"speed varies by hour, at worst {slowest:.0%} of the usual",
+        "service.cv": f"service times have a cv of {settings.service.cv:g}",
+        "breakdowns.probability": f"{settings.breakdowns.probability:.1%} of vehicles break down",
+    }
+    return "; ".join(words[key] for key in settings.in_use())
 
 
 def _sites(scenario: Scenario) -> str:

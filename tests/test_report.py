@@ -115,9 +115,10 @@ def test_a_strategy_keeps_its_colour_and_shares_it_with_no_other():
 
 def test_keys_in_a_sentence_become_words():
     assert in_words("Next: fleet.van.count.") == "Next: vehicles (van)."
-    said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.cv.")
+    said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.other.")
     assert (
-        said == "Variation of orders matters most, with vehicles = 3. Not my.demand.cv or docks.cv."
+        said
+        == "Variation of orders matters most, with vehicles = 3. Not my.demand.cv or docks.other."
     )
 
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import twin
 from tests import awkward
-from tests.builders import plan
+from tests.builders import plan, scattered
 from twin.cli import build_app
 from twin.studies import saving
 from twin.studies.archives import archive_of, open_uploaded
@@ -151,3 +151,18 @@ def test_the_commands_in_a_downloaded_scenario_repeat_the_run(tmp_path, monkeypa
         printed = json.loads(CliRunner().invoke(build_app(), [*command, "--json"]).stdout)
         costs = [each["metrics"]["cost"]["mean"] for each in printed["strategies"]]
         assert costs == done.table["cost"].tolist()
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["deterministic", "buffer:preventive"],
+        ["deterministic:none", "buffer:preventive"],
+        ["buffer:none", "buffer:preventive"],
+    ],
+)
+def test_the_recipe_of_a_run_has_its_strategies(names):
+    scenario = scattered(0, 5, {"fleet.capacity": 20, "demand.cv": 0.2})
+    recipe = Recipe.of(twin.compare(scenario, names, iterations=5, days=5))
+    found = [(each.solver, each.recourse or "") for each in recipe.strategies(scenario)]
+    assert found == [name.partition(":")[::2] for name in names]

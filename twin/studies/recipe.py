@@ -1,14 +1,16 @@
 """A comparison's choices as one value, which can be run or written down for the command line."""
 
 import shlex
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from scenarios.files.atomic import write_text
 from scenarios.files.plans import write_plan
 from scenarios.loading import save_scenario
 from scenarios.scenario import Scenario
+from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
 from solvers.protocol import Progress, silent
 from solvers.registry import SOLVERS
@@ -23,6 +25,14 @@ def on_offer(scenario: Scenario) -> dict[str, Strategy]:
     names = [each.name for each in contenders_of(scenario, own)] if own else []
     offered = dict(zip(names, own, strict=True))
     return offered | {name: Strategy(solver=name) for name in SOLVERS if name not in offered}
+
+
+def _offered_as(name: str, offered: Mapping[str, Strategy]) -> tuple[str, str] | None:
+    """A name on offer and the policy, if any, that follows its colon."""
+    if name in offered:
+        return name, ""
+    base, _, policy = name.rpartition(":")
+    return (base, policy) if base in offered and policy in get_args(Recourse) else None
 
 
 @dataclass(frozen=True)
@@ -49,8 +59,10 @@ class Recipe:
         split = [
             (run.name, "") if run.name in offered else run.name.rpartition(":")[::2] for run in runs
         ]
-        names = tuple(dict.fromkeys(name for name, _ in split if name in offered))
-        crossed = all(name in offered and policy for name, policy in split)
+        bases, rules = (set(each) for each in zip(*split, strict=True))
+        crossed = bases <= set(offered) and all(rules) and len(runs) == len(bases) * len(rules)
+        whole = [name if crossed else run.name for run, (name, _) in zip(runs, split, strict=True)]
+        names = tuple(dict.fromkeys(name for name in whole if _offered_as(name, offered)))
         policies = [run.scenario.settings.policy.recourse for run in runs] if crossed else []
         method = next((run.plan.method for run in runs if "solver" in run.plan.method), {})
         return cls(
@@ -69,16 +81,22 @@ class Recipe:
 
     def strategies(self, scenario: Scenario) -> list[Strategy]:
         offered = on_offer(scenario)
-        return [
-            offered[name].model_copy(
-                update={"name": f"{name}:{policy}", "recourse": policy}
-                if policy
-                else {"name": name}
-            )
-            for name in self.names
-            if name in offered
-            for policy in self.policies or [""]
-        ]
+        chosen = {}
+        for name in self.names:
+            if found := _offered_as(name, offered):
+                base, own = found
+                for policy in self.policies or [own]:
+                    keys = (
+                        {"name": f"{base}:{policy}", "recourse": policy}
+                        if policy
+                        else {"name": base}
+                    )
+                    chosen[keys["name"]] = offered[base].model_copy(update=keys)
+        return list(chosen.values())
+
+    def choices(self, offered: Mapping[str, Strategy]) -> list[str]:
+        """What is on offer, and the names of a saved run that come with a policy of their own."""
+        return list(dict.fromkeys([*offered, *(x for x in self.names if _offered_as(x, offered))]))
 
     def as_planned(self, scenario: Scenario, done: Comparison | None) -> dict[str, StrategyLike]:
         """The strategies by name, each with its plan from `done` if that has one."""

@@ -85,6 +85,8 @@ class Simulation:
         names = ["cost", *(name for name in parts[0].days if name != "cost")]
         read = self.plan.method.get("reading_notes", ())
         notes = [*read, *notes, *idle_key_notes(scenario, len(self._tours))]
+        if self._policy is not None:
+            notes.append(f"Driven by {type(self._policy).__name__}, a policy that is not saved.")
         if "backlog" in names:
             notes += backlog_notes(self.daily("backlog"), replication_length(scenario))
         logs = [part.events for part in parts]
