@@ -10,9 +10,10 @@ from scenarios.errors import listing
 from scenarios.nominal import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.costs.driving import Tally, Van, drive_route
+from solvers.costs.driving import drive_route
 from solvers.costs.rules import TALLIED, cost_of, rules_of
 from solvers.costs.thresholds import thresholds_space
+from solvers.costs.van import Tally, Van
 
 
 def beyond_replay(scenario: Scenario) -> list[str]:

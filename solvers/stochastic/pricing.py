@@ -5,10 +5,11 @@ from typing import NamedTuple
 from scenarios.compiled import Floats, Ints, inline, lean
 from scenarios.days import Days
 from scenarios.nominal import Layout
-from solvers.costs.driving import Tally, Van, drive_route
+from solvers.costs.driving import drive_route
 from solvers.costs.repair import repaired_length
 from solvers.costs.rules import FIXED_COST, LATENESS, OVERTIME, TRAVEL_COST, UNMET_COST, Rules
 from solvers.costs.thresholds import Thresholds, length_on_grid
+from solvers.costs.van import Tally, Van
 from solvers.stochastic.exposure import Exposure, fill_exposures
 
 # Nothing can fail; the sum of orders decides; the restocking recursion; sampled days.
