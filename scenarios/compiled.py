@@ -23,13 +23,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from ((?:scenarios|solvers|twin)[\w.]*) import", re.MULTILINE)
-_COMPILED = re.compile(r"^@(kernel|lean|inline)$|\(NamedTuple\):$", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|lean|inline|inner)$|\(NamedTuple\):$", re.MULTILINE)
 _CONFIG_LOCK = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that may allocate arrays."""
-    return _compile(function, _nrt=True)
+    return _compile(function, _nrt=True, forceinline=False)
 
 
 def lean(function: Function) -> Function:
@@ -38,12 +38,21 @@ def lean(function: Function) -> Function:
     It does without reference counts, which otherwise cost two atomic operations for each array
     in each named tuple at each call.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """Compile a small `lean` function into its callers, so that their loops can be vectorised."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def inner(function: Function) -> Function:
+    """As `inline`, for a function that only kernels call. Calling it from Python crashes.
+
+    Handing large tuples from one function to another is slow, so a hot loop should be one function.
+    Leaving out each part's door to Python keeps that quick to compile.
+    """
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 def _compile(function: Function, **flags: Any) -> Function:
@@ -53,6 +62,7 @@ def _compile(function: Function, **flags: Any) -> Function:
         usual = config.CACHE_DIR
         config.CACHE_DIR = folder or usual
         try:
+            flags["no_cfunc_wrapper"] = True
             compiler: Any = numba.njit(nogil=True, error_model="numpy", cache=bool(folder), **flags)
             return compiler(function)
         finally:

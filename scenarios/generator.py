@@ -93,5 +93,5 @@ def fill_normal(key: np.uint64, first_day: int, out: Floats) -> None:
         chance = uniform(key, first_day + day)
         out[day] = _central_quantile(chance) if _TAIL <= chance <= 1 - _TAIL else np.inf
     for day in range(len(out)):
-        if out[day] == np.inf:
+        while out[day] == np.inf:  # With `if`, it is vectorised and every day takes a logarithm.
             out[day] = _tail_quantile(uniform(key, first_day + day))

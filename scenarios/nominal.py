@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from scenarios.compiled import Floats, Ints, lean
+from scenarios.compiled import Floats, Ints, inline, lean
 from scenarios.scenario import Scenario
 
 TOLERANCE = 1e-9  # Of a capacity: so that 0.1 + 0.2 fits in 0.3.
@@ -55,7 +55,7 @@ def layout_of(scenario: Scenario) -> Layout:
     return _LAYOUTS[scenario]
 
 
-@lean
+@inline
 def nominal_service(layout: Layout, site: int) -> float:
     amount = layout.demand[site] + layout.pickup[site]
     return layout.service[site] + layout.service_per_unit[site] * amount

@@ -138,32 +138,56 @@ def draw_cancellations(keys: Keys, chances: Floats, first_day: int, present: Fla
                 row[day] &= uniform(key, first_day + day) >= chance
 
 
-@inline
-def uniform_leg_factor(
-    traffic: Traffic, origin: np.uint64, destination: np.uint64, day: int
-) -> float:
-    """`leg_factor` for uniform factors without correlation, from the keys of the leg's ends."""
-    chance = uniform(leg_key(origin, destination), traffic.first_day + day)
-    return traffic.shift + traffic.scale * chance
-
-
-@inline
+@lean
 def leg_factor(traffic: Traffic, origin: int, destination: int, day: int) -> float:
     """What the leg's time and cost are multiplied by. `day` counts from `traffic.first_day`."""
     if traffic.scale == 0.0:
         return traffic.shift
-    if traffic.kind == UNIFORM and traffic.own_weight == 1.0:
-        return uniform_leg_factor(traffic, traffic.keys[origin], traffic.keys[destination], day)
     key = leg_key(traffic.keys[origin], traffic.keys[destination])
     chance = uniform(key, traffic.first_day + day)
+    if traffic.kind == UNIFORM and traffic.own_weight == 1.0:
+        return traffic.shift + traffic.scale * chance
     score = traffic.own_weight * normal_quantile(chance) + traffic.common[day]
     if traffic.kind == UNIFORM:
         return traffic.shift + traffic.scale * normal_cdf(score)
-    return math.exp(traffic.shift + traffic.scale * score)
+    return _exp(traffic.shift + traffic.scale * score)
 
 
 @lean
 def fill_leg_factors(traffic: Traffic, origin: int, destination: int, out: Floats) -> None:
-    """One leg's factor on each of the days."""
-    for day in range(len(out)):
-        out[day] = leg_factor(traffic, origin, destination, day)
+    """One leg's `leg_factor` on each of the days, in loops that are vectorised."""
+    shift, scale, own_weight, common = (
+        traffic.shift,
+        traffic.scale,
+        traffic.own_weight,
+        traffic.common,
+    )
+    key = leg_key(traffic.keys[origin], traffic.keys[destination])
+    if scale == 0.0:
+        for day in range(len(out)):
+            out[day] = shift
+    elif traffic.kind == UNIFORM and own_weight == 1.0:
+        for day in range(len(out)):
+            out[day] = shift + scale * uniform(key, traffic.first_day + day)
+    elif traffic.kind == UNIFORM:
+        fill_normal(key, traffic.first_day, out)
+        for day in range(len(out)):
+            out[day] = shift + scale * normal_cdf(own_weight * out[day] + common[day])
+    else:
+        fill_normal(key, traffic.first_day, out)
+        for day in range(len(out)):
+            out[day] = _exp(shift + scale * (own_weight * out[day] + common[day]))
+
+
+@inline
+def _exp(power: float) -> float:
+    """A series for a 64th of the power, squared six times; `math.exp` cannot be vectorised.
+
+    The relative error is below 1e-13 for powers within ±8.
+    """
+    part, value = power / 64, 1.0
+    for order in range(9, 0, -1):
+        value = 1.0 + value * part * (1.0 / order)
+    for _ in range(6):
+        value *= value
+    return value

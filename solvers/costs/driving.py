@@ -6,7 +6,7 @@ a feature that the scenario lacks costs one test a stop rather than one a day.
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, Ints, inline, lean
+from scenarios.compiled import Flags, Floats, Ints, inner, lean
 from scenarios.days import Days
 from scenarios.nominal import (
     TIME_TOLERANCE,
@@ -15,6 +15,7 @@ from scenarios.nominal import (
     nominal_service,
     schedule,
 )
+from scenarios.sampling import leg_factor
 from solvers.costs.handover import hand_over, leave_unmet
 from solvers.costs.rules import (
     FIXED_COST,
@@ -26,7 +27,7 @@ from solvers.costs.rules import (
     Rules,
 )
 from solvers.costs.thresholds import Thresholds, fill_thresholds, only_collects
-from solvers.costs.van import Stop, Tally, Van, drive_leg, drive_on, lone_factor
+from solvers.costs.van import Stop, Tally, Van, drive_leg, drive_on
 
 
 @lean
@@ -62,7 +63,7 @@ def drive_route(
         _choose_to_go(layout, rules, days, stop, van, tally)
         if rules.recourse == PREVENTIVE:
             _refill_first(layout, days, stop, van, thresholds.by_day[place], by_room, tally)
-        drive_on(layout, days.traffic, stop.site, van, count)
+        drive_on(layout, days.traffic, stops[place - 1] if place else depot, stop.site, van, count)
         if rules.timed:
             _wait_for_window(layout, days.present[stop.site], stop.site, van, tally.days[LATENESS])
         for turn in range(2 if layout.pickup[stop.site] > 0 else 1):
@@ -73,7 +74,7 @@ def drive_route(
                 van.clock[day] += service if van.going[day] & present[day] else 0.0
     for day in range(count):
         van.going[day] = van.at[day] != depot
-    drive_on(layout, days.traffic, depot, van, count)
+    drive_on(layout, days.traffic, stops[-1] if len(stops) else depot, depot, van, count)
     for day in range(count):
         if van.going[day]:
             tally.days[TRAVEL_COST, day] += van.driven[day] * fleet.distance_cost[vehicle]
@@ -82,12 +83,12 @@ def drive_route(
             tally.days[LATENESS, day] += _past(van.clock[day], layout.latest[depot])
 
 
-@inline
+@inner
 def _past(clock: float, limit: float) -> float:
     return clock - limit if clock > limit + 1e-9 else 0.0
 
 
-@inline
+@inner
 def _choose_to_go(
     layout: Layout, rules: Rules, days: Days, stop: Stop, van: Van, tally: Tally
 ) -> None:
@@ -104,13 +105,13 @@ def _choose_to_go(
                 leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
 
 
-@inline
+@inner
 def _ends_in_time(layout: Layout, stop: Stop, arrival: float) -> bool:
     done = max(arrival, layout.earliest[stop.site]) + nominal_service(layout, stop.site)
     return done + layout.duration[stop.site, stop.depot] <= stop.deadline
 
 
-@inline
+@inner
 def _refill_first(
     layout: Layout, days: Days, stop: Stop, van: Van, lowest: Floats, by_room: bool, tally: Tally
 ) -> None:
@@ -120,12 +121,12 @@ def _refill_first(
             here, depot = van.at[day], stop.depot
             detour = layout.duration[here, depot] + layout.duration[depot, stop.site]
             if here != depot and _ends_in_time(layout, stop, van.clock[day] + detour):
-                drive_leg(layout, lone_factor(days.traffic, here, depot, day), depot, van, day)
+                drive_leg(layout, leg_factor(days.traffic, here, depot, day), depot, van, day)
                 van.load[day], van.held[day] = van.loads[stop.place], 0.0
                 tally.days[RESTOCKS, day] += 1
 
 
-@inline
+@inner
 def _wait_for_window(layout: Layout, present: Flags, site: int, van: Van, lateness: Floats) -> None:
     earliest, latest = layout.earliest[site], layout.latest[site]
     for day in range(len(present)):

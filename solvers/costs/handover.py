@@ -1,12 +1,12 @@
 """The replay at a customer: handing goods over, and the recourse when they do not suffice."""
 
-from scenarios.compiled import inline
+from scenarios.compiled import inner
 from scenarios.days import Days
 from scenarios.nominal import (
     TOLERANCE,
     Layout,
 )
-from scenarios.sampling import Traffic
+from scenarios.sampling import Traffic, leg_factor
 from solvers.costs.rules import (
     FAILURES,
     NONE,
@@ -18,10 +18,10 @@ from solvers.costs.rules import (
     UNSPLIT,
     Rules,
 )
-from solvers.costs.van import Stop, Tally, Van, drive_leg, lone_factor
+from solvers.costs.van import Stop, Tally, Van, drive_leg
 
 
-@inline
+@inner
 def hand_over(
     layout: Layout, rules: Rules, days: Days, stop: Stop, collecting: bool, van: Van, tally: Tally
 ) -> None:
@@ -47,12 +47,12 @@ def hand_over(
                 )
 
 
-@inline
+@inner
 def _available(stop: Stop, collecting: bool, van: Van, day: int) -> float:
     return stop.capacity - van.load[day] - van.held[day] if collecting else van.load[day]
 
 
-@inline
+@inner
 def _recover(
     layout: Layout,
     rules: Rules,
@@ -85,8 +85,8 @@ def _recover(
         if rules.recourse == NONE or end > stop.deadline:
             leave_unmet(rules, site, day, need, tally)
             return
-        drive_leg(layout, lone_factor(traffic, site, depot, day), depot, van, day)
-        drive_leg(layout, lone_factor(traffic, depot, site, day), site, van, day)
+        drive_leg(layout, leg_factor(traffic, site, depot, day), depot, van, day)
+        drive_leg(layout, leg_factor(traffic, depot, site, day), site, van, day)
         tally.days[RESTOCKS, day] += 1
         van.held[day] = 0.0
         if collecting:
@@ -95,7 +95,7 @@ def _recover(
             van.load[day] = min(capacity, max(van.loads[stop.place], need))
 
 
-@inline
+@inner
 def leave_unmet(rules: Rules, site: int, day: int, amount: float, tally: Tally) -> None:
     tally.days[UNMET, day] += amount
     tally.days[UNMET_COST, day] += amount * rules.unmet_price[site]

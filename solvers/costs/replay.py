@@ -47,6 +47,7 @@ def van_space(most_stops: int, days: int) -> Van:
         held=np.zeros(days),
         clock=np.zeros(days),
         driven=np.zeros(days),
+        factors=np.zeros(days),
         going=np.zeros(days, dtype=bool),
         lacking=np.zeros(days, dtype=bool),
         failed=np.zeros(days, dtype=bool),

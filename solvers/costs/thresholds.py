@@ -20,6 +20,7 @@ class Grids(NamedTuple):
 
     step: Floats
     steps: Ints
+    exact: Flags
     fewest: Ints
     start: Ints
     chances: Floats
@@ -39,6 +40,7 @@ def stacked(rows: list[Grid]) -> Grids:
     return Grids(
         step=np.array([grid.step for grid in rows]),
         steps=np.array([grid.steps for grid in rows]),
+        exact=np.array([grid.exact for grid in rows]),
         fewest=np.array([grid.fewest for grid in rows]),
         start=np.array([grid.start for grid in rows]) + offsets[:, None],
         chances=np.concatenate([grid.chances for grid in rows]),
@@ -85,7 +87,7 @@ def length_on_grid(
     grid = Grid(
         grids.step[row],
         grids.steps[row],
-        False,
+        grids.exact[row],
         grids.fewest[row],
         grids.start[row],
         grids.chances,

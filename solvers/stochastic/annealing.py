@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inline, lean
+from scenarios.compiled import inner, lean
 from scenarios.generator import scramble
 from solvers.stochastic.judging import is_acceptable
 from solvers.stochastic.pricing import Pricing
@@ -55,25 +55,25 @@ def anneal(
             _adapt_penalties(problem, routing, window)
 
 
-@inline
+@inner
 def _propose(problem: Problem, routing: Routing) -> None:
     seed = random_customer(problem, routing)
-    if chance(routing) < _RECONNECT_CHANCE:
+    removes = chance(routing) >= _RECONNECT_CHANCE
+    if not removes:
         reconnect(problem, routing, seed)
-        return
-    if len(problem.kinds) > 1 and chance(routing) < _VEHICLE_CHANCE:
+    elif len(problem.kinds) > 1 and chance(routing) < _VEHICLE_CHANCE:
         change_vehicle(problem, routing, routing.slot_of[seed])
-        if chance(routing) < 0.3:
-            return
-    # The estimate of risk is rough, and tails count for more under other measures than the mean.
-    # So each step weighs it differently.
-    widest = 4.0 if problem.traits.risk == MEAN else 30.0
-    routing.control[0].caution = 0.5 * widest ** chance(routing)
-    remove_strings(problem, routing, seed)
+        removes = chance(routing) < 0.7
+    if removes:
+        # The estimate of risk is rough, and tails count for more under other measures than the
+        # mean. So each step weighs it differently.
+        widest = 4.0 if problem.traits.risk == MEAN else 30.0
+        routing.control[0].caution = 0.5 * widest ** chance(routing)
+        remove_strings(problem, routing, seed)
     recreate(problem, routing)
 
 
-@inline
+@inner
 def _keep(problem: Problem, routing: Routing, memory: Memory) -> None:
     control = routing.control[0]
     touched = routing.touched[: control.touched]
@@ -100,7 +100,7 @@ def note_best(routing: Routing, memory: Memory) -> None:
         count += route.size
 
 
-@inline
+@inner
 def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None:
     """Keep each set of customers in its cheapest order. In a clash, the better plan's wins."""
     route, objective = routing.routes[slot], routing.control[0].objective
@@ -119,7 +119,7 @@ def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None
         entry.objective = min(entry.objective, objective)
 
 
-@inline
+@inner
 def _adapt_penalties(problem: Problem, routing: Routing, window: int) -> None:
     """Quickly at first, and then slowly: penalties that swing keep the plan from settling."""
     control, traits = routing.control[0], problem.traits
@@ -135,6 +135,6 @@ def _adapt_penalties(problem: Problem, routing: Routing, window: int) -> None:
     control.steps_within_load = control.steps_within_time = 0
 
 
-@inline
+@inner
 def _scaled(penalty: float, log_factor: float, unit: float) -> float:
     return min(max(penalty * math.exp(log_factor), 0.05 * unit), 1e6 * unit)

@@ -29,8 +29,9 @@ STEPS_AN_ITERATION = 25
 
 _HOTTEST, _COLDEST = 0.4, 0.03
 _ROUND = 25  # A round takes this many steps times the square of the number of customers.
+_AFRESH = 2
 _POOLED, _TREE = 4000, 1500
-_MEAN_DAYS, _RISK_DAYS = 400, 2000
+_MEAN_DAYS, _RISK_DAYS = 250, 2000
 _RECOMBINING_SHARE = 0.1
 
 
@@ -122,6 +123,11 @@ class Campaign:
             if last:  # Recombining left some time over: polish its result.
                 searching_ends, heat = self._deadline, min(heat, 0.1)
             start = self.best.tours if self.best else self._searches[0].present()
+            # Annealing seldom moves a whole vehicle from one district to another, so every other
+            # round begins afresh, if there is the time for a full one.
+            has_time = ended + (ended - began) < searching_ends
+            if self.best and self._recombines and self._rounds % _AFRESH and has_time and not last:
+                start = []
 
     def offer(self, tours: list[Tour] | None) -> None:
         """Keep a plan that is within the limits, if it is the best so far."""

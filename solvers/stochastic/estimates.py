@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from scenarios.compiled import Floats, inline
+from scenarios.compiled import Floats, inner
 from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
 from solvers.stochastic.state import Problem
 
@@ -21,7 +21,7 @@ class Span(NamedTuple):
     latest: float
 
 
-@inline
+@inner
 def joined(first: Span, travel: float, second: Span) -> Span:
     reach = first.duration - first.warp + travel
     wait = max(second.earliest - reach - first.latest, 0.0)
@@ -34,23 +34,23 @@ def joined(first: Span, travel: float, second: Span) -> Span:
     )
 
 
-@inline
+@inner
 def span_at(row: Floats, first: int) -> Span:
     return Span(row[first], row[first + 1], row[first + 2], row[first + 3])
 
 
-@inline
+@inner
 def warp_of(span: Span, shift: float) -> float:
     warp = span.warp + max(0.0, span.duration - shift)
     return warp if warp > 0.5 * TIME_TOLERANCE else 0.0
 
 
-@inline
+@inner
 def excess_of(load: float, room: float) -> float:
     return load - room if load > room * (1 + TOLERANCE) else 0.0
 
 
-@inline
+@inner
 def penalty(problem: Problem, control: Any, excess: float, warp: float) -> float:
     """Breaking a limit at all has a price too, or the search would settle just beyond it."""
     load = excess + LEAST_BREACH * problem.traits.typical_load if excess > 0 else 0.0
@@ -58,7 +58,7 @@ def penalty(problem: Problem, control: Any, excess: float, warp: float) -> float
     return control.load_penalty * load + control.time_penalty * time
 
 
-@inline
+@inner
 def _tail(problem: Problem, row: int, score: float) -> float:
     """P(Z > score), or E(Z - score)+."""
     if score <= -TAIL_REACH:
@@ -67,7 +67,7 @@ def _tail(problem: Problem, row: int, score: float) -> float:
     return problem.tails[row, int(place + 0.5)]
 
 
-@inline
+@inner
 def load_risk(
     problem: Problem, kind: Any, mean: float, variance: float, deviations: float, stake: float
 ) -> float:
@@ -84,7 +84,7 @@ def load_risk(
     return stake * kind.rate * trips
 
 
-@inline
+@inner
 def overtime_risk(problem: Problem, duration: float, shift: float) -> float:
     spread = problem.traits.duration_cv * duration
     if shift - duration >= TAIL_REACH * spread or spread == 0:
@@ -94,7 +94,7 @@ def overtime_risk(problem: Problem, duration: float, shift: float) -> float:
     )
 
 
-@inline
+@inner
 def late_risk(problem: Problem, slack: float) -> float:
     spread = problem.traits.arrival_deviation
     if slack >= TAIL_REACH * spread or spread == 0:

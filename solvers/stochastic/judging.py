@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from scenarios.compiled import Floats, inline, lean
+from scenarios.compiled import Floats, inline, inner, lean
 from scenarios.nominal import peak_load, schedule
 from solvers.costs.repair import repaired_length
 from solvers.stochastic.estimates import excess_of, penalty
 from solvers.stochastic.objective import weigh_days
 from solvers.stochastic.pricing import Pricing, chance_driven, price_route
-from solvers.stochastic.routes import refresh
+from solvers.stochastic.routes import refresh_alone
 from solvers.stochastic.ruin import reverse_stops
 from solvers.stochastic.state import MEAN, Memory, Problem, Routing
 
@@ -16,7 +16,7 @@ KEPT, TRIED = 0, 1
 _TRUST = 0.5  # The share of estimated risk that is taken as certain when screening.
 
 
-@inline
+@inner
 def is_acceptable(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, allowance: float
 ) -> bool:
@@ -40,7 +40,7 @@ def is_acceptable(
         seen = max(0.0, saved.price - kind.fixed_cost - kind.rate * saved.length)
         likely_risk += route.load_risk - max(0.0, saved.load_risk - seen)
     allowance -= penalties
-    if rise + (0.0 if traits.cheap else _TRUST * max(0.0, likely_risk)) > allowance:
+    if rise + _TRUST * max(0.0, likely_risk) > allowance:
         return False
     if traits.reversible or not traits.plain:
         for slot in touched:
@@ -57,7 +57,7 @@ def is_acceptable(
     return True
 
 
-@inline
+@inner
 def _travel_price(problem: Problem, routing: Routing, slot: int) -> float:
     """What the route costs if nothing fails."""
     route = routing.routes[slot]
@@ -68,7 +68,7 @@ def _travel_price(problem: Problem, routing: Routing, slot: int) -> float:
     return kind.fixed_cost * chance_driven(problem.absence, stops) + kind.rate * length
 
 
-@lean
+@inline
 def price_slot(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, slot: int
 ) -> None:
@@ -82,7 +82,7 @@ def price_slot(
                 memory.daily[TRIED, slot, day] = 0.0
         return
     entry = route.key % np.uint64(len(memory.cache_keys))
-    caches = traits.risk == MEAN and not traits.cheap
+    caches = traits.risk == MEAN
     if caches and memory.cache_keys[entry] == route.key:
         route.price, turns = abs(memory.cache_prices[entry]), memory.cache_prices[entry] < 0
     else:
@@ -100,10 +100,10 @@ def price_slot(
             memory.cache_prices[entry] = -route.price if turns else route.price
     if turns:
         reverse_stops(routing, slot, 0, route.size)
-        refresh(problem, routing, slot)
+        refresh_alone(problem, routing, slot)
 
 
-@inline
+@inner
 def _may_turn(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, slot: int
 ) -> bool:
@@ -111,6 +111,8 @@ def _may_turn(
     route, traits = routing.routes[slot], problem.traits
     reverse = memory.reverse[: route.size]
     if not traits.reversible or route.size == 1:
+        return False
+    if traits.by_ends and problem.sites[reverse[-1]].stake >= problem.sites[reverse[0]].stake:
         return False
     if traits.pickups:
         peak, room = peak_load(pricing.layout, reverse), problem.kinds[route.kind].room
@@ -122,7 +124,7 @@ def _may_turn(
     return True
 
 
-@lean
+@inner
 def _risk_is_acceptable(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, allowance: float
 ) -> bool:

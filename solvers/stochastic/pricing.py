@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.compiled import Floats, Ints, inline, lean
+from scenarios.compiled import Floats, Ints, inner, lean
 from scenarios.days import Days
 from scenarios.nominal import Layout
 from solvers.costs.driving import drive_route
@@ -37,7 +37,7 @@ class Pricing(NamedTuple):
     training: Training
 
 
-@inline
+@inner
 def chance_driven(absence: Floats, stops: Ints) -> float:
     nobody = 1.0
     for site in stops:
@@ -76,7 +76,7 @@ def price_route(pricing: Pricing, stops: Ints, kind: int) -> float:
     return cost + length * pricing.travel_factor * layout.vehicles.distance_cost[kind]
 
 
-@inline
+@inner
 def _replayed(
     layout: Layout, rules: Rules, thresholds: Thresholds, training: Training, stops: Ints, kind: int
 ) -> float:

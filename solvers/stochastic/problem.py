@@ -3,16 +3,14 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from scenarios.compiled import Floats
+from scenarios.compiled import Floats, Ints
 from scenarios.generator import keys_for
 from scenarios.scenario import Scenario
 from solvers.costs.rules import rules_of
 from solvers.stochastic.estimates import TAIL_POINTS, TAIL_REACH
-from solvers.stochastic.exposure import CONVOLVED
-from solvers.stochastic.pricing import EXPOSED, LENGTH, REPLAYED, Pricing
+from solvers.stochastic.pricing import LENGTH, REPLAYED, Pricing
 from solvers.stochastic.state import KIND, RISKS, SITE, Problem, Records, Traits
 
 _NEIGHBOURS = 100
@@ -44,13 +42,13 @@ def problem_of(
     )
 
 
-def _neighbours(scenario: Scenario, inbound: Floats) -> NDArray[np.int32]:
+def _neighbours(scenario: Scenario, inbound: Floats) -> Ints:
     first, count = scenario.depot_count, min(_NEIGHBOURS, len(scenario.customers))
     apart = scenario.distance[:, first:] + inbound[:, first:]
     np.fill_diagonal(apart[first:], -1.0)
     nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
     order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
-    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1) + first, dtype=np.int32)
+    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1) + first, dtype=np.int64)
 
 
 def _sites(scenario: Scenario) -> Records:
@@ -90,7 +88,7 @@ def _traits(
     scenario: Scenario,
     pricing: Pricing,
     sites: Records,
-    neighbours: NDArray[np.int32],
+    neighbours: Ints,
     symmetric: bool,
     gamma: int,
 ) -> Traits:
@@ -108,9 +106,9 @@ def _traits(
         pickups=scenario.has_pickups,
         timed=scenario.has_windows or scenario.has_shifts,
         reversible=not scenario.has_windows and not (plain and symmetric),
+        by_ends=pricing.method == REPLAYED and symmetric and not scenario.has_pickups,
         skips=rules_of(scenario).skips,
         plain=plain,
-        cheap=plain or (pricing.method == EXPOSED and pricing.exposure.method < CONVOLVED),
         gamma=gamma,
         risk=RISKS.index(settings.planning.risk if pricing.method == REPLAYED else "mean"),
         cvar_level=settings.planning.cvar_level,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inline, lean
+from scenarios.compiled import inline, inner, lean
 from solvers.stochastic.estimates import (
     Span,
     excess_of,
@@ -33,23 +33,27 @@ class Insertion(NamedTuple):
 
 @lean
 def recreate(problem: Problem, routing: Routing) -> None:
+    """Bring the touched routes up to date, and insert the removed customers."""
     control = routing.control[0]
     _sort_removed(problem, routing)
     # One customer rarely pays for a route, though those that follow it might.
     insists = chance(routing) < _NEW_ROUTE_CHANCE
-    for site in routing.removed[: control.removed]:
-        best = _new_route(problem, routing, site)
-        if not (insists and best.place >= 0):
-            best = best_insertion(problem, routing, site, best, BLINK_CHANCE)
-        if best.place < 0:
-            best = best_insertion(problem, routing, site, best, 0.0)
-        insists = False
-        insert(problem, routing, site, best)
+    touched = control.touched
+    for turn in range(touched + control.removed):
+        if turn < touched:
+            slot = routing.touched[turn]
+        else:
+            site = routing.removed[turn - touched]
+            best = _new_route(problem, routing, site)
+            if not (insists and best.place >= 0):
+                best = best_insertion(problem, routing, site, best, BLINK_CHANCE)
+            slot, insists = _insert(routing, site, best), False
+        refresh(problem, routing, slot)
     control.removed = 0
 
 
-@inline
-def insert(problem: Problem, routing: Routing, site: int, where: Insertion) -> None:
+@inner
+def _insert(routing: Routing, site: int, where: Insertion) -> int:
     slot, place = (free_slot(routing), 0) if where.slot < 0 else (where.slot, where.place)
     touch(routing, slot)
     route, stops = routing.routes[slot], routing.stops[slot]
@@ -57,10 +61,10 @@ def insert(problem: Problem, routing: Routing, site: int, where: Insertion) -> N
         stops[later] = stops[later - 1]
     stops[place] = site
     resize(routing, slot, route.size + 1, where.place if where.slot < 0 else route.kind)
-    refresh(problem, routing, slot)
+    return slot
 
 
-@inline
+@inner
 def _sort_removed(problem: Problem, routing: Routing) -> None:
     """At random, largest first, farthest first, nearest first, or tightest window first."""
     rule = chance(routing) * (14 if problem.traits.timed else 11)
@@ -82,7 +86,7 @@ def _sort_removed(problem: Problem, routing: Routing) -> None:
         keys[place], removed[place] = key, number
 
 
-@inline
+@inner
 def _new_route(problem: Problem, routing: Routing, number: int) -> Insertion:
     control, site = routing.control[0], problem.sites[number]
     best = Insertion(np.inf, -1, -1)
@@ -104,7 +108,7 @@ def _new_route(problem: Problem, routing: Routing, number: int) -> Insertion:
     return best
 
 
-@lean
+@inline
 def best_insertion(
     problem: Problem, routing: Routing, site: int, best: Insertion, blink: float
 ) -> Insertion:
@@ -112,23 +116,31 @@ def best_insertion(
     control = routing.control[0]
     control.stamp += 1
     near = problem.neighbours[site, : _NEAR if control.top > _FEW_ROUTES else 0]
+    apart = 0.0
     for turn in range(len(near) + control.top):
         if turn == len(near) and turn > 0:
-            reach = problem.distance[site, near[-1]] * problem.kinds[0].rate
-            if best.cost < reach:
+            apart = problem.distance[site, near[-1]] + problem.inbound[site, near[-1]]
+            if best.cost < 0.5 * apart * problem.kinds[0].rate:
                 break
         slot = routing.slot_of[near[turn]] if turn < len(near) else turn - len(near)
         if slot >= 0 and routing.marks[slot, 1] != control.stamp:
             routing.marks[slot, 1] = control.stamp
             if 0 < routing.routes[slot].size < routing.stops.shape[1]:
-                best = _best_in_route(problem, routing, site, slot, best, blink)
+                best = _best_in_route(problem, routing, site, slot, apart, best, blink)
     return best
 
 
-@inline
+@inner
 def _best_in_route(
-    problem: Problem, routing: Routing, number: int, slot: int, best: Insertion, blink: float
+    problem: Problem,
+    routing: Routing,
+    number: int,
+    slot: int,
+    apart: float,
+    best: Insertion,
+    blink: float,
 ) -> Insertion:
+    """A round trip from the customer to any stop of this route is at least `apart`."""
     route, site, traits = routing.routes[slot], problem.sites[number], problem.traits
     kind, stops, legs = problem.kinds[route.kind], routing.stops[slot], routing.legs[slot]
     least_peak = max(route.demand + site.demand, route.pickup + site.pickup, route.peak)
@@ -136,8 +148,10 @@ def _best_in_route(
     if for_load >= best.cost:
         return best
     outbound, inbound = problem.distance[number], problem.inbound[number]
-    before, longest_detour = kind.depot, (best.cost - for_load) / kind.rate
-    for place in range(route.size + 1):
+    longest_detour = (best.cost - for_load) / kind.rate
+    only_ends = apart - route.longest_leg >= longest_detour
+    for place in range(0, route.size + 1, route.size if only_ends else 1):
+        before = stops[place - 1] if place else kind.depot
         after = stops[place] if place < route.size else kind.depot
         detour = inbound[before] + outbound[after] - legs[place]
         if detour < longest_detour:
@@ -148,14 +162,13 @@ def _best_in_route(
                 cost += _load_cost(problem, routing, number, slot, peak) - for_load
             if traits.timed:
                 cost += _time_cost(problem, routing, number, slot, place, before, after)
-            if cost < best.cost and chance(routing) >= blink:
+            if cost < best.cost and (best.place < 0 or chance(routing) >= blink):
                 best = Insertion(cost, slot, place)
                 longest_detour = (cost - for_load) / kind.rate
-        before = after
     return best
 
 
-@inline
+@inner
 def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak: float) -> float:
     control, route, site = routing.control[0], routing.routes[slot], problem.sites[number]
     kind = problem.kinds[route.kind]
@@ -168,7 +181,7 @@ def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak:
     return cost + control.caution * (risk - route.load_risk)
 
 
-@inline
+@inner
 def _time_cost(
     problem: Problem, routing: Routing, number: int, slot: int, place: int, before: int, after: int
 ) -> float:

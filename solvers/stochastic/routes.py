@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import Floats, inline, lean
+from scenarios.compiled import Floats, inner, lean
 from scenarios.generator import scramble
 from solvers.stochastic.estimates import (
     Span,
@@ -15,7 +15,7 @@ from solvers.stochastic.estimates import (
 from solvers.stochastic.state import Problem, Routing
 
 
-@inline
+@inner
 def touch(routing: Routing, slot: int) -> None:
     """Call this before changing a route, so that the step can be undone."""
     control = routing.control[0]
@@ -29,7 +29,7 @@ def touch(routing: Routing, slot: int) -> None:
             routing.saved_stops[slot, place] = routing.stops[slot, place]
 
 
-@inline
+@inner
 def resize(routing: Routing, slot: int, size: int, kind: int) -> None:
     route = routing.routes[slot]
     routing.in_use[route.kind] -= route.size > 0
@@ -37,7 +37,7 @@ def resize(routing: Routing, slot: int, size: int, kind: int) -> None:
     route.size, route.kind = size, kind
 
 
-@inline
+@inner
 def free_slot(routing: Routing) -> int:
     """-1 if there is none."""
     for slot in range(len(routing.routes)):
@@ -46,7 +46,7 @@ def free_slot(routing: Routing) -> int:
     return -1
 
 
-@inline
+@inner
 def undo(problem: Problem, routing: Routing) -> None:
     for slot in routing.touched[: routing.control[0].touched]:
         saved = routing.saved_routes[slot]
@@ -59,18 +59,24 @@ def undo(problem: Problem, routing: Routing) -> None:
 
 
 @lean
+def refresh_alone(problem: Problem, routing: Routing, slot: int) -> None:
+    """`refresh` as a call, for Python and for rare paths."""
+    refresh(problem, routing, slot)
+
+
+@inner
 def refresh(problem: Problem, routing: Routing, slot: int) -> None:
     """Recompute all that follows from a route's stops, except its true price."""
     route, traits = routing.routes[slot], problem.traits
     kind, size = problem.kinds[route.kind], route.size
     key, here = np.uint64(route.kind), kind.depot
-    length = demand = pickup = bias = variance = deviation = stakes = 0.0
+    length = longest_leg = demand = pickup = bias = variance = deviation = stakes = 0.0
     for place in range(size):
         number = routing.stops[slot, place]
         site = problem.sites[number]
         routing.slot_of[number] = slot
-        routing.legs[slot, place] = problem.distance[here, number]
-        length += problem.distance[here, number]
+        leg = routing.legs[slot, place] = problem.distance[here, number]
+        length, longest_leg = length + leg, max(longest_leg, leg if place else 0.0)
         key = key * np.uint64(0x100000001B3) + site.key
         demand, pickup, bias = demand + site.demand, pickup + site.pickup, bias + site.bias
         variance, deviation = variance + site.variance, deviation + site.deviation
@@ -78,7 +84,7 @@ def refresh(problem: Problem, routing: Routing, slot: int) -> None:
         here = number
     routing.legs[slot, size] = problem.distance[here, kind.depot]
     route.key = scramble(key) if size else np.uint64(0)
-    route.length = length + routing.legs[slot, size]
+    route.length, route.longest_leg = length + routing.legs[slot, size], longest_leg
     route.demand, route.pickup, route.bias = demand, pickup, bias
     route.variance, route.deviation, route.stakes = variance, deviation, stakes
     route.peak = _refresh_loads(problem, routing, slot) if traits.pickups else demand
@@ -96,7 +102,7 @@ def refresh(problem: Problem, routing: Routing, slot: int) -> None:
         _refresh_spans(problem, routing, slot)
 
 
-@inline
+@inner
 def _refresh_loads(problem: Problem, routing: Routing, slot: int) -> float:
     route, loads = routing.routes[slot], routing.loads[slot]
     load = loads[0, 0] = loads[0, 1] = route.demand
@@ -109,7 +115,7 @@ def _refresh_loads(problem: Problem, routing: Routing, slot: int) -> float:
     return loads[0, 1]
 
 
-@inline
+@inner
 def _refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
     route, largest, gamma = routing.routes[slot], routing.scratch, problem.traits.gamma
     count = 0
@@ -126,7 +132,7 @@ def _refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
     route.least_surge = largest[count - 1] if count == gamma else 0.0
 
 
-@inline
+@inner
 def _refresh_spans(problem: Problem, routing: Routing, slot: int) -> None:
     route, spans, stops = routing.routes[slot], routing.spans[slot], routing.stops[slot]
     kind = problem.kinds[route.kind]
@@ -150,12 +156,12 @@ def _refresh_spans(problem: Problem, routing: Routing, slot: int) -> None:
     _store(span, spans[0], 4)
 
 
-@inline
+@inner
 def span_of(problem: Problem, number: int) -> Span:
     site = problem.sites[number]
     return Span(site.service, 0.0, site.earliest, site.latest)
 
 
-@inline
+@inner
 def _store(span: Span, row: Floats, first: int) -> None:
     row[first], row[first + 1], row[first + 2], row[first + 3] = span

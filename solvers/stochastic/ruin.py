@@ -1,7 +1,10 @@
-"""Taking a plan apart: string removal (Christiaens and Vanden Berghe 2020), and what it lacks."""
+"""Taking a plan apart: string removal (Christiaens and Vanden Berghe 2020), and what it lacks.
 
-from scenarios.compiled import inline, lean
-from solvers.stochastic.routes import refresh, resize, touch
+These moves leave the touched routes' figures for `recreate` to refresh.
+"""
+
+from scenarios.compiled import inner
+from solvers.stochastic.routes import resize, touch
 from solvers.stochastic.state import Problem, Routing, below, chance
 
 _MEAN_REMOVED = 10
@@ -13,13 +16,13 @@ _LONGEST_WHOLE_ROUTE = 40
 _NEAR = 12
 
 
-@inline
+@inner
 def random_customer(problem: Problem, routing: Routing) -> int:
     first = problem.traits.first_customer
     return first + below(routing, len(problem.sites) - first)
 
 
-@inline
+@inner
 def _place_of(routing: Routing, site: int) -> int:
     slot, place = routing.slot_of[site], 0
     while routing.stops[slot, place] != site:
@@ -27,7 +30,7 @@ def _place_of(routing: Routing, site: int) -> int:
     return place
 
 
-@lean
+@inner
 def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
     """Remove a string of stops from each of a few routes that pass near `seed`."""
     control, routes = routing.control[0], 0
@@ -53,13 +56,12 @@ def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
             while length + kept < size and chance(routing) > _SPLIT_ENDS:
                 kept += 1
         _remove_string(routing, site, length, kept)
-        refresh(problem, routing, slot)
         strings -= 1
         if strings == 0:
             return
 
 
-@inline
+@inner
 def _remove_string(routing: Routing, site: int, length: int, kept: int) -> None:
     """Remove `length` stops around `site`, leaving `kept` others in their midst."""
     control, slot, place = routing.control[0], routing.slot_of[site], _place_of(routing, site)
@@ -80,7 +82,7 @@ def _remove_string(routing: Routing, site: int, length: int, kept: int) -> None:
     resize(routing, slot, left, routing.routes[slot].kind)
 
 
-@lean
+@inner
 def change_vehicle(problem: Problem, routing: Routing, slot: int) -> None:
     """Give the route another type of vehicle, by a swap if none of that type is spare."""
     kind, route = below(routing, len(problem.kinds)), routing.routes[slot]
@@ -92,13 +94,11 @@ def change_vehicle(problem: Problem, routing: Routing, slot: int) -> None:
             other = (other + 1) % routing.control[0].top
         touch(routing, other)
         resize(routing, other, routing.routes[other].size, route.kind)
-        refresh(problem, routing, other)
     touch(routing, slot)
     resize(routing, slot, route.size, kind)
-    refresh(problem, routing, slot)
 
 
-@lean
+@inner
 def reconnect(problem: Problem, routing: Routing, site: int) -> None:
     """Put a near customer next to `site` by a 2-opt move, within a route or between two.
 
@@ -119,11 +119,9 @@ def reconnect(problem: Problem, routing: Routing, site: int) -> None:
                     reverse_stops(routing, slot, 0, routing.routes[slot].size)
             cut, join = _place_of(routing, site) + 1, _place_of(routing, other)
         _swap_tails(routing, one, cut, two, join)
-        refresh(problem, routing, two)
-    refresh(problem, routing, one)
 
 
-@inline
+@inner
 def reverse_stops(routing: Routing, slot: int, first: int, end: int) -> None:
     stops = routing.stops[slot]
     for offset in range((end - first) // 2):
@@ -131,7 +129,7 @@ def reverse_stops(routing: Routing, slot: int, first: int, end: int) -> None:
         stops[left], stops[right] = stops[right], stops[left]
 
 
-@inline
+@inner
 def _swap_tails(routing: Routing, one: int, cut: int, two: int, join: int) -> None:
     first, second = routing.routes[one], routing.routes[two]
     first_tail, second_tail = first.size - cut, second.size - join

@@ -15,7 +15,7 @@ from solvers.stochastic.judging import KEPT, TRIED, price_slot
 from solvers.stochastic.objective import weigh_days
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.recreate import recreate
-from solvers.stochastic.routes import refresh
+from solvers.stochastic.routes import refresh_alone
 from solvers.stochastic.state import CONTROL, MEAN, POOLED, ROUTE, Memory, Problem, Routing
 
 _SECONDS_A_CALL = 0.02
@@ -77,7 +77,7 @@ class Search:
                 routing.routes["size"][slot], routing.routes["kind"][slot] = size, kind
                 routing.in_use[kind] += 1
                 control["top"] += 1
-                refresh(problem, routing, slot)
+                refresh_alone(problem, routing, slot)
 
     def run(self, plan: Round, stop: threading.Event) -> None:
         started, done = time.perf_counter(), 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import Floats, Ints, Keys, inline
+from scenarios.compiled import Floats, Ints, Keys, inner
 from scenarios.generator import uniform
 
 Records = NDArray[Any]
@@ -44,6 +44,7 @@ ROUTE = _record(
     kind=np.int64,
     key=np.uint64,  # A hash of its vehicle type and its stops in order.
     length=float,
+    longest_leg=float,  # Between customers.
     demand=float,
     pickup=float,
     peak=float,
@@ -88,9 +89,9 @@ class Traits(NamedTuple):
     pickups: bool
     timed: bool
     reversible: bool  # Whether a route may be cheaper the other way round.
+    by_ends: bool  # To save replays, try that only if the route would end where failing is cheaper.
     skips: bool  # Cancelled customers are driven past.
     plain: bool  # A route's price is just its expected length and fixed cost.
-    cheap: bool  # Pricing takes less time than looking a price up.
     gamma: int  # For `robust`; otherwise 0.
     risk: int  # A place in RISKS.
     cvar_level: float
@@ -118,7 +119,7 @@ class Problem(NamedTuple):
     absence: Floats
     sites: Records
     kinds: Records
-    neighbours: NDArray[np.int32]  # (sites, some) Customers, nearest first, starting with itself.
+    neighbours: Ints  # (sites, some) Customers, nearest first, starting with itself.
     tails: Floats  # (2, scores) The normal distribution's tail and its loss function.
 
 
@@ -164,7 +165,7 @@ POOLED = _record(
 )
 
 
-@inline
+@inner
 def chance(routing: Routing) -> float:
     """The search's next uniform draw."""
     control = routing.control[0]
@@ -172,6 +173,6 @@ def chance(routing: Routing) -> float:
     return uniform(control.key, control.draws)
 
 
-@inline
+@inner
 def below(routing: Routing, count: int) -> int:
     return int(chance(routing) * count)
