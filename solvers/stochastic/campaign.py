@@ -27,9 +27,10 @@ from solvers.stochastic.state import MEAN
 # So that one iteration takes about as long as one of PyVRP's.
 STEPS_AN_ITERATION = 25
 
-_HOTTEST, _COLDEST = 0.4, 0.03
-_ROUND = 25  # A round takes this many steps times the square of the number of customers.
-_AFRESH = 2
+_HOTTEST, _COLDEST = 0.8, 0.03
+# A round takes this many steps times the square of the number of customers. On sampled days it is
+# shorter, because a long one learns those days' quirks.
+_ROUND, _SAMPLED_ROUND = 12, 4
 _POOLED, _TREE = 4000, 1500
 _MEAN_DAYS, _RISK_DAYS = 250, 2000
 _RECOMBINING_SHARE = 0.1
@@ -121,12 +122,12 @@ class Campaign:
             if counted_out or self._deadline - time.perf_counter() < 0.01 + 0.02 * seconds:
                 return
             if last:  # Recombining left some time over: polish its result.
-                searching_ends, heat = self._deadline, min(heat, 0.1)
+                searching_ends, heat = self._deadline, min(heat, 0.05)
             start = self.best.tours if self.best else self._searches[0].present()
             # Annealing seldom moves a whole vehicle from one district to another, so every other
             # round begins afresh, if there is the time for a full one.
             has_time = ended + (ended - began) < searching_ends
-            if self.best and self._recombines and self._rounds % _AFRESH and has_time and not last:
+            if self.best and self._recombines and self._rounds % 2 and has_time and not last:
                 start = []
 
     def offer(self, tours: list[Tour] | None) -> None:
@@ -145,7 +146,8 @@ class Campaign:
         self._clock.spent(self.iterations)
 
     def _next_round(self, steps: int, deadline: float, heat: float) -> Round:
-        usual = max(2000, _ROUND * len(self._scenario.customers) ** 2)
+        factor = _SAMPLED_ROUND if self._sampled else _ROUND
+        usual = max(2000, factor * len(self._scenario.customers) ** 2)
         left = steps - self._searches[0].steps
         return Round(left if left < 1.5 * usual else usual, deadline, _HOTTEST * heat, _COLDEST)
 

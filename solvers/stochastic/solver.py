@@ -63,7 +63,7 @@ def _search(
     campaign.offer(first.tours)
     campaign.interrupted = "interrupted" in first.findings
     if campaign.best and not campaign.interrupted:
-        campaign.run(campaign.best.tours, heat=0.5)
+        campaign.run(campaign.best.tours, heat=0.25)
     return campaign.solution()
 
 
