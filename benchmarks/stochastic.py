@@ -45,7 +45,7 @@ MOGHADDAM = """
     B67-10 B68-9 B78-10 P23-8 P40-5 P45-5 P50-7 P50-8 P50-10 P51-10 P55-7 P55-8 P55-10 P55-15 P60-10
     P60-15 P65-10 P70-10
 """
-UNMET_WEIGHT = 1.5  # One price for all instances: 1% unmet costs as much as 1.5% of Z_D.
+UNMET_WEIGHT = 2.1  # One price for all instances: 1% unmet costs as much as 2.1% of Z_D.
 
 
 class Bench:
@@ -115,12 +115,13 @@ def sorensen(bench: Bench) -> Rows:
 
 
 def moghaddam(bench: Bench) -> Rows:
-    """Z_D is the best known cost, or that of `deterministic` if a free fleet is cheaper."""
+    """The paper's Z_D is the best known cost. A free fleet, which we have, can be cheaper still."""
     for short in filter(bench.wants, MOGHADDAM.split()):
         name = f"{short[0]}-n{short[1:].replace('-', '-k')}"
         scenario = bench.load(name, {"demand.spread": [0, 0.1], "policy.recourse": "none"})
         nominal = bench.solve(scenario, "deterministic", 1)
-        z_d = min(bench.known(short[0])[name], nominal.method["planned_cost"])
+        known = bench.known(short[0])[name]
+        z_d = min(known, nominal.method["planned_cost"])
         total = scenario.nominal_total
         priced = scenario.changed({"prices.unmet": UNMET_WEIGHT * z_d / total})
         robust = bench.solve(priced, "stochastic", 2)
@@ -132,7 +133,8 @@ def moghaddam(bench: Bench) -> Rows:
             "": name,
             "U_D %": u_d,
             "U_R %": u_r,
-            "Z_DR %": gap(robust.method["planned_cost"], z_d),
+            "Z_DR %": gap(robust.method["planned_cost"], known),
+            "Z_DR, free fleet %": gap(robust.method["planned_cost"], z_d),
         }
 
 
