@@ -46,7 +46,8 @@ def strategies() -> None:
     space.recipe = replace(space.recipe, names=tuple(names), policies=tuple(policies))
 
 
-def effort() -> None:
+def effort(page: str) -> None:
+    """Each page has its own fields: one that shared a key would start empty on the next page."""
     space = workspace.current()
     recipe = space.recipe
     with st.popover("Effort", icon=":material/speed:"):
@@ -56,7 +57,7 @@ def effort() -> None:
             MOST_DAYS,
             None,
             1000,
-            key=space.key("days", recipe.days),
+            key=space.key(f"{page}-days", recipe.days),
             placeholder="Automatic",
         )
         seconds = st.number_input(
@@ -65,7 +66,7 @@ def effort() -> None:
             None,
             None,
             1.0,
-            key=space.key("seconds", recipe.time_limit),
+            key=space.key(f"{page}-seconds", recipe.time_limit),
             placeholder="Automatic",
         )
         iterations = st.number_input(
@@ -74,7 +75,7 @@ def effort() -> None:
             None,
             None,
             100,
-            key=space.key("iterations", recipe.iterations),
+            key=space.key(f"{page}-iterations", recipe.iterations),
             help="Unlike seconds, iterations give the same plan every time.",
             placeholder="Automatic",
         )

@@ -73,6 +73,22 @@ def replay(page):
     expect(clock).not_to_have_text(before, timeout=PATIENCE)
 
 
+def expect_effort(page, days, iterations):
+    press(page, "Effort")
+    expect(page.get_by_role("spinbutton", name="Days to simulate")).to_have_value(days)
+    expect(page.get_by_role("spinbutton", name="Iterations for each")).to_have_value(iterations)
+    page.keyboard.press("Escape")
+
+
+def carry_the_effort_between_pages(page):
+    go_to(page, "What if", "What if")
+    expect_effort(page, "50", "20")
+    set_effort(page, days=60, iterations=10)
+    go_to(page, "Compare", "Which plan")
+    expect_effort(page, "60", "10")
+    set_effort(page, days=50, iterations=20)
+
+
 def sweep(page):
     go_to(page, "What if", "What if")
     fill(page, "textbox", "Its values", "1.2")
@@ -102,6 +118,7 @@ def test_a_planners_visit(tmp_path):
             download(page, label, tmp_path) for label in ("Report", "Workbook", "Driver sheets (")
         )
         page.keyboard.press("Escape")
+        carry_the_effort_between_pages(page)
         replay(page)
         sweep(page)
         assert not page.locator(".dt-error").count()

@@ -68,7 +68,7 @@ def main() -> None:
     top = st.container(horizontal=True, vertical_alignment="center")
     with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
         choosing.strategies()
-        choosing.effort()
+        choosing.effort("compare")
         choosing.compare_button()
     result = running.status("compare", space.inputs(), choosing.obstacle(), elsewhere=["frontier"])
     if result is None:

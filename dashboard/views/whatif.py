@@ -26,7 +26,7 @@ def controls() -> tuple[object, str | None]:
     own_row, shared_row = (st.container(horizontal=True, vertical_alignment="bottom") for _ in "12")
     with shared_row:
         choosing.strategies()
-        choosing.effort()
+        choosing.effort("whatif")
     with own_row:
         question = offered[name]()
     scenario, recipe, done = space.scenario, space.recipe, space.planned()
