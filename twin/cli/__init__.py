@@ -1,5 +1,6 @@
 """The `twin` command. Command modules import what is slow only once they run."""
 
+import gc
 from importlib import import_module
 
 import typer
@@ -52,4 +53,7 @@ def _common(
 
 
 def main() -> None:
-    build_app()(prog_name="twin")
+    try:
+        build_app()(prog_name="twin")
+    finally:
+        gc.freeze()  # Or Python spends half a second on numba's objects as it exits.
