@@ -78,17 +78,19 @@ def peak_megabytes() -> float:
 
 def print_workers(data: Path, cases: int, iterations: int) -> None:
     instance = str(data / "cvrplib" / "X" / "X-n101-k25.vrp")
-    one, two = (
-        measured("replan", instance=instance, cases=cases, iterations=iterations, workers=workers)
-        for workers in (1, 2)
-    )
+    runs: dict[int, list[dict[str, Any]]] = {1: [], 2: []}
+    for workers in (1, 2, 2, 1):  # So that a machine that drifts in speed favours neither.
+        study = {"instance": instance, "cases": cases, "iterations": iterations}
+        runs[workers].append(measured("replan", **study, workers=workers))
+    seconds = {workers: np.mean([run["seconds"] for run in runs[workers]]) for workers in runs}
     print(f"X-n101-k25, {cases} cases, {iterations:,} iterations a solve\n")
     print("| Workers | Seconds | Speed-up | Peak MB a process | Same results |")
     print("|---|---|---|---|---|")
-    for workers, run in enumerate((one, two), start=1):
+    for workers, own in runs.items():
+        same = all(run["results"] == runs[1][0]["results"] for run in own)
         print(
-            f"| {workers} | {run['seconds']:.1f} | {one['seconds'] / run['seconds']:.2f} "
-            f"| {run['megabytes']:.0f} | {'yes' if run['results'] == one['results'] else 'NO'} |"
+            f"| {workers} | {seconds[workers]:.1f} | {seconds[1] / seconds[workers]:.2f} "
+            f"| {max(run['megabytes'] for run in own):.0f} | {'yes' if same else 'NO'} |"
         )
 
 
