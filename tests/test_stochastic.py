@@ -138,8 +138,24 @@ def test_it_never_returns_worse_than_its_start():
     assert after <= before + 1e-9
 
 
+def windows(customers):
+    earliest = np.random.default_rng(0).uniform(0, 400, customers)
+    return {"earliest": [0, *earliest], "latest": [2000, *(earliest + 150)]}
+
+
+def test_with_windows_it_starts_from_buffers_plan():
+    scenario = scattered(0, 60, POISSON, **windows(60))
+    shares = {"shares": [0, 0.05, 0.1], "training_days": 500}
+    start = twin.solve(scenario, "buffer", options=shares, iterations=5)
+    made = twin.solve(scenario, iterations=5)
+    before = expected_cost(scenario, tours_of(scenario, start))
+    assert made.method["convergence"][0][1] == pytest.approx(before)
+    assert expected_cost(scenario, tours_of(scenario, made)) <= before + 1e-9
+
+
+@pytest.mark.parametrize("columns", [{}, windows(30)], ids=["plain", "windows"])
 @pytest.mark.parametrize("solver", ["stochastic", "deterministic"])
-def test_ctrl_c_keeps_the_best_plan_so_far(solver):
+def test_ctrl_c_keeps_the_best_plan_so_far(solver, columns):
     reports = []
 
     def impatient(task, done):
@@ -147,7 +163,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(solver):
         if len(reports) >= 4:
             raise KeyboardInterrupt
 
-    scenario = scattered(0, 30, POISSON)
+    scenario = scattered(0, 30, POISSON, **columns)
     made = twin.solve(scenario, solver, time_limit=600, progress=impatient)
     assert made.method["interrupted"]
     assert not violations(scenario, tours_of(scenario, made))

@@ -1,15 +1,17 @@
 """`stochastic`: minimise the scenario's own cost, under its own policy and risk measure."""
 
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from scenarios.days import Sampler
-from scenarios.errors import UnsupportedError
+from scenarios.errors import NoPlanError, UnsupportedError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
 from scenarios.tours import Tour, tours_of, violations
+from solvers.buffer import Buffer
 from solvers.costs.replay import Replay
 from solvers.costs.risk import risk_of
 from solvers.costs.rules import rules_of
@@ -19,6 +21,9 @@ from solvers.stochastic.service import cheapest_at_level
 
 _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
+_HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500)
+_HEAD_START_SHARE = 0.3
+_MOST_FOR_A_HEAD_START = 200  # Customers. With more, PyVRP gets nowhere in that share of the time.
 
 
 class Stochastic(Solver):
@@ -52,10 +57,7 @@ def _search(
 ) -> Solution:
     """Other risk measures start from the plan that is best on average, which is quicker found."""
     if scenario.settings.planning.risk == "mean" or not scenario.is_uncertain:
-        campaign = Campaign(scenario, effort, aim)
-        campaign.offer(usable)
-        campaign.run(given)
-        return campaign.solution()
+        return _search_on_average(scenario, effort, aim, given, usable)
     on_average = scenario.changed({"planning.risk": "mean"})
     first = _search(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)
     campaign = Campaign(scenario, effort.part(_SHARE_FOR_THE_MEAN, 1 - _SHARE_FOR_THE_MEAN), aim)
@@ -64,6 +66,25 @@ def _search(
     campaign.interrupted = "interrupted" in first.findings
     if campaign.best and not campaign.interrupted:
         campaign.run(campaign.best.tours, heat=0.25)
+    return campaign.solution()
+
+
+def _search_on_average(
+    scenario: Scenario, effort: Effort, aim: Aim, given: list[Tour], usable: list[Tour] | None
+) -> Solution:
+    """With time windows, PyVRP's moves find routes that strings miss, so `buffer` goes first."""
+    findings: dict[str, Any] = {}
+    small = len(scenario.customers) <= _MOST_FOR_A_HEAD_START
+    if scenario.has_windows and scenario.is_uncertain and small and not given:
+        with suppress(NoPlanError):
+            given, findings = _HEAD_START.solve(scenario, effort.part(0, _HEAD_START_SHARE))
+            usable = given
+        effort = effort.part(_HEAD_START_SHARE, 1 - _HEAD_START_SHARE)
+    campaign = Campaign(scenario, effort, aim)
+    campaign.offer(usable)
+    campaign.interrupted = "interrupted" in findings
+    if not campaign.interrupted:
+        campaign.run(given)
     return campaign.solution()
 
 
