@@ -3,10 +3,12 @@
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 import openpyxl
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from benchmarks.browsing import (
@@ -40,6 +42,19 @@ def download(page, label, folder):
     return path
 
 
+def hand_over(page, place, path):
+    """One file at a time, and again if the browser shows no sign of having taken it."""
+    uploader = page.get_by_test_id("stFileUploader").nth(place)
+    for _ in range(3):
+        uploader.locator("input[type=file]").set_input_files(path)
+        with suppress(PlaywrightTimeout):
+            uploader.get_by_text(path.name).wait_for(timeout=20_000)
+            break
+    expect(uploader).to_contain_text(path.name)
+    page.wait_for_timeout(500)
+    settle(page)
+
+
 def upload(page, folder):
     awkward.sites().assign(cv=0.5).to_csv(folder / "sites.csv", index=False)
     tight, _ = awkward.plans()
@@ -47,8 +62,8 @@ def upload(page, folder):
     go_to(page, "Scenario", "The scenario")
     page.get_by_text("My own tables").click()
     settle(page, "input[type=file] >> nth=4 >> xpath=..")
-    page.locator("input[type=file]").nth(2).set_input_files(folder / "routes.csv")
-    page.locator("input[type=file]").first.set_input_files(folder / "sites.csv")
+    hand_over(page, 2, folder / "routes.csv")
+    hand_over(page, 0, folder / "sites.csv")
     settle(page, "text=Confirm the columns of sites.csv")
     fill(page, "spinbutton", "A vehicle's capacity", "20")
     press(page, "Use these files")
