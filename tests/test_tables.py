@@ -242,6 +242,13 @@ def test_sheets_by_name(tmp_path):
         load_scenario(f"{book}#Shet2", CAPACITY)
 
 
+def test_a_sheet_named_for_a_text_file_is_noted(tmp_path):
+    path = tmp_path / "sites.csv"
+    path.write_text("id,x,y,demand\ndepot,0,0,0\nA,1,1,2\n")
+    scenario = load_scenario(path, CAPACITY | {"sites.sheet": "Orders"})
+    assert any("no sheet 'Orders'" in note for note in scenario.notes)
+
+
 @pytest.mark.parametrize(
     ("matrix", "expected"),
     [

@@ -54,6 +54,8 @@ def read_table(path: Path, score: Score, section: str, keys: TableKeys, notes: l
         _, start, headers = _header(rows, score)
         body: Iterable[Row] = rows[start + 1 :]
     else:
+        if wanted := sheet or keys.sheet:
+            notes.append(f"{path.name} is not a workbook, so it has no sheet '{wanted}' to pick.")
         text = decoded(data, path, notes, keys.encoding, f"{section}.encoding")
         limits.at_most(limits.ROWS, text.count("\n"), "rows", path, "Keep only what is needed.")
         delimiter = _delimiter(text, score, path)
