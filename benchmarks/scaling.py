@@ -79,8 +79,8 @@ def peak_megabytes() -> float:
 def print_workers(data: Path, cases: int, iterations: int) -> None:
     instance = str(data / "cvrplib" / "X" / "X-n101-k25.vrp")
     runs: dict[int, list[dict[str, Any]]] = {1: [], 2: []}
+    study = {"instance": instance, "cases": cases, "iterations": iterations}
     for workers in (1, 2, 2, 1):  # So that a machine that drifts in speed favours neither.
-        study = {"instance": instance, "cases": cases, "iterations": iterations}
         runs[workers].append(measured("replan", **study, workers=workers))
     seconds = {workers: np.mean([run["seconds"] for run in runs[workers]]) for workers in runs}
     print(f"X-n101-k25, {cases} cases, {iterations:,} iterations a solve\n")

@@ -23,7 +23,7 @@ _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
 _HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500)
 _HEAD_START_SHARE = 0.3
-_MOST_FOR_A_HEAD_START = 200  # Customers. With more, PyVRP gets nowhere in that share of the time.
+_MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of the time itself.
 
 
 class Stochastic(Solver):
@@ -59,7 +59,7 @@ def _search(
     if scenario.settings.planning.risk == "mean" or not scenario.is_uncertain:
         return _search_on_average(scenario, effort, aim, given, usable)
     on_average = scenario.changed({"planning.risk": "mean"})
-    first = _search(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)
+    first = _search_on_average(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)
     campaign = Campaign(scenario, effort.part(_SHARE_FOR_THE_MEAN, 1 - _SHARE_FOR_THE_MEAN), aim)
     campaign.offer(usable)
     campaign.offer(first.tours)
