@@ -138,24 +138,18 @@ def moghaddam(bench: Bench) -> Rows:
         }
 
 
-def _others(bench: Bench) -> dict[str, list[str]]:
-    """All of Solomon's that are there, and every fourth of Dethloff's."""
-    return {"Solomon": [*bench.known("Solomon")], "Dethloff": [*bench.known("Dethloff")][::4]}
-
-
 def certain(bench: Bench) -> Rows:
-    seconds = {"X": 20, "Solomon": 5, "Dethloff": 2}
-    for group, names in ({"X": [*bench.known("X")]} | _others(bench)).items():
-        for name in filter(bench.wants, names):
-            figures = bench.against(bench.load(name, {}), "deterministic", seconds[group])
+    for group, seconds in {"X": 20, "Solomon": 5, "Dethloff": 2}.items():
+        for name in filter(bench.wants, bench.known(group)):
+            figures = bench.against(bench.load(name, {}), "deterministic", seconds)
             yield {"": name, "set": group, **figures}
 
 
 def uncertain(bench: Bench) -> Rows:
     traffic = {"travel.cv": 0.2, "prices.late": 1}
-    for group, names in _others(bench).items():
+    for group in ("Solomon", "Dethloff"):
         keys = {"demand.cv": 0.2} | (traffic if group == "Solomon" else {})
-        for name in filter(bench.wants, names):
+        for name in filter(bench.wants, bench.known(group)):
             yield {"": name, "set": group, **bench.against(bench.load(name, keys), "buffer", 4)}
     if bench.wants("example"):
         example = twin.load_scenario(twin.example_path())
