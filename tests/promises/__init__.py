@@ -1,0 +1,1 @@
+"""What the release promised: its files still open, and programs written for it still run."""
