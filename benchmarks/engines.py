@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 import simpy
 
-from scenarios.building import build
+from scenarios.load.scenario_file import build
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
-from twin.studies.simulation import simulate
-from twin.studies.solving import solve
-from twin.studies.statistics import estimate
+from twin.results.statistics import estimate
+from twin.studies.simulate import simulate
+from twin.studies.solve import solve
 
 _NORMAL = {"fleet.capacity": 100, "demand.cv": 0.2}
 _ONE_TOUR = {"fleet.count": 1, "planning.max_fill": math.inf}

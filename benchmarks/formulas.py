@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.building import build
+from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
 from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 from scenarios.tours import Tour
-from solvers.costs.formulas import FORMULAS
+from solvers.formulas.table import FORMULAS
 
 CAPACITY = 20_000
 _CANCELLING = {"cancellations": {"probability": 0.05, "notice": "door"}}

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from scenarios.loading import from_tables, load_scenario
-from twin.studies.fitting import fit
+from scenarios.load.scenario_file import from_tables, load_scenario
+from twin.studies.fit import fit
 
 Job = tuple[str, Callable[[], object]]
 

@@ -19,7 +19,7 @@ import pandas as pd
 
 import twin
 from scenarios.scenario import Scenario
-from twin.studies.whatif.digests import digest
+from twin.storage.digests import digest
 
 _STOPS_A_ROUTE = 10
 

@@ -16,7 +16,7 @@ import twin
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import tours_of
-from solvers.costs.formulas import FORMULAS, expected_cost
+from solvers.formulas.table import FORMULAS, expected_cost
 
 Rows = Iterator[dict[str, Any]]
 

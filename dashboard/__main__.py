@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError
+from twin import InputError
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -57,7 +57,7 @@ def main() -> None:
     try:
         port = _free_port(given.port)
         from dashboard import jobs, workspace
-        from scenarios.settings.overrides import parse_assignments
+        from twin.surface import parse_assignments
 
         workspace.open_at_start(given.scenario, parse_assignments(given.set))
         _serve(port, given.browser)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import display, workspace
 from dashboard.jobs import explained
-from twin.report.markup import stylesheet
+from twin.surface import stylesheet
 
 _ASSETS = Path(__file__).parent / "assets"
 _PAGES = {

@@ -5,9 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import running, workspace
-from twin.report.words import POLICIES
-from twin.studies.inputs import MOST_DAYS
-from twin.studies.recipe import on_offer
+from twin.surface import MOST_DAYS, POLICIES, on_offer
 
 _SOLVERS = """The first is the baseline.
 

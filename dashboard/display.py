@@ -7,10 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import workspace
-from twin.report import markup
-from twin.report.exports import Document
-from twin.report.panels import Panel, Summary, Table, in_rows
-from twin.report.style import PLOT_CONFIG
+from twin.surface import PLOT_CONFIG, Document, Headline, Panel, TextTable, in_rows, markup
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FLAGS = {
@@ -45,7 +42,7 @@ def notes(lines: Sequence[str], kind: str = "note") -> None:
         st.html(markup.notes([_for_the_page(line) for line in lines], kind))
 
 
-def summary(content: Summary) -> None:
+def summary(content: Headline) -> None:
     lines = [_for_the_page(line) for line in content.notes]
     st.html(markup.summary(content._replace(notes=lines)))
 
@@ -61,7 +58,7 @@ def panels(items: Sequence[Panel], key: str) -> None:
 
 def panel(content: Panel, key: str) -> None:
     heading(content.title, content.caption)
-    if isinstance(content.body, Table):
+    if isinstance(content.body, TextTable):
         st.html(markup.table(content.body))
     else:
         st.plotly_chart(content.body, theme=None, config=PLOT_CONFIG, key=key, alt=content.title)

@@ -6,10 +6,8 @@ from typing import Any
 import streamlit as st
 
 from dashboard import display, workspace
-from scenarios.errors import InputError
-from scenarios.settings.overrides import parse_assignments
-from twin.report.words import POLICIES, key_name
-from twin.studies.whatif.values import present_value
+from twin import InputError
+from twin.surface import POLICIES, key_name, parse_assignments, present_value
 
 _FAMILIES = {
     None: "As the data implies",

@@ -7,8 +7,8 @@ import weakref
 from collections.abc import Callable
 from typing import Any
 
-from scenarios.errors import InputError
-from solvers.protocol import Progress
+from twin import InputError
+from twin.surface import Progress
 
 Work = Callable[[Progress], Any]
 _JOBS: "weakref.WeakSet[Job]" = weakref.WeakSet()

@@ -6,12 +6,8 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import display, workspace
-from scenarios.errors import InputError
-from scenarios.examples import EXAMPLES, example_path
-from scenarios.loading import load_scenario
-from scenarios.scenario import Scenario
-from twin.studies.archives import Opened, open_any, open_uploaded, saved_in
-from twin.studies.comparison import Comparison
+from twin import InputError, example_path, load_scenario
+from twin.surface import EXAMPLES, Comparison, Opened, Scenario, open_any, open_uploaded, saved_in
 
 
 def attempt(read: Callable[[], Opened]) -> None:

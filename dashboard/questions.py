@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+import twin
 from dashboard import workspace
 from dashboard.workspace import KEEP
-from twin.report.words import KEYS, key_name
-from twin.studies import whatif
-from twin.studies.whatif.values import present_value
+from twin.surface import KEYS, Study, key_name, present_value, usual_inputs
 
 _FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 _WIDE_FACTORS = (0.5, 0.75, 1.0, 1.5, 2.0)
@@ -34,7 +33,7 @@ _MEASURES = {
 class Question(NamedTuple):
     """A study's function and its own keywords, and why it cannot be asked yet."""
 
-    study: Callable[..., whatif.Study]
+    study: Callable[..., Study]
     keywords: dict[str, Any]
     obstacle: str | None = None
     between: tuple[str, ...] = ()  # The strategies, if not all that are chosen.
@@ -96,7 +95,7 @@ def _replan() -> dict[str, bool]:
 def one_input() -> Question:
     key, values = _varied("Input", "one", "demand.scale")
     obstacle = None if values.strip() else "List the values to try."
-    return Question(whatif.what_if, {"vary": {key: values}, "cases": {}} | _replan(), obstacle)
+    return Question(twin.what_if, {"vary": {key: values}, "cases": {}} | _replan(), obstacle)
 
 
 def two_inputs() -> Question:
@@ -111,12 +110,12 @@ def two_inputs() -> Question:
         if len(vary) == 2 and all(map(str.strip, vary.values()))
         else "Choose two different inputs, and list the values of each."
     )
-    return Question(whatif.what_if, {"vary": vary, "cases": {}} | _replan(), obstacle)
+    return Question(twin.what_if, {"vary": vary, "cases": {}} | _replan(), obstacle)
 
 
 def what_matters() -> Question:
     space = workspace.current()
-    usual = list(space.remembered("inputs", lambda: whatif.usual_inputs(space.scenario)))
+    usual = list(space.remembered("inputs", lambda: usual_inputs(space.scenario)))
     keys = st.multiselect(
         "Inputs",
         usual,
@@ -129,7 +128,7 @@ def what_matters() -> Question:
     replan = st.toggle("Also re-plan", key="replan-each", **KEEP)
     obstacle = None if keys else "Choose at least one input."
     return Question(
-        whatif.sensitivity, {"keys": keys, "step": step / 100, "replan": replan}, obstacle
+        twin.sensitivity, {"keys": keys, "step": step / 100, "replan": replan}, obstacle
     )
 
 
@@ -155,7 +154,7 @@ def break_even() -> Question:
     keywords = {"key": key, "low": low, "high": high}
     replan = st.toggle("Re-plan at each value", key="replan-even", **KEEP)
     return Question(
-        whatif.break_even,
+        twin.break_even,
         keywords | {"replan": replan},
         None if len(pair) == 2 else "Choose two strategies.",
         tuple(pair),
@@ -170,14 +169,14 @@ def fleet_size() -> Question:
     names = [each.name for each in workspace.current().scenario.settings.fleet]
     vehicle = st.selectbox("Type of vehicle", names) if len(names) > 1 else None
     return Question(
-        whatif.size_fleet,
+        twin.size_fleet,
         {"service": level / 100, "measure": measure, "vehicle": vehicle},
         afresh=True,
     )
 
 
 def named_cases() -> Question:
-    return Question(whatif.what_if, _replan())
+    return Question(twin.what_if, _replan())
 
 
 def on_offer() -> dict[str, Callable[[], Question]]:

@@ -8,9 +8,8 @@ import streamlit as st
 from dashboard import display, workspace
 from dashboard.editing import typed_keys
 from dashboard.opening import attempt
-from scenarios.errors import InputError
-from scenarios.loading import Preview, load_scenario, preview_table
-from twin.studies.archives import store
+from twin import InputError, load_scenario
+from twin.surface import Preview, preview_table, store
 
 _TABLES = {
     "sites.file": ("Sites", "A row for the depot and each customer, or a benchmark instance."),

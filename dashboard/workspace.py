@@ -13,13 +13,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dashboard.jobs import Job, Work
-from scenarios.errors import InputError
-from scenarios.examples import example_path
-from scenarios.loading import load_scenario
-from scenarios.scenario import Scenario
-from twin.studies.archives import Opened, open_any
-from twin.studies.comparison import Comparison
-from twin.studies.recipe import Recipe
+from twin import InputError, example_path, load_scenario
+from twin.surface import Comparison, Opened, Recipe, Scenario, open_any
 
 Made = TypeVar("Made")
 KEEP: dict[str, Any] = {"persist_state": "session"}  # For a widget to outlast a change of page.
@@ -31,7 +26,7 @@ def open_at_start(path: Path | None, changes: dict[str, Any]) -> None:
     _at_start[:] = [open_any(path or example_path(), changes)]
 
 
-class Memory:
+class Remembered:
     """What was last drawn from something, so that a redraw need not work it out again."""
 
     def __init__(self) -> None:
@@ -49,7 +44,7 @@ class Memory:
 class Result:
     value: Any
     inputs: Any  # What it was made from; None for a saved study, which is never stale.
-    remembered: Memory = field(default_factory=Memory)
+    remembered: Remembered = field(default_factory=Remembered)
 
 
 class Files:
@@ -95,7 +90,7 @@ class Workspace:
         self.set_by_widget: dict[str, Any] = {}  # The changes, but for those that were typed.
         self.typed = ""
         self.problem: str | None = None  # Why the changes cannot be made.
-        self.remembered = Memory()  # Of `scenario`.
+        self.remembered = Remembered()  # Of `scenario`.
         self.edition += 1
         self.errors.clear()
         if isinstance(opened, Comparison):
@@ -107,7 +102,7 @@ class Workspace:
             self.changes = changes
             try:
                 self.scenario, self.problem = self.base.changed(changes), None
-                self.remembered = Memory()
+                self.remembered = Remembered()
             except InputError as error:
                 self.problem = str(error)
 

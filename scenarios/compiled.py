@@ -5,6 +5,7 @@ import os
 import re
 import tempfile
 import threading
+from bisect import bisect_right
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -23,7 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from ((?:scenarios|solvers|twin)[\w.]*) import", re.MULTILINE)
-_COMPILED = re.compile(r"^@(kernel|lean|inline|inner)$|\(NamedTuple\):$", re.MULTILINE)
+_COMPILED = re.compile(r"^@(kernel|lean|inline|inner|portable)$|\(NamedTuple\):$", re.MULTILINE)
 _CONFIG_LOCK = threading.Lock()
 
 
@@ -53,6 +55,16 @@ def inner(function: Function) -> Function:
     Leaving out each part's door to Python keeps that quick to compile.
     """
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def portable(function: Function) -> Function:
+    """As `inner` for kernels, while Python runs it as it stands. So a rule is written just once."""
+    return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+
+
+@overload(bisect_right, strict=False)
+def _bisect_right(values, value):  # type: ignore[no-untyped-def]
+    return lambda values, value: np.searchsorted(values, value, side="right")
 
 
 def _compile(function: Function, **flags: Any) -> Function:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.chance.generator import fill_normal, fill_uniform, keys_for
+from scenarios.chance.sampling import Traffic, draw_amounts, draw_cancellations, packed
 from scenarios.compiled import Flags, Floats, Ints, Keys
 from scenarios.errors import InputError
-from scenarios.generator import fill_normal, fill_uniform, keys_for
-from scenarios.sampling import Traffic, draw_amounts, draw_cancellations, packed
 from scenarios.scenario import Scenario
 
 

@@ -33,3 +33,6 @@ def listing(names: Iterable[object], most: int = 5) -> str:
     words = [str(name) for name in names]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+WARNING = "Warning: "  # What a note starts with if it is one.

@@ -1,18 +1,23 @@
 """The scenario: everything that is known, checked and laid out as arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from scenarios.compiled import Floats
-from scenarios.distributions import Law
-from scenarios.roads import Streets
+from scenarios.chance.distributions import Law
+from scenarios.compiled import Floats, Ints
+from scenarios.geo.roads import Streets
 from scenarios.settings import Settings
 from scenarios.sources import Sources
+
+# These mark the fields that `subset` cuts down.
+BySite = Annotated[Floats, "site"]
+ByLeg = Annotated[Floats, "leg"]
+Rebuild = Callable[["Scenario", Mapping[str, Any]], "Scenario"]
 
 
 class VehicleType(NamedTuple):
@@ -42,28 +47,29 @@ class Scenario:
     settings: Settings
     sources: Sources
     notes: tuple[str, ...]
+    rebuild: Rebuild  # From the loader that made it.
 
-    ids: tuple[str, ...]
-    labels: tuple[str, ...]  # Names for people; the ids where there are none.
+    ids: Annotated[tuple[str, ...], "site"]
+    labels: Annotated[tuple[str, ...], "site"]  # Names for people, or else the ids.
     depot_count: int
-    coordinates: Floats | None  # (sites, 2): x and y, or longitude and latitude.
+    coordinates: Annotated[Floats | None, "site"]  # x and y, or longitude and latitude.
     geographic: bool
-    distance: Floats  # (sites, sites), nominal.
-    duration: Floats  # Minutes, nominal.
+    distance: ByLeg  # Nominal.
+    duration: ByLeg  # Minutes, nominal.
     travel_law: Law  # Of the factor on a leg.
 
-    demand: Floats  # Nominal.
-    pickup: Floats
-    demand_laws: tuple[Law, ...]
-    pickup_laws: tuple[Law, ...]
-    history: Floats | None  # (sites, past days), if demand is drawn from it.
-    cancel_probability: Floats
+    demand: BySite  # Nominal.
+    pickup: BySite
+    demand_laws: Annotated[tuple[Law, ...], "site"]
+    pickup_laws: Annotated[tuple[Law, ...], "site"]
+    history: Annotated[Floats | None, "site"]  # (sites, past days), if demand is drawn from it.
+    cancel_probability: BySite
 
-    service: Floats
-    service_per_unit: Floats
-    earliest: Floats
-    latest: Floats
-    unmet_price: Floats
+    service: BySite
+    service_per_unit: BySite
+    earliest: BySite
+    latest: BySite
+    unmet_price: BySite
     fleet: tuple[VehicleType, ...]
     streets: Streets | None = None
     past_orders: pd.DataFrame | None = None  # The days of `sources.history` that count, unscaled.
@@ -73,9 +79,7 @@ class Scenario:
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys changed, such as `{"demand.cv": 0.3}`."""
-        from scenarios.loading import rebuilt  # It imports this module.
-
-        return rebuilt(self, changes) if changes else self
+        return self.rebuild(self, changes) if changes else self
 
     def replaying(self, days: pd.DataFrame, cancel_probability: Floats) -> "Scenario":
         """A copy in which the orders of `days` (by customer id) happen, in order.
@@ -92,6 +96,17 @@ class Scenario:
         )
         vars(copy)["absence"] = self.absence
         return copy
+
+    def subset(self, sites: Ints) -> "Scenario":
+        """A copy with just these site numbers, depots first, for solving. It cannot be changed."""
+        kept: dict[str, Any] = {"streets": None}
+        for each in fields(self):
+            whole, marks = getattr(self, each.name), getattr(each.type, "__metadata__", ())
+            if marks and isinstance(whole, tuple):
+                kept[each.name] = tuple(whole[site] for site in sites)
+            elif marks and whole is not None:
+                kept[each.name] = whole[np.ix_(sites, sites) if "leg" in marks else sites]
+        return replace(self, **kept)
 
     def leg_shape(self, origin: int, destination: int) -> Floats:
         """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""
@@ -115,6 +130,16 @@ class Scenario:
     def nominal_total(self) -> float:
         """What `unmet_share` is a share of: nominal demand, and pickups if there are any."""
         return float(self.demand.sum() + self.pickup.sum())
+
+    @cached_property
+    def nominal_service(self) -> Floats:
+        """The minutes at each site, for its nominal amounts."""
+        return self.service + self.service_per_unit * (self.demand + self.pickup)
+
+    @cached_property
+    def planning_room(self) -> Floats:
+        """The most that each type of vehicle may be planned to carry."""
+        return np.array([each.capacity for each in self.fleet]) * self.settings.planning.max_fill
 
     @cached_property
     def absence(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from scenarios.compiled import Floats
-from scenarios.network import Network
+from scenarios.geo.network import Network
 from scenarios.plan import Plan
 
 

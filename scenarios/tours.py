@@ -8,9 +8,10 @@ import numpy as np
 
 from scenarios.compiled import Floats, Ints
 from scenarios.errors import InputError, listing, suggestion
-from scenarios.nominal import TOLERANCE, fill_loads, layout_of, peak_load, schedule
+from scenarios.layout import TOLERANCE, layout_of, loading_plan, peak_load
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
+from scenarios.timetable import loading_minutes, schedule, walk
 
 
 class Tour(NamedTuple):
@@ -70,15 +71,26 @@ def loads_of(scenario: Scenario, tour: Tour) -> Floats:
     """What to load at the depot when each stop is next; one more entry for when none is left."""
     capacity = scenario.fleet[tour.vehicle].capacity
     loads = np.empty(len(tour.stops) + 1)
-    fill_loads(layout_of(scenario), tour.stops, capacity, loads)
+    loading_plan(layout_of(scenario), tour.stops, tour.vehicle, loads)
     if tour.load is not None:
         loads[0] = min(tour.load, capacity)
     return loads
 
 
 def departure_of(scenario: Scenario, tour: Tour) -> float:
-    """The minute of the day at which the vehicle leaves, and its shift starts."""
+    """The minute of the day at which its shift starts, with loading."""
     return schedule(layout_of(scenario), tour.stops, tour.vehicle)[0]
+
+
+def timetable(scenario: Scenario, tour: Tour) -> Floats:
+    """Arrival, departure and load on leaving: a row for the depot, each stop, and home again."""
+    layout, depot = layout_of(scenario), scenario.fleet[tour.vehicle].depot
+    start, load = departure_of(scenario, tour), loads_of(scenario, tour)[0]
+    rows = np.empty((len(tour.stops) + 2, 3))
+    rows[0, :2] = start, start + loading_minutes(layout.pace, load)
+    walk(layout, tour.stops, depot, depot, rows[0, 1], rows[1:])
+    rows[:, 2] = np.cumsum([load, *(scenario.pickup - scenario.demand)[tour.stops], 0.0])
+    return rows
 
 
 def length_of(scenario: Scenario, tour: Tour) -> float:
@@ -102,8 +114,7 @@ def violations(scenario: Scenario, tours: Sequence[Tour]) -> list[str]:
     """The ways in which the tours break the scenario's limits on a nominal day, in words."""
     layout, found = layout_of(scenario), []
     for number, tour in enumerate(tours, start=1):
-        vehicle = scenario.fleet[tour.vehicle]
-        most = vehicle.capacity * scenario.settings.planning.max_fill
+        most = scenario.planning_room[tour.vehicle]
         if (peak := peak_load(layout, tour.stops)) > most * (1 + TOLERANCE):
             found.append(
                 f"Route {number} is planned to carry {peak:g}, above the {most:g} allowed."

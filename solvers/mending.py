@@ -10,9 +10,10 @@ import numpy as np
 
 from scenarios.compiled import Floats
 from scenarios.errors import listing
-from scenarios.nominal import TOLERANCE, layout_of, peak_load, schedule
+from scenarios.layout import TOLERANCE, layout_of, peak_load
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.timetable import schedule
 from scenarios.tours import Tour, plan_of, planned_cost, tours_of
 
 _HOUR = 60.0  # An hour late or over the shift weighs as much as a whole load too many.
@@ -109,7 +110,7 @@ def _excess(scenario: Scenario, tour: Tour) -> float:
     if not len(tour.stops):
         return 0.0
     layout, capacity = layout_of(scenario), scenario.fleet[tour.vehicle].capacity
-    overload = peak_load(layout, tour.stops) / capacity - scenario.settings.planning.max_fill
+    overload = (peak_load(layout, tour.stops) - scenario.planning_room[tour.vehicle]) / capacity
     _, late, over = schedule(layout, tour.stops, tour.vehicle)
     return (overload if overload > TOLERANCE else 0.0) + (late + over) / _HOUR
 

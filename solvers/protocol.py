@@ -3,9 +3,16 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from scenarios.errors import NoPlanError
+from scenarios.features import (
+    AIMS,
+    CHANCE,
+    LIMITS,
+    LIVE,
+    Support,
+)
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Section
@@ -85,7 +92,9 @@ class Solution(NamedTuple):
 
 
 class Solver(Section):
-    """The fields of a subclass are its options."""
+    """The fields of a subclass are its options, and `support` names the features that it takes."""
+
+    support: ClassVar[Support] = Support(LIMITS, CHANCE | AIMS, LIVE)
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
         """Raises UnsupportedError for a model it cannot handle, NoPlanError if it finds none.

@@ -1,22 +1,26 @@
 """The table of solvers, and the one way to run one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any
 
-from scenarios.checks import impossibilities
-from scenarios.errors import InputError, NoPlanError, suggestion
+from scenarios.checks.proofs import impossibilities
+from scenarios.errors import InputError, NoPlanError, UnsupportedError, listing, suggestion
+from scenarios.features import (
+    features,
+    in_words,
+)
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
 from scenarios.tours import plan_of, planned_cost, violations
-from solvers.costs.replay import as_replayed
 from solvers.protocol import Effort, Solver
 
+PLANNED_WITHOUT = "Routes are planned without regard to"
 # A name, and its class under `solvers`, which is imported on first use.
 SOLVERS = {
-    "deterministic": "deterministic.Deterministic",
-    "buffer": "buffer.Buffer",
+    "deterministic": "nominal.deterministic.Deterministic",
+    "buffer": "nominal.buffer.Buffer",
     "robust": "robust.Robust",
     "stochastic": "stochastic.solver.Stochastic",
     "exact": "exact.Exact",
@@ -29,8 +33,8 @@ SOLVERS = {
     "hpso": "published.shanmugam.Hpso",
     "ils": "published.isleyen.Ils",
     "mapm": "published.sorensen.Mapm",
-    "replan": "replanning.Replan",
-    "foresight": "replanning.Foresight",
+    "replan": "nominal.replanning.Replan",
+    "foresight": "nominal.replanning.Foresight",
 }
 
 
@@ -53,6 +57,23 @@ def refuse_the_impossible(scenario: Scenario) -> None:
         raise NoPlanError(f"{scenario.origin}: no plan can exist. {said}", proven=True)
 
 
+def as_seen_by(name: str, scenario: Scenario) -> Scenario:
+    """The scenario that this solver plans for. Refuses what it does not support."""
+    support = solver_class(name).support
+    if refused := support.refused(scenario):
+        able = [each for each in SOLVERS if not solver_class(each).support.refused(scenario)]
+        raise UnsupportedError(
+            f"{scenario.origin}: the model of {name} has no place for {in_words(refused)}. "
+            f"Take that out of the scenario, or use one of the solvers {listing(able, most=6)}."
+        )
+    return support.nearest(scenario)
+
+
+def planned_without(names: Sequence[str]) -> list[str]:
+    """The note on features that a solver only approximates, if there are any."""
+    return [f"{PLANNED_WITHOUT} {in_words(names)}; simulation includes that."] if names else []
+
+
 def make_plan(
     scenario: Scenario,
     name: str,
@@ -63,9 +84,9 @@ def make_plan(
     """Run a solver. The plan's `method` records how to repeat that."""
     solver = solver_named(name, options)
     refuse_the_impossible(scenario)
-    scenario, left_out = as_replayed(scenario)
-    tours, findings = solver.solve(scenario, effort, start)
-    notes = [*filter(None, [left_out]), *findings.get("notes", ()), *violations(scenario, tours)]
+    tours, findings = solver.solve(as_seen_by(name, scenario), effort, start)
+    notes = planned_without(features(scenario, solver.support.approximates))
+    notes += [*findings.get("notes", ()), *violations(scenario, tours)]
     method = {
         "solver": name,
         "options": solver.model_dump(mode="json"),

@@ -2,17 +2,24 @@
 
 import numpy as np
 
+from scenarios.chance.distributions import Discrete, Uniform
 from scenarios.compiled import Floats
-from scenarios.distributions import Discrete, Uniform
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.nominal import TOLERANCE
+from scenarios.features import (
+    AIMS,
+    CHANCE,
+    LIMITS,
+    LIVE,
+    Support,
+)
+from scenarios.layout import TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Amount, Whole
 from scenarios.tours import tours_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
 from solvers.stochastic.campaign import Aim, Campaign
-from solvers.stochastic.pricing import LENGTH
+from solvers.stochastic.route_price import LENGTH
 
 
 class Robust(Solver):
@@ -22,14 +29,12 @@ class Robust(Solver):
     more than their nominal demand. The maximum is the distribution's, or nominal plus `spread`.
     """
 
+    support = Support(LIMITS - {"pickups"} | {"random_orders"}, CHANCE | AIMS, LIVE)
+
     gamma: Whole | None = None  # Default: all of them.
     spread: Amount | None = None
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        if scenario.has_pickups:
-            raise UnsupportedError(
-                f"{scenario.origin}: robust gives no guarantee with pickups. Use stochastic."
-            )
         surges = self._maxima(scenario) - scenario.demand
         gamma = len(scenario.customers) if self.gamma is None else self.gamma
         surges = np.maximum(surges, 0.0) * (gamma > 0)
@@ -62,15 +67,15 @@ class Robust(Solver):
 
 
 def _refuse_the_impossible(scenario: Scenario, surges: Floats, gamma: int) -> None:
-    fill = scenario.settings.planning.max_fill * (1 + TOLERANCE)
-    fleet = [vehicle for vehicle in scenario.fleet if vehicle.count != 0]
-    maxima, largest = scenario.demand + surges, max(vehicle.capacity for vehicle in fleet)
+    fleet = zip(scenario.planning_room, scenario.fleet, strict=True)
+    rooms = [(room, each.count or np.inf) for room, each in fleet if each.count != 0]
+    maxima, largest = scenario.demand + surges, max(rooms)[0]
     total = scenario.demand.sum() + np.sort(surges)[::-1][:gamma].sum()
-    room = sum(vehicle.capacity * (vehicle.count or np.inf) for vehicle in fleet)
-    if maxima.max() > largest * fill:
+    room = sum(each * count for each, count in rooms)
+    if maxima.max() > largest * (1 + TOLERANCE):
         site = scenario.ids[int(maxima.argmax())]
         reason = f"customer {site} may order {maxima.max():g}, and a vehicle holds {largest:g}"
-    elif total > room * fill:
+    elif total > room * (1 + TOLERANCE):
         reason = f"orders may come to {total:g}, and the fleet holds {room:g}"
     else:
         return

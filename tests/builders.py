@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenarios.building import build
+from scenarios.load.scenario_file import build
 from scenarios.plan import Plan, Route
 from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources

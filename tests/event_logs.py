@@ -2,7 +2,7 @@
 
 from scenarios.tours import tours_of
 from tests.builders import make, plan
-from twin.operations.engine import run_days
+from twin.engines.events.engine import run_days
 
 
 def on_a_line(places, demand, keys=None, **columns):

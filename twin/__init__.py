@@ -1,81 +1,60 @@
-"""dispatch-twin: find out which delivery plan holds up. See docs/commands.md."""
+"""dispatch-twin: find out which delivery plan holds up. docs/python.md lists what is here."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+# Imported on first use, so that the command line answers --help at once.
+_EXPORTS = {
+    "scenarios.errors": "InputError",
+    "scenarios.examples": "example_path",
+    "scenarios.files.plans.formats": "read_plan write_plan",
+    "scenarios.load.scenario_file": "from_tables load_scenario",
+    "scenarios.plan": "Plan Route",
+    "scenarios.tours": "Tour plan_of tours_of",
+    "solvers.formulas.table": "FORMULAS expected_cost",
+    "solvers.protocol": "Effort Solution Solver",
+    "twin.engines.events.policy": "GoHome Policy VehicleState Visit",
+    "twin.storage.open_run": "open_run",
+    "twin.storage.studies": "open_study",
+    "twin.studies.check": "check",
+    "twin.studies.compare": "compare",
+    "twin.studies.fit": "fit",
+    "twin.studies.frontier": "frontier",
+    "twin.studies.simulate": "simulate",
+    "twin.studies.solve": "solve",
+    "twin.studies.validation.validate": "validate",
+    "twin.studies.whatif.break_even": "break_even",
+    "twin.studies.whatif.fleet_size": "size_fleet",
+    "twin.studies.whatif.sensitivity": "sensitivity",
+    "twin.studies.whatif.sweep": "what_if",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+
 if TYPE_CHECKING:
     from scenarios.errors import InputError
     from scenarios.examples import example_path
-    from scenarios.files.plans import read_plan, write_plan
-    from scenarios.loading import from_tables, load_scenario
+    from scenarios.files.plans.formats import read_plan, write_plan
+    from scenarios.load.scenario_file import from_tables, load_scenario
     from scenarios.plan import Plan, Route
-    from twin.operations.policy import GoHome, Policy, VehicleState, Visit
-    from twin.studies.checking import check
-    from twin.studies.comparison import compare
-    from twin.studies.fitting import fit
+    from scenarios.tours import Tour, plan_of, tours_of
+    from solvers.formulas.table import FORMULAS, expected_cost
+    from solvers.protocol import Effort, Solution, Solver
+    from twin.engines.events.policy import GoHome, Policy, VehicleState, Visit
+    from twin.storage.open_run import open_run
+    from twin.storage.studies import open_study
+    from twin.studies.check import check
+    from twin.studies.compare import compare
+    from twin.studies.fit import fit
     from twin.studies.frontier import frontier
-    from twin.studies.opening import open_run
-    from twin.studies.simulation import simulate
-    from twin.studies.solving import solve
-    from twin.studies.validation import validate
-    from twin.studies.whatif import break_even, open_study, sensitivity, size_fleet, what_if
+    from twin.studies.simulate import simulate
+    from twin.studies.solve import solve
+    from twin.studies.validation.validate import validate
+    from twin.studies.whatif.break_even import break_even
+    from twin.studies.whatif.fleet_size import size_fleet
+    from twin.studies.whatif.sensitivity import sensitivity
+    from twin.studies.whatif.sweep import what_if
 
-__all__ = [
-    "GoHome",
-    "InputError",
-    "Plan",
-    "Policy",
-    "Route",
-    "VehicleState",
-    "Visit",
-    "break_even",
-    "check",
-    "compare",
-    "example_path",
-    "fit",
-    "from_tables",
-    "frontier",
-    "load_scenario",
-    "open_run",
-    "open_study",
-    "read_plan",
-    "sensitivity",
-    "simulate",
-    "size_fleet",
-    "solve",
-    "validate",
-    "what_if",
-    "write_plan",
-]
-
-# Imported on first use, so that the command line answers --help at once.
-_HOMES = {
-    "GoHome": "twin.operations.policy",
-    "InputError": "scenarios.errors",
-    "Plan": "scenarios.plan",
-    "Policy": "twin.operations.policy",
-    "Route": "scenarios.plan",
-    "VehicleState": "twin.operations.policy",
-    "Visit": "twin.operations.policy",
-    "break_even": "twin.studies.whatif",
-    "check": "twin.studies.checking",
-    "compare": "twin.studies.comparison",
-    "example_path": "scenarios.examples",
-    "fit": "twin.studies.fitting",
-    "from_tables": "scenarios.loading",
-    "frontier": "twin.studies.frontier",
-    "load_scenario": "scenarios.loading",
-    "open_run": "twin.studies.opening",
-    "open_study": "twin.studies.whatif",
-    "read_plan": "scenarios.files.plans",
-    "sensitivity": "twin.studies.whatif",
-    "simulate": "twin.studies.simulation",
-    "size_fleet": "twin.studies.whatif",
-    "solve": "twin.studies.solving",
-    "validate": "twin.studies.validation",
-    "what_if": "twin.studies.whatif",
-    "write_plan": "scenarios.files.plans",
-}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

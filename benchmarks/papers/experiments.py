@@ -10,17 +10,16 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.papers.tables import Case, Column, Score, Table, best_known, printed
-from scenarios.building import build
 from scenarios.days import Sampler
-from scenarios.loading import from_tables, load_scenario
+from scenarios.load.scenario_file import build, from_tables, load_scenario
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
 from scenarios.tours import Tour, planned_cost
-from solvers.costs.formulas import expected_cost
-from solvers.costs.replay import Replay
-from solvers.costs.rules import UNMET
+from solvers.formulas.table import expected_cost
+from solvers.pricing.rules import UNMET
 from solvers.published.isleyen.descent import expected_length
 from solvers.published.isleyen.solver import recursion_of
+from solvers.replay.blocks import Replay
 
 FRESH_DAYS = 10_000
 # The two readings of Moghaddam's 10% perturbation.

@@ -5,12 +5,9 @@ import streamlit as st
 import twin
 from dashboard import choosing, display, running, workspace
 from dashboard.workspace import Result
-from twin.report import comparison as report
-from twin.report import scenario as about
-from twin.report.panels import Summary
-from twin.studies.archives import zipped
-from twin.studies.comparison import Comparison
-from twin.studies.run import Run
+from twin.surface import Comparison, Headline, Run, zipped
+from twin.surface import comparison_report as report
+from twin.surface import scenario_report as about
 
 space = workspace.current()
 
@@ -21,7 +18,7 @@ def show_invitation() -> None:
         "days, and see which holds up."
     )
     scenario = space.scenario
-    display.summary(Summary(invitation, space.remembered("tiles", lambda: about.tiles(scenario))))
+    display.summary(Headline(invitation, space.remembered("tiles", lambda: about.tiles(scenario))))
     panels = space.remembered("about", lambda: [about.site_map(scenario), about.facts(scenario)])
     display.panels(panels, "sites")
 

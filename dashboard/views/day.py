@@ -4,10 +4,15 @@ import streamlit as st
 
 from dashboard import choosing, display, running, workspace
 from dashboard.workspace import KEEP, Result
-from twin.report import motion, timeline
-from twin.report.day import Day, notable_days, replay_day
-from twin.report.style import colours_of
-from twin.studies.comparison import Comparison
+from twin.surface import (
+    Comparison,
+    DrivenDay,
+    colours_of,
+    motion,
+    notable_days,
+    replay_day,
+    timeline,
+)
 
 _DAYS = {"worst": "The worst", "typical": "A typical one", "best": "The best", "any": "Any other"}
 _TIMELINE_ROWS = 25
@@ -15,7 +20,7 @@ _TIMELINE_ROWS = 25
 space = workspace.current()
 
 
-def chosen_day(result: Result) -> Day:
+def chosen_day(result: Result) -> DrivenDay:
     comparison: Comparison = result.value
     names = [run.name for run in comparison.runs]
     with st.container(key="controls", horizontal=True, vertical_alignment="bottom"):
@@ -48,7 +53,7 @@ def chosen_day(result: Result) -> Day:
         return result.remembered(("day", name, number), lambda: replay_day(run, number))
 
 
-def show_vehicles(result: Result, day: Day, colour: str) -> None:
+def show_vehicles(result: Result, day: DrivenDay, colour: str) -> None:
     left, right = st.columns(2, border=True)
     with left:
         moving = result.remembered((day, "map"), lambda: motion.moving_map(day, colour))
@@ -73,7 +78,7 @@ def show_vehicles(result: Result, day: Day, colour: str) -> None:
             display.panel(timeline.load_on_board(day, colour, routes), "load")
 
 
-def show_log(result: Result, day: Day) -> None:
+def show_log(result: Result, day: DrivenDay) -> None:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             display.heading("The event log", "Everything that happened, in order.")

@@ -7,13 +7,18 @@ import streamlit as st
 import twin
 from dashboard import display, running, workspace
 from dashboard.workspace import KEEP, Result
-from scenarios.scenario import Scenario
-from solvers.protocol import Progress
-from twin.report import validation as report
-from twin.report.words import POLICIES, in_words
-from twin.studies.inputs import MOST_DAYS
-from twin.studies.validation_result import Validation
-from twin.studies.whatif.values import label_of, present_value
+from twin.surface import (
+    MOST_DAYS,
+    POLICIES,
+    Progress,
+    Scenario,
+    Validation,
+    features,
+    in_words,
+    label_of,
+    present_value,
+)
+from twin.surface import validation_report as report
 
 _EXAMPLES = "The papers' worked examples"
 _ASSUMED_NIL = (
@@ -27,7 +32,7 @@ space = workspace.current()
 def simplifications(scenario: Scenario) -> dict[str, object]:
     changes: dict[str, object] = {key: 0 for key in _ASSUMED_NIL if present_value(scenario, key)}
     settings = scenario.settings
-    if "speeds.by_hour" in settings.in_use():
+    if "speeds" in features(scenario):
         changes["speeds.strength"] = 0
     if settings.backlog.carry:
         changes["backlog.carry"] = False

@@ -4,9 +4,8 @@ import streamlit as st
 
 import twin
 from dashboard import display, editing, opening, running, uploading, workspace
-from twin.report import markup
-from twin.report import scenario as about
-from twin.studies.archives import zipped
+from twin.surface import markup, zipped
+from twin.surface import scenario_report as about
 
 _SOURCES = {
     "An example": opening.example,

@@ -3,10 +3,8 @@
 import streamlit as st
 
 from dashboard import choosing, display, questions, running, workspace
-from solvers.protocol import Progress
-from twin.report import whatif as report
-from twin.studies.archives import archive_of
-from twin.studies.whatif import Study
+from twin.surface import Progress, Study, archive_of
+from twin.surface import study_report as report
 
 space = workspace.current()
 

@@ -15,8 +15,8 @@ from scenarios.compiled import Floats
 from scenarios.errors import InputError
 from scenarios.files.atomic import replacing
 from scenarios.files.text import decoded, read_bytes, shown
-from scenarios.globe import great_circles
-from scenarios.network import Network
+from scenarios.geo.globe import great_circles
+from scenarios.geo.network import Network
 
 _KM_IN_A_MILE = 1.609344
 

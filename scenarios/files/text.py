@@ -3,7 +3,6 @@
 import codecs
 import re
 import stat
-import unicodedata
 from pathlib import Path
 
 from scenarios import limits
@@ -89,12 +88,6 @@ def _code_page(data: bytes) -> str:
     lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
     best = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
-
-
-def folded(text: str) -> str:
-    """Only the letters and digits, in lower case and without accents: for comparing names."""
-    plain = unicodedata.normalize("NFKD", text.casefold().replace("đ", "d"))
-    return "".join(filter(str.isalnum, plain))
 
 
 def shown(value: object) -> str:

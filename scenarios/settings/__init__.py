@@ -1,18 +1,19 @@
 """The schema of the scenario file."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import field_validator
+from pydantic import Field, field_validator, model_validator
 
-from scenarios.settings.base import Count
-from scenarios.settings.cases import Case
+from scenarios.errors import suggestion
+from scenarios.settings.base import Count, Section
+from scenarios.settings.cases import EDITS, dotted
 from scenarios.settings.inputs import History, Sites
 from scenarios.settings.model import (
     Cancellations,
     Demand,
     Fleet,
     Planning,
-    Policy,
+    PolicyKeys,
     Prices,
     Travel,
 )
@@ -20,6 +21,30 @@ from scenarios.settings.operations import Operations
 from scenarios.settings.studies import Strategy
 
 SCENARIO_FORMAT = 1
+
+
+class CaseKeys(Section):
+    """`[[case]]`: a name, beside the keys and edits that differ from the scenario's."""
+
+    name: Annotated[str, Field(min_length=1)]
+    changes: dict[str, Any] = {}  # noqa: RUF012
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_changes(cls, data: Any) -> Any:
+        """The changes may also stand in a table called `set` or `changes`."""
+        if not isinstance(data, dict):
+            return data
+        changes: dict[str, Any] = {}
+        for key, value in data.items():
+            if key != "name":
+                boxed = key in ("set", "changes") and isinstance(value, dict)
+                changes |= dotted(value if boxed else {key: value})
+        known = [*EDITS, *(key for key in Settings.model_fields if key != "case")]
+        for key in changes:
+            if (section := key.partition(".")[0]) not in known:
+                raise ValueError(f"unknown key '{key}'. {suggestion(section, known)}")
+        return {key: data[key] for key in data if key == "name"} | {"changes": changes}
 
 
 class Settings(Operations):
@@ -33,11 +58,11 @@ class Settings(Operations):
     history: History = History()
     cancellations: Cancellations = Cancellations()
     fleet: tuple[Fleet, ...] = (Fleet(),)
-    policy: Policy = Policy()
+    policy: PolicyKeys = PolicyKeys()
     prices: Prices = Prices()
     planning: Planning = Planning()
     strategy: tuple[Strategy, ...] = ()
-    case: tuple[Case, ...] = ()
+    case: tuple[CaseKeys, ...] = ()
 
     @field_validator("format")
     @classmethod

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from scenarios.errors import suggestion
 from scenarios.settings.base import Amount, Minutes, Number, Section, Share
 from scenarios.settings.inputs import Names
 
@@ -44,32 +43,6 @@ class Edits(Section):
     add: tuple[NewCustomer, ...] = ()
     remove: Names = ()
     move: dict[str, Position] = {}  # noqa: RUF012
-
-
-class Case(Section):
-    """`[[case]]`: a name, beside the keys and edits that differ from the scenario's."""
-
-    name: Annotated[str, Field(min_length=1)]
-    changes: dict[str, Any] = {}  # noqa: RUF012
-
-    @model_validator(mode="before")
-    @classmethod
-    def _gather_changes(cls, data: Any) -> Any:
-        """The changes may also stand in a table called `set` or `changes`."""
-        from scenarios.settings import Settings  # It imports this module.
-
-        if not isinstance(data, dict):
-            return data
-        changes: dict[str, Any] = {}
-        for key, value in data.items():
-            if key != "name":
-                boxed = key in ("set", "changes") and isinstance(value, dict)
-                changes |= dotted(value if boxed else {key: value})
-        known = [*EDITS, *(key for key in Settings.model_fields if key != "case")]
-        for key in changes:
-            if (section := key.partition(".")[0]) not in known:
-                raise ValueError(f"unknown key '{key}'. {suggestion(section, known)}")
-        return {key: data[key] for key in data if key == "name"} | {"changes": changes}
 
 
 def dotted(changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class Fleet(Section):
     max_overtime: Minutes = math.inf
 
 
-class Policy(Section):
+class PolicyKeys(Section):
     """`[policy]`: what a driver does when the day differs from the plan."""
 
     recourse: Recourse = "simple"

@@ -127,14 +127,3 @@ class Operations(Section):
     service: Service = Service()
     calls: Calls = Calls()
     breakdowns: Breakdowns = Breakdowns()
-
-    def in_use(self) -> list[str]:
-        """The keys that are switched on, which only the `events` engine can model."""
-        switches = {
-            "docks.loading": self.docks.take_time,
-            "backlog.carry": self.backlog.carry,
-            "speeds.by_hour": any(factor != 1 for _, factor in self.speeds.steps),
-            "service.cv": self.service.cv > 0,
-            "breakdowns.probability": self.breakdowns.probability > 0,
-        }
-        return [key for key, on in switches.items() if on]

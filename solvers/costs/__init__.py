@@ -1,1 +1,1 @@
-"""What a route costs: formulas, the compiled replay of sampled days, and risk measures."""
+"""The earlier home of the formulas, which programs still import."""

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.compiled import Floats, Ints, kernel, lean
-from solvers.costs.grid import Grid
-from solvers.costs.restocking import expect_order
+from solvers.pricing.grid import Grid
+from solvers.pricing.restocking import expect_order
 
 
 class Adaptive(NamedTuple):

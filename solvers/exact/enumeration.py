@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from scenarios.compiled import Ints, lean
-from scenarios.nominal import TIME_TOLERANCE, Layout, nominal_service, peak_load, schedule
+from scenarios.layout import TIME_TOLERANCE, Layout, peak_load
+from scenarios.timetable import arrival_at, done_at, schedule
 
 
 class Walk(NamedTuple):
@@ -44,10 +45,10 @@ def _may_begin(layout: Layout, stops: Ints, kind: int, room: float) -> bool:
             return False
     here, clock, work = layout.vehicles.depot[kind], layout.vehicles.start[kind], 0.0
     for site in stops:
-        if clock + layout.duration[here, site] > layout.latest[site] + TIME_TOLERANCE:
+        arrival = arrival_at(layout, here, site, clock)
+        if arrival > layout.latest[site] + TIME_TOLERANCE:
             return False
-        clock = max(clock + layout.duration[here, site], layout.earliest[site])
-        clock += nominal_service(layout, site)
-        work += layout.duration[here, site] + nominal_service(layout, site)
+        work += arrival - clock + layout.nominal_service[site]
+        clock = done_at(layout, site, arrival)
         here = site
     return work <= layout.vehicles.shift[kind] + TIME_TOLERANCE and peak_load(layout, stops) <= room

@@ -7,12 +7,9 @@ import numpy as np
 
 from scenarios.compiled import Floats, Ints
 from scenarios.errors import UnsupportedError
-from scenarios.nominal import TOLERANCE, layout_of
+from scenarios.layout import TOLERANCE, layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.costs.grid import grid_of
-from solvers.costs.pricing import published_moments
-from solvers.costs.unsplit import published_failures
 from solvers.exact.adaptive import Adaptive, bounds_after, fill_arriving
 from solvers.exact.enumeration import Walk, next_routes
 from solvers.exact.subsets import (
@@ -22,10 +19,13 @@ from solvers.exact.subsets import (
     sets_within,
     trace_tours,
 )
+from solvers.formulas.routes import published_moments
+from solvers.formulas.unsplit import published_failures
 from solvers.partition import Column
+from solvers.pricing.grid import grid_of
 from solvers.stochastic.exposure import CONVOLVED, fill_exposures
 from solvers.stochastic.pricer import Pricer
-from solvers.stochastic.pricing import LENGTH
+from solvers.stochastic.route_price import LENGTH
 
 MOST_SETS = 300_000
 MOST_SEQUENCES = 1_000_000
@@ -36,7 +36,7 @@ def too_large(scenario: Scenario, what: str) -> UnsupportedError:
     return UnsupportedError(f"{scenario.origin}: exact handles at most {what}. Use stochastic.")
 
 
-class Routes:
+class BestOrders:
     """For one vehicle type. `tick` is called often."""
 
     def __init__(
@@ -46,7 +46,7 @@ class Routes:
         self._vehicle = vehicle = scenario.fleet[kind]
         self._first, self._count = scenario.depot_count, len(scenario.customers)
         self._rate = vehicle.distance_cost * scenario.travel_law.mean
-        self._room = vehicle.capacity * scenario.settings.planning.max_fill * (1 + TOLERANCE)
+        self._room = scenario.planning_room[kind] * (1 + TOLERANCE)
         self._sets = np.flatnonzero(sets_within(scenario.demand[self._first :], self._room))[1:]
         alone = [each.count for each in scenario.fleet if each.count != 0] == [1]
         self._wanted = self._sets[self._sets == 2**self._count - 1] if alone else self._sets

@@ -4,24 +4,39 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
-from scenarios.distributions import Normal
+from scenarios.chance.distributions import Normal
 from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.features import (
+    CHANCE,
+    LIVE,
+    TIME_PRICES,
+    Support,
+)
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from solvers.costs.rules import rules_of
-from solvers.exact.routes import Routes, orders_are_alike, too_large
+from solvers.exact.routes import BestOrders, orders_are_alike, too_large
 from solvers.partition import Column, partition
+from solvers.pricing.rules import rules_of
 from solvers.protocol import Clock, Effort, Solution, Solver
-from solvers.stochastic.pricer import Pricer, is_exact
-from solvers.stochastic.pricing import LENGTH, RESTOCKED
+from solvers.stochastic.pricer import CLOSED_FORM, Pricer, is_exact
+from solvers.stochastic.route_price import LENGTH, RESTOCKED
 
 MOST_CUSTOMERS = 20
 MOST_UNDER_PREVENTIVE = 13
 _DETAIL = 12
+# What needs no more than the best order of each set. Anything else takes every order.
+_BY_SETS = Support(CHANCE | {"depots", "vehicle_types"}, approximates=LIVE)
+_PUBLISHED = _BY_SETS._replace(models=_BY_SETS.models - {"correlation"})
 
 
 class Exact(Solver):
     """The least expected cost. `formula = "published"` minimises İşleyen's recursion instead."""
+
+    support = Support(
+        CLOSED_FORM.models - {"risk"},
+        approximates=LIVE,
+        if_certain=TIME_PRICES | {"pickups", "history"},
+    )
 
     formula: Literal["exact", "published"] = "exact"
 
@@ -35,7 +50,7 @@ class Exact(Solver):
             clock.spent(0)
 
         routes = {
-            kind: Routes(scenario, kind, pricer, tick)
+            kind: BestOrders(scenario, kind, pricer, tick)
             for kind, vehicle in enumerate(scenario.fleet)
             if vehicle.count != 0
         }
@@ -61,17 +76,10 @@ def _refuse_what_it_cannot_prove(scenario: Scenario, published: bool) -> None:
         most = MOST_UNDER_PREVENTIVE
     if len(scenario.customers) > most:
         raise too_large(scenario, f"{most} customers here, and there are {len(scenario.customers)}")
-    if settings.planning.risk != "mean" and scenario.is_uncertain:
-        reason = f'minimises the mean, not planning.risk = "{settings.planning.risk}"'
-    elif published:
-        normal = isinstance(scenario.demand_laws[-1], Normal) and not settings.demand.correlation
-        plain = not (_has_limits_along_routes(scenario) or scenario.absence.any())
-        if (
-            settings.policy.recourse == "unsplit"
-            and normal
-            and plain
-            and orders_are_alike(scenario)
-        ):
+    if published:
+        normal = isinstance(scenario.demand_laws[-1], Normal) and orders_are_alike(scenario)
+        plain = not (_PUBLISHED.refused(scenario) or scenario.absence.any())
+        if settings.policy.recourse == "unsplit" and normal and plain:
             return
         reason = (
             "takes the published formula only for unsplit recourse and equal, independent normal "
@@ -88,15 +96,11 @@ def _refuse_what_it_cannot_prove(scenario: Scenario, published: bool) -> None:
     raise UnsupportedError(f"{scenario.origin}: exact {reason}. Use stochastic.")
 
 
-def _has_limits_along_routes(scenario: Scenario) -> bool:
-    return scenario.has_windows or scenario.has_shifts or scenario.has_pickups
-
-
 def _order_matters(scenario: Scenario, pricer: Pricer) -> bool:
     """Whether a stop's cost depends on the order of those before it, beyond what bounds cover."""
     unsplit = scenario.settings.policy.recourse == "unsplit" and pricer.method != LENGTH
     uneven = unsplit and not orders_are_alike(scenario)
-    return _has_limits_along_routes(scenario) or rules_of(scenario).skips or uneven
+    return bool(_BY_SETS.refused(scenario)) or rules_of(scenario).skips or uneven
 
 
 def _best(scenario: Scenario, columns: list[Column], tick: Callable[[], None]) -> list[Column]:
@@ -111,7 +115,7 @@ def _best(scenario: Scenario, columns: list[Column], tick: Callable[[], None]) -
 
 
 def _best_by_bounds(
-    scenario: Scenario, routes: dict[int, Routes], tick: Callable[[], None]
+    scenario: Scenario, routes: dict[int, BestOrders], tick: Callable[[], None]
 ) -> list[Column]:
     """Settle the true prices of the chosen routes, until the choice holds no mere bound."""
     bounds = {id(column): column for each in routes.values() for column in each.by_bounds()}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scenarios.chance.generator import keys_for, uniform
 from scenarios.compiled import Keys, inline
-from scenarios.generator import keys_for, uniform
 
 
 def stream_of(seed: int) -> Keys:

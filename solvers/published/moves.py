@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.compiled import Floats, Ints, inline, lean
-from solvers.published.routes import Problem, Routes, along, detour
+from solvers.published.routes import NominalProblem, Routes, along, detour
 
 
 @inline
@@ -48,7 +48,7 @@ def reverse(stops: Ints, first: int, last: int) -> None:
 
 @lean
 def exchange(
-    problem: Problem, routes: Routes, route: int, place: int, other: int, other_place: int
+    problem: NominalProblem, routes: Routes, route: int, place: int, other: int, other_place: int
 ) -> None:
     """Swap two customers, of one route or of two."""
     for each, at, site in (
@@ -63,7 +63,7 @@ def exchange(
 
 
 @lean
-def two_opt(problem: Problem, routes: Routes, route: int) -> None:
+def two_opt(problem: NominalProblem, routes: Routes, route: int) -> None:
     """Reverse stretches of a route while that saves cost and keeps to the shift and the loads."""
     stops, size, cost = routes.stops[route], routes.size[route], problem.cost
     while not routes.settled[route]:
@@ -81,7 +81,9 @@ def two_opt(problem: Problem, routes: Routes, route: int) -> None:
 
 
 @lean
-def _try_reversal(problem: Problem, routes: Routes, route: int, first: int, last: int) -> bool:
+def _try_reversal(
+    problem: NominalProblem, routes: Routes, route: int, first: int, last: int
+) -> bool:
     stops = routes.stops[route]
     if problem.collects:
         load = routes.load[route]

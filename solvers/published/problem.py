@@ -5,24 +5,24 @@ from scipy import linalg
 
 from scenarios.compiled import Floats
 from scenarios.errors import NoPlanError
-from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
+from scenarios.layout import TIME_TOLERANCE, TOLERANCE
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.published.routes import Problem, Routes
+from solvers.published.routes import NominalProblem, Routes
 
 
-def problem_of(scenario: Scenario) -> Problem:
+def problem_of(scenario: Scenario) -> NominalProblem:
     """For a scenario with one depot and one type of vehicle."""
     vehicle = scenario.fleet[0]
     cost = scenario.distance * vehicle.distance_cost
     cost[0] += vehicle.fixed_cost / 2
     cost[:, 0] += vehicle.fixed_cost / 2
     amounts = scenario.demand + scenario.pickup
-    minutes = scenario.duration + scenario.service + scenario.service_per_unit * amounts
+    minutes = scenario.duration + scenario.nominal_service
     np.fill_diagonal(cost, 0)
     np.fill_diagonal(minutes, 0)
-    room = vehicle.capacity * scenario.settings.planning.max_fill * (1 + TOLERANCE / 2)
-    return Problem(
+    room = scenario.planning_room[0] * (1 + TOLERANCE / 2)
+    return NominalProblem(
         cost=cost,
         minutes=minutes,
         demand=np.array(scenario.demand, dtype=float),
@@ -35,7 +35,7 @@ def problem_of(scenario: Scenario) -> Problem:
     )
 
 
-def empty_routes(problem: Problem, vehicles: int) -> Routes:
+def empty_routes(problem: NominalProblem, vehicles: int) -> Routes:
     return Routes(
         stops=np.zeros((vehicles, len(problem.demand) + 1), dtype=np.uint32),
         size=np.zeros(vehicles, dtype=np.int64),
@@ -52,12 +52,12 @@ def tours_in(routes: Routes) -> list[Tour]:
     ]
 
 
-def cost_ceiling(problem: Problem) -> float:
+def cost_ceiling(problem: NominalProblem) -> float:
     """More than any plan costs."""
     return 2 * len(problem.demand) * float(problem.cost.max() or 1)
 
 
-def vehicles_to_pack(problem: Problem) -> int:
+def vehicles_to_pack(problem: NominalProblem) -> int:
     """How many vehicles first-fit decreasing fills with the deliveries and with the pickups."""
     amounts = np.column_stack([problem.demand, problem.pickup])[1:]
     filled, used = np.zeros_like(amounts), 1

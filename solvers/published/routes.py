@@ -5,7 +5,7 @@ from typing import NamedTuple
 from scenarios.compiled import Flags, Floats, Ints, inline, lean
 
 
-class Problem(NamedTuple):
+class NominalProblem(NamedTuple):
     """A scenario's nominal day. The limits include their tolerances."""
 
     cost: Floats  # (sites, sites). Each leg to or from the depot bears half the fixed cost.
@@ -45,7 +45,7 @@ def clear(routes: Routes) -> None:
 
 
 @inline
-def insert(problem: Problem, routes: Routes, route: int, leg: int, site: int) -> None:
+def insert(problem: NominalProblem, routes: Routes, route: int, leg: int, site: int) -> None:
     stops = routes.stops[route]
     routes.minutes[route] += detour(problem.minutes, stops[leg], site, stops[leg + 1])
     routes.load[route] += problem.demand[site]
@@ -57,7 +57,7 @@ def insert(problem: Problem, routes: Routes, route: int, leg: int, site: int) ->
 
 
 @inline
-def remove(problem: Problem, routes: Routes, route: int, place: int) -> int:
+def remove(problem: NominalProblem, routes: Routes, route: int, place: int) -> int:
     """Take a customer out, and return it."""
     stops = routes.stops[route]
     site = stops[place]
@@ -105,7 +105,7 @@ def along(matrix: Floats, routes: Routes, route: int) -> float:
 
 
 @lean
-def total_cost(problem: Problem, routes: Routes) -> float:
+def total_cost(problem: NominalProblem, routes: Routes) -> float:
     total = 0.0
     for route in range(len(routes.size)):
         total += along(problem.cost, routes, route)

@@ -1,42 +1,25 @@
 """What a paper's model lacks: a refusal where its plan would be wrong, and otherwise a note."""
 
-from collections.abc import Callable
-
 from scenarios.errors import UnsupportedError
-from scenarios.nominal import TOLERANCE
+from scenarios.features import AIMS, CHANCE, LIVE, Support, in_words
+from scenarios.layout import TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 
-# What a scenario may have, and how to tell.
-_FEATURES: dict[str, Callable[[Scenario], bool]] = {
-    "several depots": lambda scenario: scenario.depot_count > 1,
-    "several vehicle types": lambda scenario: len(scenario.fleet) > 1,
-    "time windows": lambda scenario: scenario.has_windows,
-    "pickups": lambda scenario: scenario.has_pickups,
-    "shifts": lambda scenario: scenario.has_shifts,
-    "cancellations": lambda scenario: bool(scenario.cancel_probability.any()),
-    "correlated demand": lambda scenario: (
-        scenario.has_random_amounts and scenario.settings.demand.correlation > 0
-    ),
-    "demand from a history": lambda scenario: scenario.history is not None,
-}
-_NO_PAPER_HAS = ("several depots", "several vehicle types", "time windows")
-
-
-def refuse(scenario: Scenario, solver: str, *features: str) -> None:
-    """Raise UnsupportedError if the scenario has one of `features`, or what no paper models."""
-    if found := [name for name in _NO_PAPER_HAS + features if _FEATURES[name](scenario)]:
-        raise UnsupportedError(
-            f"{scenario.origin}: the model of {solver} has no place for {' or '.join(found)}. "
-            "Take that out of the scenario, or use the solver stochastic."
-        )
+DELIVERIES = Support(averages=CHANCE | AIMS, approximates=LIVE)
+FLEET = DELIVERIES._replace(models=frozenset({"shifts", "pickups"}))
+SAMPLED = Support(CHANCE | AIMS | {"shifts"}, approximates=LIVE)
+ONE_TOUR = Support(frozenset({"random_orders", "traffic"}), frozenset({"risk"}), LIVE)
 
 
 def require_one_tour(scenario: Scenario, solver: str) -> None:
     """For the methods that send one vehicle round everybody, with independent demands."""
-    uncertain = ("cancellations", "correlated demand", "demand from a history")
-    refuse(scenario, solver, "pickups", "shifts", *uncertain)
-    room = scenario.fleet[0].capacity * scenario.settings.planning.max_fill
+    if refused := ONE_TOUR.refused(scenario):
+        raise UnsupportedError(
+            f"{scenario.origin}: the one-tour model of {solver} has no place for "
+            f"{in_words(refused)}. Take that out of the scenario, or use the solver stochastic."
+        )
+    room = scenario.planning_room[0]
     if (total := scenario.demand.sum()) > room * (1 + TOLERANCE):
         raise UnsupportedError(
             f"{scenario.origin}: {solver} plans one tour that refills at the depot, and its "

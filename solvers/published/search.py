@@ -12,7 +12,7 @@ class _OutOfTimeError(Exception):
     pass
 
 
-class Search:
+class SearchLog:
     """Use it as a context, which the time limit or Ctrl-C may end once there is a plan to keep."""
 
     def __init__(self, effort: Effort) -> None:
@@ -22,7 +22,7 @@ class Search:
         self._convergence: dict[int, float] = {}
         self._interrupted = False
 
-    def __enter__(self) -> "Search":
+    def __enter__(self) -> "SearchLog":
         return self
 
     def __exit__(

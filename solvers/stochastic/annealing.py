@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.chance.generator import scramble
 from scenarios.compiled import inner, lean
-from scenarios.generator import scramble
-from solvers.stochastic.judging import is_acceptable
-from solvers.stochastic.pricing import Pricing
+from solvers.stochastic.acceptance import is_acceptable
 from solvers.stochastic.recreate import recreate
+from solvers.stochastic.route_price import Pricing
 from solvers.stochastic.routes import undo
 from solvers.stochastic.ruin import change_vehicle, random_customer, reconnect, remove_strings
 from solvers.stochastic.state import MEAN, Memory, Problem, Routing, chance

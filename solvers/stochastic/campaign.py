@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from scenarios.building import build
 from scenarios.compiled import Floats
+from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
 from scenarios.tours import Tour
 from solvers.partition import Column, Limits, partition
 from solvers.protocol import Clock, Effort, Solution, not_found
 from solvers.stochastic.pricer import Pricer
-from solvers.stochastic.pricing import REPLAYED
 from solvers.stochastic.problem import problem_of
+from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round, Search
 from solvers.stochastic.state import MEAN
 

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from scenarios.compiled import Floats, inner
-from scenarios.nominal import TIME_TOLERANCE, TOLERANCE
+from scenarios.layout import TIME_TOLERANCE, TOLERANCE
 from solvers.stochastic.state import Problem
 
 TAIL_REACH, TAIL_POINTS = 5.0, 1001

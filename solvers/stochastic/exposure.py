@@ -8,9 +8,9 @@ are the formulas of `solvers.costs`, cut down to what a search needs a million t
 import math
 from typing import NamedTuple
 
+from scenarios.chance.generator import normal_cdf
 from scenarios.compiled import Floats, Ints, lean
-from scenarios.generator import normal_cdf
-from solvers.costs.thresholds import Grids
+from solvers.pricing.thresholds import StackedGrids
 
 TABULATED, GAUSSIAN, CONVOLVED, UNSPLIT = range(4)
 _NEGLIGIBLE = 1e-12
@@ -27,7 +27,7 @@ class Exposure(NamedTuple):
     correlation: float
     table: Floats  # TABULATED, for Poisson orders: exposure by the sum of the means.
     table_step: float
-    grids: Grids  # CONVOLVED and UNSPLIT
+    grids: StackedGrids  # CONVOLVED and UNSPLIT
     work: Floats  # (2, longest sum in steps)
 
 

@@ -6,20 +6,28 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
+from scenarios.chance.distributions import Normal, Poisson
+from scenarios.chance.sampling import UNIFORM
 from scenarios.compiled import Floats
 from scenarios.days import Days, Sampler
-from scenarios.distributions import Normal, Poisson
-from scenarios.nominal import layout_of
-from scenarios.sampling import UNIFORM
+from scenarios.features import (
+    CHANCE,
+    LIMITS,
+    LIVE,
+    TIME_PRICES,
+    Support,
+    features,
+)
+from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.costs.grid import grid_of
-from solvers.costs.replay import empty_tally, van_space
-from solvers.costs.risk import risk_of
-from solvers.costs.rules import rules_of
-from solvers.costs.thresholds import stacked, thresholds_space
+from solvers.pricing.grid import grid_of
+from solvers.pricing.risk import risk_of
+from solvers.pricing.rules import rules_of
+from solvers.pricing.thresholds import stacked, thresholds_space
+from solvers.replay.blocks import empty_tally, van_space
 from solvers.stochastic.exposure import CONVOLVED, GAUSSIAN, TABULATED, UNSPLIT, Exposure
-from solvers.stochastic.pricing import (
+from solvers.stochastic.route_price import (
     EXPOSED,
     LENGTH,
     REPLAYED,
@@ -31,13 +39,12 @@ from solvers.stochastic.pricing import (
 
 _MOST_TABLE_ENTRIES = 20_000
 _LARGEST_GAUSSIAN_CV = 0.3  # Up to here, counting negative draws as zero changes next to nothing.
+# What a route's price has a formula for. Any other feature is priced by replay.
+CLOSED_FORM = Support((LIMITS | CHANCE | {"risk"}) - {"pickups", "history"}, approximates=LIVE)
 
 
 def time_has_a_price(scenario: Scenario) -> bool:
-    prices = scenario.settings.prices
-    cut_off = any(math.isfinite(vehicle.max_overtime) for vehicle in scenario.fleet)
-    late = prices.late > 0 and bool(np.isfinite(scenario.latest).any())
-    return cut_off or late or (prices.overtime > 0 and scenario.has_shifts)
+    return bool(features(scenario, TIME_PRICES))
 
 
 def method_for(scenario: Scenario) -> int:
@@ -49,7 +56,7 @@ def method_for(scenario: Scenario) -> int:
         return (
             LENGTH if scenario.travel_law.mean == 1 or not time_has_a_price(scenario) else REPLAYED
         )
-    if time_has_a_price(scenario) or scenario.has_pickups or scenario.history is not None:
+    if CLOSED_FORM.refused(scenario):
         return REPLAYED
     if recourse == "preventive":
         return REPLAYED if _correlation(scenario) else RESTOCKED
@@ -169,7 +176,7 @@ def _exposure(scenario: Scenario, needed: bool, detail: int) -> Exposure:
     counts_trips = scenario.settings.policy.recourse != "none"
     table, table_step = np.zeros((1, 2)), 1.0
     if method == TABULATED:
-        reach = min(mean.sum(), 2 * max(capacities) * scenario.settings.planning.max_fill) + 1
+        reach = min(mean.sum(), 2 * scenario.planning_room.max()) + 1
         if (mean % 1).any() or reach > _MOST_TABLE_ENTRIES:
             table_step = reach / _MOST_TABLE_ENTRIES
         means = np.arange(math.ceil(reach / table_step) + 2) * table_step

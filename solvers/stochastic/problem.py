@@ -5,12 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
+from scenarios.chance.generator import keys_for
 from scenarios.compiled import Floats, Ints
-from scenarios.generator import keys_for
 from scenarios.scenario import Scenario
-from solvers.costs.rules import rules_of
+from solvers.pricing.rules import rules_of
 from solvers.stochastic.estimates import TAIL_POINTS, TAIL_REACH
-from solvers.stochastic.pricing import LENGTH, REPLAYED, Pricing
+from solvers.stochastic.route_price import LENGTH, REPLAYED, Pricing
 from solvers.stochastic.state import KIND, RISKS, SITE, Problem, Records, Traits
 
 _NEIGHBOURS = 100
@@ -64,8 +64,7 @@ def _sites(scenario: Scenario) -> Records:
     sites["deviation"] = ordering * np.sqrt(variance + pickup_variance)
     none = scenario.settings.policy.recourse == "none"
     sites["stake"] = scenario.unmet_price if none else trips
-    amounts = scenario.demand + scenario.pickup
-    sites["service"] = scenario.service + scenario.service_per_unit * amounts
+    sites["service"] = scenario.nominal_service
     sites["earliest"], sites["latest"] = scenario.earliest, np.minimum(scenario.latest, _FAR_FUTURE)
     sites["remoteness"] = trips / 2
     return sites
@@ -78,7 +77,7 @@ def _kinds(scenario: Scenario) -> Records:
     kinds["count"] = [
         customers if each.count is None else min(each.count, customers) for each in scenario.fleet
     ]
-    kinds["room"] = kinds["capacity"] * scenario.settings.planning.max_fill
+    kinds["room"] = scenario.planning_room
     rates = [vehicle.distance_cost * scenario.travel_law.mean for vehicle in scenario.fleet]
     kinds["rate"] = np.maximum(rates, 1e-12)
     return kinds

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scenarios.chance.generator import scramble
 from scenarios.compiled import Floats, inner, lean
-from scenarios.generator import scramble
 from solvers.stochastic.estimates import (
     Span,
     excess_of,

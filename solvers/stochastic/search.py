@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.generator import keys_for
+from scenarios.chance.generator import keys_for
 from scenarios.tours import Tour
 from solvers.partition import Column
+from solvers.stochastic.acceptance import KEPT, TRIED, price_slot
 from solvers.stochastic.annealing import Cooling, anneal, note_best
-from solvers.stochastic.judging import KEPT, TRIED, price_slot
 from solvers.stochastic.objective import weigh_days
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.recreate import recreate

@@ -7,17 +7,24 @@ from pydantic import Field
 
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.features import (
+    AIMS,
+    CHANCE,
+    LIMITS,
+    LIVE,
+    Support,
+)
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
 from scenarios.tours import Tour, tours_of, violations
-from solvers.buffer import Buffer
-from solvers.costs.replay import Replay
-from solvers.costs.risk import risk_of
-from solvers.costs.rules import rules_of
+from solvers.nominal.buffer import Buffer
+from solvers.pricing.risk import risk_of
+from solvers.pricing.rules import rules_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
+from solvers.replay.blocks import Replay
 from solvers.stochastic.campaign import Aim, Campaign
-from solvers.stochastic.service import cheapest_at_level
+from solvers.stochastic.service_level import cheapest_at_level
 
 _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
@@ -28,6 +35,8 @@ _MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of th
 
 class Stochastic(Solver):
     """Ruin and recreate on true route prices, recombined by set partitioning."""
+
+    support = Support(LIMITS | CHANCE | AIMS, approximates=LIVE)
 
     # The least share of the nominal amount that the vehicles' first loads must cover, on average.
     service_level: Annotated[Share, Field(lt=1)] | None = None

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.chance.generator import uniform
 from scenarios.compiled import Floats, Ints, Keys, inner
-from scenarios.generator import uniform
 
 Records = NDArray[Any]
 

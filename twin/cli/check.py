@@ -8,7 +8,7 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, console, fail, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.checking import Check
+    from twin.studies.check import Check
 
 _MOST_REASONS = 20
 
@@ -26,7 +26,7 @@ def command(
 
     def work(progress: Report) -> "Check":
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.checking import check
+        from twin.studies.check import check
 
         changes = parse_assignments(set or ())
         return check(scenario, set=changes, time_limit=time_limit, progress=progress)
@@ -43,7 +43,7 @@ def command(
 
 
 def _print_check(result: "Check") -> None:
-    from scenarios.plausibility import WARNING
+    from scenarios.errors import WARNING
     from twin.cli.listings import print_listing
 
     console().print(result.scenario.name, style="bold")

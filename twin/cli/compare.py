@@ -7,7 +7,7 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, note, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.comparison import Comparison
+    from twin.results.comparison import Comparison
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
 
     def work(progress: Report) -> "Comparison":
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.comparison import compare
+        from twin.studies.compare import compare
 
         if events and out is None:
             raise InputError("--events writes a file. Add --out DIR.")

@@ -11,8 +11,8 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, console, note, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.backtest import Backtest
-    from twin.studies.fitting import Fit
+    from twin.results.backtest import Backtest
+    from twin.results.fit import Fit
 
 _MOST_CUSTOMERS = 8
 
@@ -39,7 +39,7 @@ def command(
 
     def work(progress: Report) -> "Fit":
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.fitting import fit
+        from twin.studies.fit import fit
 
         return fit(
             scenario,
@@ -58,7 +58,7 @@ def command(
         )
 
     result = attend(work)
-    from scenarios.saving import target_of
+    from scenarios.load.copies import target_of
 
     note(result.notes)
     if json:
@@ -77,7 +77,7 @@ def command(
 def _print_fit(fit: "Fit") -> None:
     from twin.cli.listings import print_listing
     from twin.cli.tables import table_of
-    from twin.studies.verdict import amount
+    from twin.results.verdict import amount
 
     out, customers, quality = console(), fit.customers, fit.quality
     out.print(
@@ -118,8 +118,8 @@ def _print_fit(fit: "Fit") -> None:
 
 def _print_backtest(backtest: "Backtest") -> None:
     from twin.cli.tables import table_of
-    from twin.studies.backtest import LEVEL, METRICS
-    from twin.studies.verdict import amount
+    from twin.results.backtest import LEVEL, METRICS
+    from twin.results.verdict import amount
 
     out, later = console(), backtest.tested_on
     out.print(

@@ -60,7 +60,7 @@ def command(
 
 def _print(result: "Frontier") -> None:
     from twin.cli.tables import table_of, with_margin
-    from twin.studies.verdict import amount
+    from twin.results.verdict import amount
 
     rows = [
         [

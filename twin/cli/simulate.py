@@ -7,7 +7,7 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, note, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.run import Run
+    from twin.results.run import Run
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
 
     def work(progress: Report) -> "Run":
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.simulation import simulate
+        from twin.studies.simulate import simulate
 
         if events and out is None:
             raise InputError("--events writes a file. Add --out DIR.")

@@ -41,10 +41,10 @@ def command(
     """Make a plan. Ctrl-C keeps the best so far."""
 
     def work(progress: Report) -> "tuple[Scenario, Plan, float | None]":
-        from scenarios.files.plans import check_plan_path, check_replaceable, write_plan
-        from scenarios.loading import load_scenario
+        from scenarios.files.plans.formats import check_plan_path, check_replaceable, write_plan
+        from scenarios.load.scenario_file import load_scenario
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.solving import solve
+        from twin.studies.solve import solve
 
         if out is not None:
             check_plan_path(out)
@@ -69,7 +69,7 @@ def command(
         return world, plan, None if json else _expected_cost(world, plan, progress)
 
     world, plan, expected = attend(work)
-    from scenarios.files.plans import plan_to_json
+    from scenarios.files.plans.formats import plan_to_json
 
     stopped = ["Stopped early: this is the best plan so far."] * ("interrupted" in plan.method)
     note([*world.notes, *plan.method["notes"], *stopped])
@@ -82,8 +82,8 @@ def command(
 def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> float | None:
     """By an exact formula, if one applies and is quick. Ctrl-C gives up this figure alone."""
     from scenarios.tours import tours_of
-    from solvers.costs.formulas import expected_cost
-    from solvers.costs.pricing import stops_to_price
+    from solvers.formulas.routes import stops_to_price
+    from solvers.formulas.table import expected_cost
 
     tours = tours_of(scenario, plan)
     work = sum(stops_to_price(scenario, tour) for tour in tours)
@@ -102,10 +102,10 @@ def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> floa
 
 
 def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> None:
-    from scenarios.nominal import layout_of, peak_load
+    from scenarios.layout import layout_of, peak_load
     from scenarios.tours import length_of, tours_of
     from twin.cli.tables import table_of
-    from twin.studies.verdict import amount
+    from twin.results.verdict import amount
 
     layout = layout_of(scenario)
     rows = [

@@ -9,11 +9,11 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.cli.terminal import console
-from twin.report.words import counted
-from twin.studies.comparison import Comparison
-from twin.studies.run import LOW_IS_BAD, Run
-from twin.studies.statistics import Estimate
-from twin.studies.verdict import amount
+from twin.report.parts.words import counted
+from twin.results.comparison import Comparison
+from twin.results.run import LOW_IS_BAD, Run
+from twin.results.statistics import Estimate
+from twin.results.verdict import amount
 
 _ALWAYS_SHOWN = ("cost", "unmet_share", "failures")
 _SHOWN_IF_ANY = {

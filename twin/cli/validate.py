@@ -10,7 +10,7 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, note, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.validation_result import Validation
+    from twin.results.validation import Validation
 
 _Scenario = Annotated[
     Path | None, Argument(metavar="[SCENARIO]", help="Default: the papers' worked examples.")
@@ -49,7 +49,7 @@ def command(
 
     def work(progress: Report) -> "Validation":
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies.validation import validate
+        from twin.studies.validation.validate import validate
 
         return validate(
             scenario,

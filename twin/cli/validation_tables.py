@@ -8,8 +8,8 @@ from rich.console import Console
 
 from twin.cli.tables import table_of
 from twin.cli.terminal import console
-from twin.studies.validation_result import Case, Check, Validation
-from twin.studies.validation_statistics import FALSE_ALARM, POWER
+from twin.results.agreement import FALSE_ALARM, POWER
+from twin.results.validation import FormulaCheck, Validation, ValidationCase
 
 _MOST_STOPS_SHOWN = 12
 _FORMULAS_ACROSS = 3
@@ -44,7 +44,7 @@ def print_validation(validation: Validation, all_stops: bool = False) -> None:
     out.print(validation.verdict, style="bold")
 
 
-def _figures(check: Check) -> dict[str, str]:
+def _figures(check: FormulaCheck) -> dict[str, str]:
     digits, mean = _digits(check), check.simulated.mean
     share = f" ({_two_digits(100 * check.detectable_bias / abs(mean))}%)" if mean else ""
     stops = len(check.stops)
@@ -79,7 +79,7 @@ def _print_sweep(out: Console, validation: Validation) -> None:
         out.print(table_of(header, rows))
 
 
-def _print_stops(out: Console, case: Case, all_stops: bool) -> None:
+def _print_stops(out: Console, case: ValidationCase, all_stops: bool) -> None:
     """The chances of failure: all of a few stops, or else those that disagree or fail most."""
     checks = [check for check in case.checks if len(check.stops)][:_FORMULAS_ACROSS]
     if not checks:
@@ -101,7 +101,7 @@ def _print_stops(out: Console, case: Case, all_stops: bool) -> None:
         out.print(f"--stops lists the other {len(stops) - len(rows):,}.", style="dim")
 
 
-def _chance(check: Check, row: int) -> str:
+def _chance(check: FormulaCheck, row: int) -> str:
     mark = "" if check.stops.at[row, "agrees"] else "* "
     return f"{mark}{check.stops.at[row, 'predicted']:.5f}"
 
@@ -118,7 +118,7 @@ def _print_skipped(out: Console, validation: Validation) -> None:
         out.print(f"{', '.join(formulas)}: {reason}.")
 
 
-def _digits(check: Check) -> int:
+def _digits(check: FormulaCheck) -> int:
     """Three decimals, or as many as a small value needs."""
     size = max(abs(check.value), abs(check.simulated.mean))
     return 1 if size >= 100_000 else 3 if size >= 1 or size < 1e-7 else 5 if size > 1e-3 else 7

@@ -9,7 +9,7 @@ from twin.cli import options as flags
 from twin.cli.terminal import Report, attend, note, print_json
 
 if TYPE_CHECKING:
-    from twin.studies.whatif import Study
+    from twin.results.whatif.study import Study
 
 Vary = Annotated[
     list[str] | None,
@@ -78,8 +78,8 @@ def command(
     """
 
     def work(progress: Report) -> "Study":
+        import twin
         from scenarios.settings.overrides import parse_assignments
-        from twin.studies import whatif
 
         given = {
             "--sensitivity": sensitivity or None,
@@ -110,14 +110,14 @@ def command(
         }
         if size_fleet is not None:
             shared |= {"measure": measure or "first_time", "vehicle": vehicle}
-            return whatif.size_fleet(scenario, size_fleet, **shared)
+            return twin.size_fleet(scenario, size_fleet, **shared)
         shared["replan"] = replan_with or not keep_only
         if break_even is not None:
-            return whatif.break_even(scenario, *_span(break_even), **shared)
+            return twin.break_even(scenario, *_span(break_even), **shared)
         keys = _varied(vary or [], bare=sensitivity)
         if sensitivity:
-            return whatif.sensitivity(scenario, keys, step=0.2 if step is None else step, **shared)
-        return whatif.what_if(scenario, keys, cases=case, **shared)
+            return twin.sensitivity(scenario, keys, step=0.2 if step is None else step, **shared)
+        return twin.what_if(scenario, keys, cases=case, **shared)
 
     study = attend(work)
     from twin.cli.whatif_tables import print_study

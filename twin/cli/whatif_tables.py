@@ -7,10 +7,10 @@ import pandas as pd
 
 from twin.cli.tables import table_of, with_margin
 from twin.cli.terminal import console
-from twin.studies.statistics import Estimate
-from twin.studies.verdict import amount
-from twin.studies.whatif import Study
-from twin.studies.whatif.values import label_of
+from twin.results.statistics import Estimate
+from twin.results.verdict import amount
+from twin.results.whatif.study import Study
+from twin.results.whatif.values import label_of
 
 _MOST_REASONS = 8
 _MODES = {"keep": "kept", "replan": "re-planned"}

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from twin.report import costs, maps, tables
+from twin.report import tables
 from twin.report.exports import Document, Driven
-from twin.report.panels import Panel, Summary, Tile
-from twin.report.style import colours_of
-from twin.report.words import counted, number, percent
-from twin.studies.comparison import Comparison
-from twin.studies.run import Run
-from twin.studies.saving import stacked
+from twin.report.figures import costs, maps
+from twin.report.parts.panels import Headline, Panel, Tile
+from twin.report.parts.style import colours_of
+from twin.report.parts.words import counted, number, percent
+from twin.results.comparison import Comparison
+from twin.results.run import Run, stacked
 
 _DAYS_IN_WORKBOOK = 2000
 
@@ -51,7 +51,7 @@ def subtitle(comparison: Comparison) -> str:
     return f"{customers} · {counted(len(run.days), 'simulated day')} · seed {run.seed}"
 
 
-def summary(comparison: Comparison) -> Summary:
+def summary(comparison: Comparison) -> Headline:
     best, base = comparison[comparison.recommended], comparison.runs[0]
     cost, level = best.metrics["cost"], best.scenario.settings.planning.cvar_level
 
@@ -72,7 +72,7 @@ def summary(comparison: Comparison) -> Summary:
         tile("Routes", str(len(best.plan.routes)), str(len(base.plan.routes))),
     ]
     colour = colours_of(run.name for run in comparison.runs)[best.name]
-    return Summary(comparison.verdict, tiles, comparison.notes, colour)
+    return Headline(comparison.verdict, tiles, comparison.notes, colour)
 
 
 def cost_panels(comparison: Comparison, frontier: Sequence[Run] = ()) -> list[Panel]:

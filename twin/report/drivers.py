@@ -1,21 +1,17 @@
 """Driver sheets: each route's stops and times, and the load below which to refill first."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Floats
-from scenarios.nominal import layout_of, nominal_service
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, departure_of, loads_of, tours_of
-from solvers.costs.restocking import restocking_length, restocking_space
-from twin.operations.preventive import Grids, order_chances
-from twin.operations.speeds import SpeedProfile
-from twin.report.maps import window
-from twin.report.panels import Cell, Panel, Table
-from twin.report.words import clock, counted, number, site_name
+from scenarios.tours import Tour, timetable, tours_of
+from solvers.pricing.restocking import restocking_length, restocking_space
+from twin.engines.events.preventive import Grids, order_chances
+from twin.report.figures.maps import window
+from twin.report.parts.panels import Cell, Panel, TextTable
+from twin.report.parts.words import clock, counted, number, site_name
 
 _WHEN_SHORT = {
     "none": "If an order is more than is on board, deliver what you have and drive on.",
@@ -56,36 +52,25 @@ def _rows(scenario: Scenario, tour: Tour, grids: Grids) -> list[dict[str, object
     depot, stops = scenario.fleet[tour.vehicle].depot, tuple(tour.stops.tolist())
     collects = bool(scenario.pickup[tour.stops].any() and not scenario.demand[tour.stops].any())
     thresholds = _thresholds(scenario, tour, grids, collects)
-    speeds = SpeedProfile(scenario.settings.speeds.steps)
-    load, docks = float(loads_of(scenario, tour)[0]), scenario.settings.docks
-    arrival = departure_of(scenario, tour)
-    time = arrival + docks.loading + docks.loading_per_unit * load
-
-    def row(stop: int | None, site: int, leave: float, below: float = 0.0) -> dict[str, object]:
-        return {
-            "stop": stop,
+    below = np.pad(np.where(thresholds > 0, thresholds, np.nan), 1, constant_values=np.nan)
+    times = timetable(scenario, tour)
+    times[-1, 1] = np.nan
+    return [
+        {
+            "stop": None if site == depot else place,
             "id": scenario.ids[site],
             "name": scenario.labels[site],
-            "arrive": arrival,
-            "leave": leave,
+            "arrive": times[place, 0],
+            "leave": times[place, 1],
             "window": window(scenario, site),
             "deliver": scenario.demand[site],
             "collect": scenario.pickup[site],
-            "on_board": max(0.0, load),
-            "refill_below": below if below > 0 else np.nan,
+            "on_board": max(0.0, times[place, 2]),
+            "refill_below": below[place],
             "refill_by": "free room" if collects else "load",
         }
-
-    rows = [row(None, depot, time)]
-    for stop, (here, site) in enumerate(pairwise([depot, *stops, depot]), start=1):
-        arrival = time + speeds.minutes(time, float(scenario.duration[here, site]))
-        time = max(arrival, scenario.earliest[site]) + nominal_service(layout_of(scenario), site)
-        load += scenario.pickup[site] - scenario.demand[site]
-        if site == depot:
-            rows.append(row(None, depot, np.nan))
-        else:
-            rows.append(row(stop, site, time, thresholds[stop - 1]))
-    return rows
+        for place, site in enumerate([depot, *stops, depot])
+    ]
 
 
 def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
@@ -106,7 +91,7 @@ def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
     return panels
 
 
-def _sheet(scenario: Scenario, stops: pd.DataFrame) -> Table:
+def _sheet(scenario: Scenario, stops: pd.DataFrame) -> TextTable:
     def figures(column: str) -> list[str]:
         return [_short(value) if value > 0 else "" for value in stops[column]]
 
@@ -124,7 +109,7 @@ def _sheet(scenario: Scenario, stops: pd.DataFrame) -> Table:
     columns = {
         title: cells for title, cells in columns.items() if any(cells) or "Refill" in title.text
     }
-    return Table(list(columns), list(zip(*columns.values(), strict=True)), text_columns=2)
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)), text_columns=2)
 
 
 def _short(value: float) -> str:

@@ -10,12 +10,14 @@ import pandas as pd
 from scenarios.files.atomic import replacing
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from twin.report import EXPORTS, drivers
-from twin.report.page import report_page, sheets_page
-from twin.report.panels import Panel, Summary
-from twin.report.words import POLICIES
-from twin.report.workbook import workbook
-from twin.studies.saving import stacked
+from twin.report import drivers
+from twin.report.parts.page import report_page, sheets_page
+from twin.report.parts.panels import Headline, Panel
+from twin.report.parts.words import POLICIES
+from twin.report.parts.workbook import workbook
+from twin.results.run import stacked
+
+EXPORTS = ("report.html", "results.xlsx", "drivers.html")
 
 
 class Driven(NamedTuple):
@@ -31,7 +33,7 @@ class Document:
 
     title: str
     subtitle: str
-    summary: Summary
+    summary: Headline
     panels: Callable[[], Sequence[Panel]]
     tables: Callable[[], Mapping[str, pd.DataFrame]]
     plans: Mapping[str, Driven]

@@ -1,19 +1,16 @@
 """A scenario, and the fit of its history, as summaries and panels."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from scenarios.description import describe
+from scenarios.checks.description import describe
 from scenarios.scenario import Scenario
-from twin.report import maps, style
-from twin.report.panels import Cell, Panel, Summary, Table, Tile
-from twin.report.style import GREY, RED, axis, figure, hover
-from twin.report.words import METRICS, counted, number, percent, site_name
-
-if TYPE_CHECKING:
-    from twin.studies.backtest import Backtest
-    from twin.studies.fitting import Fit
+from twin.report.figures import maps
+from twin.report.parts import style
+from twin.report.parts.panels import Cell, Headline, Panel, TextTable, Tile
+from twin.report.parts.style import GREY, RED, axis, figure, hover
+from twin.report.parts.words import METRICS, counted, number, percent, site_name
+from twin.results.backtest import Backtest
+from twin.results.fit import Fit
 
 _TESTED = {"cost": "Daily cost", "unmet": "Unmet demand", "short": "Short on arrival"}
 
@@ -39,11 +36,11 @@ def site_map(scenario: Scenario) -> Panel:
 
 
 def facts(scenario: Scenario) -> Panel:
-    table = Table([], list(describe(scenario).items()), text_columns=2)
+    table = TextTable([], list(describe(scenario).items()), text_columns=2)
     return Panel("What was read", "The scenario in words.", table)
 
 
-def fit_summary(fit: "Fit") -> Summary:
+def fit_summary(fit: Fit) -> Headline:
     verdict = f"Order sizes are best described as {fit.distribution}."
     if fit.backtest:
         held = float(fit.backtest.table.xs("cost", level="metric")["held"].mean())
@@ -61,10 +58,10 @@ def fit_summary(fit: "Fit") -> Summary:
         Tile("Chance of ordering", percent(fit.customers["chance"].mean(), 0), "on any day"),
         Tile("Busy days shared", f"{fit.correlation:.2f}", "correlation"),
     ]
-    return Summary(verdict, figures, [note for note in fit.notes if note not in fit.source.notes])
+    return Headline(verdict, figures, [note for note in fit.notes if note not in fit.source.notes])
 
 
-def fit_panels(fit: "Fit") -> list[Panel]:
+def fit_panels(fit: Fit) -> list[Panel]:
     panels = [_customers(fit)]
     if fit.backtest:
         colours = style.colours_of(fit.backtest.table.index.get_level_values("strategy"))
@@ -72,7 +69,7 @@ def fit_panels(fit: "Fit") -> list[Panel]:
     return panels
 
 
-def _customers(fit: "Fit") -> Panel:
+def _customers(fit: Fit) -> Panel:
     traces, scenario = [], fit.source
     for fits, colour, name in ((True, GREY, "fits"), (False, RED, "fits badly")):
         own = fit.customers[fit.customers["fits"] == fits]
@@ -138,4 +135,6 @@ def _predictions(test: "Backtest", colours: dict[str, str]) -> Panel:
     ]
     earlier, later = len(test.fitted_on), len(test.tested_on)
     caption = f"Fitted and planned on {earlier:,} days, and driven on the {later:,} after them."
-    return Panel("Predicted against real", caption, Table(header, rows, text_columns=2), wide=True)
+    return Panel(
+        "Predicted against real", caption, TextTable(header, rows, text_columns=2), wide=True
+    )

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from twin.report.panels import Cell, Panel, Table
-from twin.report.words import POLICIES, margin, number, percent, signed, site_name
-from twin.studies.comparison import Comparison
+from twin.report.parts.panels import Cell, Panel, TextTable
+from twin.report.parts.words import POLICIES, margin, number, percent, signed, site_name
+from twin.results.comparison import Comparison
 
 _CUSTOMERS_SHOWN = 8
 _OPERATIONS: dict[str, tuple[Cell, Callable[[float], str]]] = {
@@ -29,7 +29,7 @@ _BY_CUSTOMER = {
 }
 
 
-def strategies(comparison: Comparison, colours: dict[str, str]) -> Table:
+def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
     level = comparison.scenario.settings.planning.cvar_level
     times = [
         name
@@ -69,7 +69,7 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> Table:
                 *(Cell(number(run.metrics[name].mean)) for name in times),
             ]
         )
-    return Table(header, rows, marked=list(colours).index(comparison.recommended))
+    return TextTable(header, rows, marked=list(colours).index(comparison.recommended))
 
 
 def operations(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
@@ -83,7 +83,7 @@ def operations(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
         + [Cell(show(run.metrics[key].mean)) for key, (_, show) in shown.items()]
         for run in runs
     ]
-    table = Table(["Strategy", *(title for title, _ in shown.values())], rows)
+    table = TextTable(["Strategy", *(title for title, _ in shown.values())], rows)
     return [Panel("How the days run", "Daily means.", table, wide=True)]
 
 
@@ -98,5 +98,5 @@ def customers(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
             for key in highest[highest > 0].nlargest(_CUSTOMERS_SHOWN).index
         ]
         header = [Cell("Customer"), *(Cell(name, colour=colours[name]) for name in shares)]
-        panels += [Panel(title, caption, Table(header, rows), len(runs) > 3)] if rows else []
+        panels += [Panel(title, caption, TextTable(header, rows), len(runs) > 3)] if rows else []
     return panels

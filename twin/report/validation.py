@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from solvers.costs.formulas import FORMULAS
-from twin.report import style
+from solvers.formulas.table import FORMULAS
 from twin.report.exports import Document, Driven
-from twin.report.panels import Cell, Panel, Summary, Table, Tile
-from twin.report.style import GREY, RED, VIOLET, axis, figure, hover
-from twin.report.words import METRICS, counted, percent, site_name
-from twin.studies.validation_result import Case, Check, Validation
+from twin.report.parts import style
+from twin.report.parts.panels import Cell, Headline, Panel, TextTable, Tile
+from twin.report.parts.style import GREY, RED, VIOLET, axis, figure, hover
+from twin.report.parts.words import METRICS, counted, percent, site_name
+from twin.results.validation import FormulaCheck, Validation, ValidationCase
 
 _FORMULA = VIOLET  # None of the usual solvers has it.
 _MOST_STOPS = 60
@@ -42,7 +42,7 @@ def subtitle(validation: Validation) -> str:
     return f"{days} · seed {validation.seed}"
 
 
-def summary(validation: Validation) -> Summary:
+def summary(validation: Validation) -> Headline:
     checks = validation.checks
     stops = sum(len(check.stops) for check in checks)
     stops_off = sum(check.stops_disagreeing for check in checks)
@@ -51,7 +51,7 @@ def summary(validation: Validation) -> Summary:
         Tile("Stops that agree", f"{stops - stops_off:,} of {stops:,}" if stops else "–"),
         Tile("Simulated days", f"{max(case.days for case in validation.cases):,}"),
     ]
-    return Summary(validation.verdict, tiles if checks else (), validation.notes, _FORMULA)
+    return Headline(validation.verdict, tiles if checks else (), validation.notes, _FORMULA)
 
 
 def overview_panels(validation: Validation) -> list[Panel]:
@@ -79,11 +79,11 @@ def overview_panels(validation: Validation) -> list[Panel]:
         for check in validation.checks
     ]
     caption = "± gives 95% intervals. A formula agrees if the difference is within chance."
-    table = Panel("Each formula", caption, Table(header, rows, 2 + several), wide=True)
+    table = Panel("Each formula", caption, TextTable(header, rows, 2 + several), wide=True)
     return [table, *([_sweep(validation)] if validation.varied else [])] if rows else []
 
 
-def case_panels(case: Case, named: bool = False) -> list[Panel]:
+def case_panels(case: ValidationCase, named: bool = False) -> list[Panel]:
     panels = []
     for check in case.checks:
         title = f"{case.name}, {check.formula}" if named else check.formula
@@ -100,11 +100,11 @@ def skipped_panels(validation: Validation) -> list[Panel]:
         [each.formula, each.reason] for each in reasons.itertuples() if each.formula not in applied
     ]
     caption = "A formula is used only where its assumptions hold."
-    table = Table(["Formula", "Why not"], rows, text_columns=2)
+    table = TextTable(["Formula", "Why not"], rows, text_columns=2)
     return [Panel("Formulas that do not apply", caption, table, wide=True)] if rows else []
 
 
-def _convergence(check: Check, title: str) -> Panel:
+def _convergence(check: FormulaCheck, title: str) -> Panel:
     steps = pd.DataFrame(check.convergence, columns=["days", "mean", "low", "high"])
     texts = [
         hover(counted(each.days, "day"), f"{each.mean:,.3f} ({each.low:,.3f} to {each.high:,.3f})")
@@ -122,7 +122,7 @@ def _convergence(check: Check, title: str) -> Panel:
     return Panel(f"{title}: as the days add up", caption, figure(traces, x, y))
 
 
-def _stops(case: Case, check: Check, title: str) -> Panel:
+def _stops(case: ValidationCase, check: FormulaCheck, title: str) -> Panel:
     """Where there are many stops, those that disagree and then those most at risk."""
     stops = check.stops.sort_values(["agrees", "simulated"], ascending=[True, False])
     stops = stops.head(_MOST_STOPS).sort_index()

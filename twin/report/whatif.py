@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from twin.report import findings, sweeps
 from twin.report.exports import Document, Driven
-from twin.report.panels import Cell, Panel, Summary, Table
-from twin.report.style import GREY, colours_of
-from twin.report.words import counted, in_words, number, percent, signed
-from twin.studies.whatif.study import Study
+from twin.report.figures import findings, sweeps
+from twin.report.parts.panels import Cell, Headline, Panel, TextTable
+from twin.report.parts.style import GREY, colours_of
+from twin.report.parts.words import counted, in_words, number, percent, signed
+from twin.results.whatif.study import Study
 
 _MOST_ROWS = 120
 
@@ -37,14 +37,14 @@ def subtitle(study: Study) -> str:
     return f"{study.kind.capitalize()} study · {cases} · {days} each · seed {study.seed}"
 
 
-def summary(study: Study) -> Summary:
+def summary(study: Study) -> Headline:
     failed = study.table[study.table["status"] != "ok"].drop_duplicates(["case", "message"])
     origin = f"{study.scenario.origin}: " if study.scenario else ""
     reasons = [
         f"{in_words(each.case)}: {str(each.message).removeprefix(origin)}"
         for each in failed.itertuples()
     ]
-    return Summary(in_words(study.verdict), notes=[*study.notes, *reasons], colour=GREY)
+    return Headline(in_words(study.verdict), notes=[*study.notes, *reasons], colour=GREY)
 
 
 def panels(study: Study) -> list[Panel]:
@@ -117,7 +117,7 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
         caption += (
             f" These are the first {_MOST_ROWS} rows of {len(pairs):,}; the workbook has all."
         )
-    return Panel("Every case", caption, Table(header, rows, text_columns=2), wide=True)
+    return Panel("Every case", caption, TextTable(header, rows, text_columns=2), wide=True)
 
 
 def _margin(low: float, high: float) -> str:

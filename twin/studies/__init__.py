@@ -1,1 +1,1 @@
-"""Simulations, comparisons and the statistics that describe them."""
+"""The questions that `twin` answers: a module or folder for each."""

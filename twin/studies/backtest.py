@@ -1,58 +1,23 @@
 """The back-test: fit and plan on the earlier days, then drive the later ones as they were."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from scenarios.errors import UnsupportedError
-from scenarios.fitting.model import fit_model, fitted_scenario
+from scenarios.history.model import fit_model, fitted_scenario
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress
-from twin.operations.engine import replication_length
-from twin.studies.comparison import compare
-from twin.studies.run import Run
-from twin.studies.simulation import simulate
+from twin.engines.events.engine import replication_length
+from twin.results.backtest import LEVEL, METRICS, Backtest, day_names
+from twin.results.run import Run
+from twin.studies.compare import compare
+from twin.studies.simulate import simulate
 from twin.studies.strategies import StrategyLike
 
-LEVEL = 0.9  # Of the prediction interval for one day.
-METRICS = ("cost", "unmet", "short")
 _LEAST_TO_FIT = 3
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
-    """`table` has a row for each strategy and metric, and `days` one for each strategy and day.
-
-    The table gives the predicted daily mean, the interval (`low`, `high`) that should hold nine
-    days in ten, the realised mean, and the share of the days on which the interval `held`.
-    """
-
-    fitted_on: tuple[str, ...]
-    tested_on: tuple[str, ...]
-    table: pd.DataFrame
-    days: pd.DataFrame
-    notes: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        return str(self.table.to_string())
-
-    def to_json(self) -> dict[str, Any]:
-        strategies = [
-            {"name": name} | rows.droplevel("strategy").to_dict("index")
-            for name, rows in self.table.groupby("strategy", sort=False)
-        ]
-        spans = {"fitted_on": self.fitted_on, "tested_on": self.tested_on}
-        return {
-            key: {"days": len(days), "first": days[0], "last": days[-1]}
-            for key, days in spans.items()
-        } | {"level": LEVEL, "strategies": strategies}
-
-
-def day_names(past: pd.DataFrame) -> tuple[str, ...]:
-    return tuple(past.index.astype(str))
 
 
 def back_test(

@@ -10,15 +10,15 @@ from scenarios.errors import InputError, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import plan_of, planned_cost, tours_of
-from solvers.costs.replay import as_replayed
-from solvers.costs.risk import risk_of
+from solvers.pricing.risk import risk_of
 from solvers.protocol import Effort, Progress, silent, usual_seconds
-from solvers.registry import make_plan, refuse_the_impossible
-from solvers.stochastic.service import frontier_tours
-from twin.studies.comparison import Comparison, compare
-from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of, whole
-from twin.studies.saving import check_folder
-from twin.studies.simulation import check_run
+from solvers.registry import as_seen_by, make_plan, refuse_the_impossible
+from solvers.stochastic.service_level import frontier_tours
+from twin.results.comparison import Comparison
+from twin.storage.folders import check_folder
+from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of, whole
+from twin.studies.compare import compare
+from twin.studies.simulate import check_run
 
 _MEASURES = {"unmet": "uncovered_share", "risk": "risk"}
 
@@ -103,7 +103,7 @@ def frontier(
 def _plans(scenario: Scenario, effort: Effort, points: int, against: str) -> dict[str, Plan]:
     refuse_the_impossible(scenario)
     sweep = replace(effort, time_limit=effort.time_limit and effort.time_limit * points)
-    found = frontier_tours(as_replayed(scenario)[0], sweep, points)
+    found = frontier_tours(as_seen_by("stochastic", scenario), sweep, points)
     method = {"solver": "stochastic", "seed": effort.seed}
     plans = {str(number): plan_of(scenario, tours, method) for number, tours in enumerate(found)}
     if against == "risk":

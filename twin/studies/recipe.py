@@ -7,22 +7,23 @@ from pathlib import Path
 from typing import Any, get_args
 
 from scenarios.files.atomic import write_text
-from scenarios.files.plans import write_plan
-from scenarios.loading import save_scenario
+from scenarios.files.plans.formats import write_plan
+from scenarios.load.copies import save_scenario
 from scenarios.scenario import Scenario
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
 from solvers.protocol import Progress, silent
 from solvers.registry import SOLVERS
-from twin.studies.comparison import Comparison, compare
-from twin.studies.saving import plan_files
-from twin.studies.strategies import USUAL_SOLVERS, StrategyLike, contenders_of
+from twin.results.comparison import Comparison
+from twin.storage.runs import plan_files
+from twin.studies.compare import compare
+from twin.studies.strategies import USUAL_SOLVERS, StrategyLike, candidates_of
 
 
 def on_offer(scenario: Scenario) -> dict[str, Strategy]:
     """The scenario's own strategies under their names, and then every solver."""
     own = scenario.settings.strategy
-    names = [each.name for each in contenders_of(scenario, own)] if own else []
+    names = [each.name for each in candidates_of(scenario, own)] if own else []
     offered = dict(zip(names, own, strict=True))
     return offered | {name: Strategy(solver=name) for name in SOLVERS if name not in offered}
 

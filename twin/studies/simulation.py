@@ -1,137 +1,139 @@
-"""`twin.simulate`: drive one plan through sampled days."""
+"""A run in the making, on either engine."""
 
-import math
 from collections.abc import Sequence
-from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
+from scenarios.compiled import Floats
 from scenarios.errors import InputError
+from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.tours import planned_cost, tours_of, violations
+from solvers.nominal.replanning import REPLANNERS, replanning_of
 from solvers.protocol import Progress, silent
-from twin.operations.engine import replication_length
-from twin.operations.policy import Policy
-from twin.operations.world import bays_of
-from twin.studies.engines import choose_engine
-from twin.studies.inputs import (
-    MOST_DAYS,
-    Changes,
-    PlanLike,
-    ScenarioLike,
-    as_plan,
-    as_scenario,
-    positive,
-    whole,
-)
-from twin.studies.run import Run
-from twin.studies.running import Simulation
-from twin.studies.saving import check_folder
-from twin.studies.statistics import estimate
+from twin.engines.events.engine import Outcome, replication_length, run_days
+from twin.engines.events.policy import Policy, check_policy
+from twin.engines.fast import replay_days
+from twin.results.run import Run
+from twin.storage.runs import save_runs
+from twin.studies.arguments import whole, worker_count
+from twin.studies.run_tables import backlog_notes, customers_table, idle_key_notes, routes_table
 
-USUAL_DAYS = 10_000
-USUAL_EVENT_DAYS = 1000
-_PILOT_DAYS = 1000
-_MOST_DAYS_FOR_PRECISION = 10_000_000
+_MOST_TRIPS_AN_ORDER = 1000
 
 
-def simulate(
-    scenario: ScenarioLike,
-    plan: PlanLike,
-    *,
-    set: Changes = None,
-    policy: Policy | None = None,
-    days: int | None = None,
-    seed: int = 0,
-    engine: str = "auto",
-    precision: float | None = None,
-    threshold: float | None = None,
-    events: bool = False,
-    workers: int | None = None,
-    out: str | Path | None = None,
-    progress: Progress = silent,
-) -> Run:
-    """Drive `plan` through `days` days, and keep the event log if `events` is set.
+class Simulation:
+    """A run in the making, which can be lengthened."""
 
-    With `precision`, run until the interval of mean cost is within that share of the mean
-    (0.001 for ±0.1%); `days` is then the most to run. `threshold` is a daily cost whose chance of
-    being passed is reported. `policy` decides between stops, in place of the scenario's rule.
-    """
-    world = as_scenario(scenario, set)
-    check_folder(out)
-    check_run(world, days, engine, precision, threshold, events)
-    simulation = Simulation(
-        "plan", world, as_plan(plan, world), seed, events, workers, progress, policy
-    )
-    notes = run_together([simulation], days, engine, precision)
-    run = simulation.finished(threshold, notes)
-    if out is not None:
-        run.save(out)
-    return run
+    def __init__(
+        self,
+        name: str,
+        scenario: Scenario,
+        plan: Plan,
+        seed: int,
+        log: bool = False,
+        workers: int | None = None,
+        progress: Progress = silent,
+        policy: Policy | None = None,
+    ) -> None:
+        self.name, self.scenario, self.plan, self.log = name, scenario, plan, log
+        self.engine = "auto"
+        self.length = 0
+        self._seed = whole("seed", seed, least=0)
+        self._workers = worker_count(workers)
+        self._progress = progress
+        self._tours = tours_of(scenario, plan)
+        self._policy, self._replan = policy, replanning_of(plan)
+        self.needs = needs_of(str(plan.method.get("solver")), policy)
+        self._parts: list[Outcome] = []
+        self._refuse_endless_trips()
+
+    def extend_to(self, length: int) -> None:
+        first, count = self.length, length - self.length
+
+        def report(done: int) -> None:
+            self._progress(f"Simulating {self.name}", (first + done) / length)
+
+        report(0)
+        span = {"seed": self._seed, "first": first, "count": count}
+        if self.engine == "fast":
+            workers = self._workers
+            part = replay_days(self.scenario, self._tours, **span, workers=workers, progress=report)
+        else:
+            part = run_days(
+                self.scenario,
+                self._tours,
+                **span,
+                log=self.log,
+                progress=report,
+                policy=self._policy,
+                replan=self._replan,
+            )
+        _derive(part.days, self.scenario)
+        self._parts.append(part)
+        self.length = length
+
+    def daily(self, metric: str) -> Floats:
+        parts = [part.days[metric] for part in self._parts]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def finished(self, threshold: float | None = None, notes: Sequence[str] = ()) -> Run:
+        scenario, parts = self.scenario, self._parts
+        names = ["cost", *(name for name in parts[0].days if name != "cost")]
+        read = self.plan.method.get("reading_notes", ())
+        notes = [*read, *notes, *idle_key_notes(scenario, len(self._tours))]
+        if self._policy is not None:
+            notes.append(f"Driven by {type(self._policy).__name__}, a policy that is not saved.")
+        if "backlog" in names:
+            notes += backlog_notes(self.daily("backlog"), replication_length(scenario))
+        logs = [part.events for part in parts]
+        days = pd.DataFrame({name: self.daily(name) for name in names}, copy=False)
+        days.index.name = "day"
+        return Run(
+            name=self.name,
+            scenario=scenario,
+            plan=self.plan,
+            seed=self._seed,
+            engine=self.engine,
+            planned_cost=planned_cost(scenario, self._tours),
+            days=days,
+            customers=customers_table(scenario, parts, self.length),
+            routes=routes_table(parts, self.length),
+            events=pd.concat(logs, ignore_index=True) if self.log else None,
+            threshold=threshold,
+            notes=(*violations(scenario, self._tours), *notes),
+            writer=save_runs,
+        )
+
+    def _refuse_endless_trips(self) -> None:
+        scenario = self.scenario
+        for stops, vehicle, _ in self._tours:
+            capacity = scenario.fleet[vehicle].capacity
+            for site in stops:
+                order = max(scenario.demand[site], scenario.pickup[site])
+                if order > _MOST_TRIPS_AN_ORDER * capacity:
+                    raise InputError(
+                        f"{scenario.origin}: customer {scenario.ids[site]} orders {order:g}, over "
+                        f"{_MOST_TRIPS_AN_ORDER} loads of {capacity:g}. Check that the units match."
+                    )
 
 
-def check_run(
-    scenario: Scenario,
-    days: int | None,
-    engine: str,
-    precision: float | None,
-    threshold: float | None,
-    log: bool,
-    needs: Sequence[str] = (),
-) -> None:
-    """Refuse a run that cannot be made, before any time is spent on it."""
-    length = 1 if days is None else whole("days", days, most=MOST_DAYS)
-    choose_engine(scenario, engine, length, log, needs)
-    bays_of(scenario)
-    if precision is not None:
-        positive("precision", precision)
-    if threshold is not None and not math.isfinite(threshold):
-        raise InputError(f"threshold cannot be {threshold}. Give a daily cost.")
+def needs_of(solver: str | None, policy: Policy | None) -> list[str]:
+    """What a strategy asks for that only the `events` engine can give."""
+    needs = ["daily re-planning"] if solver in REPLANNERS else []
+    if policy is not None:
+        check_policy(policy)
+        needs.append("a policy of your own")
+    return needs
 
 
-def run_together(
-    simulations: Sequence[Simulation], days: int | None, engine: str, precision: float | None
-) -> list[str]:
-    """Run the simulations over the same days. Returns notes on how that ended."""
-    length = _length(simulations, days, engine, precision)
-    shared = _engine(simulations, engine, length)
-    for each in simulations:
-        each.engine = shared
-    if precision is None:
-        for each in simulations:
-            each.extend_to(length)
-        return []
-    wanted = min(_PILOT_DAYS, length)
-    while True:
-        for each in simulations:
-            each.extend_to(wanted)
-        costs = [
-            estimate(each.daily("cost"), batch=replication_length(each.scenario))
-            for each in simulations
-        ]
-        reached = max(cost.margin / cost.mean if cost.mean else 0.0 for cost in costs)
-        if reached <= precision:
-            return []
-        if wanted == length:
-            return [f"{length:,} days gave a precision of {reached:.2g}, not {precision:g}."]
-        wanted = math.ceil(min(length, wanted * min(100.0, 1.1 * (reached / precision) ** 2)))
-
-
-def _engine(simulations: Sequence[Simulation], engine: str, days: int) -> str:
-    """One engine for all, so that all report the same figures."""
-    chosen = [
-        choose_engine(each.scenario, engine, days, each.log, each.needs) for each in simulations
-    ]
-    return "events" if "events" in chosen else "fast"
-
-
-def _length(
-    simulations: Sequence[Simulation], days: int | None, engine: str, precision: float | None
-) -> int:
-    scenario = simulations[0].scenario
-    if days is not None:
-        return int(days)
-    if scenario.history is not None and scenario.replays_history:
-        return scenario.history.shape[1]
-    if precision is not None:
-        return _MOST_DAYS_FOR_PRECISION
-    if _engine(simulations, engine, MOST_DAYS) == "fast":
-        return USUAL_DAYS
-    return max(USUAL_EVENT_DAYS, 10 * replication_length(scenario))
+def _derive(days: dict[str, Floats], scenario: Scenario) -> None:
+    """Add the metrics that follow from those an engine tallies."""
+    prices = scenario.settings.prices
+    if "cost" not in days:
+        days["cost"] = days["travel_cost"] + days["fixed_cost"] + days["unmet_cost"]
+        days["cost"] += prices.overtime * days["overtime"] + prices.late * days["lateness"]
+    if "delivered" not in days:
+        days["delivered"] = days["ordered"] - days["unmet"]
+    days["unmet_share"] = days["unmet"] / (scenario.nominal_total or 1.0)

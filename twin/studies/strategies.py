@@ -12,8 +12,8 @@ from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
 from solvers.protocol import Effort, Progress, silent
 from solvers.registry import SOLVERS, make_plan, solver_class, solver_named
-from twin.operations.policy import Policy
-from twin.studies.inputs import as_plan
+from twin.engines.events.policy import Policy
+from twin.studies.arguments import as_plan
 
 # "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
 # which `plan` may also be a Plan, and `policy` an object that decides between stops.
@@ -28,7 +28,7 @@ _POLICY_BLIND = (
 )  # Their plan is the same under every policy.
 
 
-class Contender(NamedTuple):
+class Candidate(NamedTuple):
     """A strategy made ready: it has either a solver or a plan."""
 
     name: str
@@ -39,11 +39,11 @@ class Contender(NamedTuple):
     policy: Policy | None = None  # The user's own.
 
 
-def contenders_of(
+def candidates_of(
     scenario: Scenario,
     strategies: Sequence[StrategyLike] | None = None,
     options: Mapping[str, Any] | None = None,
-) -> list[Contender]:
+) -> list[Candidate]:
     """Those given, or else the scenario's, or else the usual ones. The first is the baseline.
 
     Each of `options` goes to every solver that has it.
@@ -55,45 +55,45 @@ def contenders_of(
         given = [*scenario.settings.strategy]
         if all(each.plan for each in scenario.settings.strategy):
             given += USUAL_SOLVERS if scenario.is_uncertain else USUAL_SOLVERS[:1]
-    contenders = _with_options([_contender(scenario, each) for each in given], options or {})
+    candidates = _with_options([_candidate(scenario, each) for each in given], options or {})
     names: list[str] = []
-    for contender in contenders:
-        if contender.solver:
-            solver_named(contender.solver, contender.options)  # Fail before any time is spent.
-        numbered = (f"{contender.name} ({number})" for number in range(2, len(given) + 2))
-        names.append(next(name for name in (contender.name, *numbered) if name not in names))
-    return [each._replace(name=name) for each, name in zip(contenders, names, strict=True)]
+    for candidate in candidates:
+        if candidate.solver:
+            solver_named(candidate.solver, candidate.options)  # Fail before any time is spent.
+        numbered = (f"{candidate.name} ({number})" for number in range(2, len(given) + 2))
+        names.append(next(name for name in (candidate.name, *numbered) if name not in names))
+    return [each._replace(name=name) for each, name in zip(candidates, names, strict=True)]
 
 
 def planned(
-    contenders: Sequence[Contender], effort: Effort, progress: Progress = silent
-) -> list[Contender]:
-    """The contenders, each with its plan."""
-    done: list[Contender] = []
-    for contender in contenders:
-        same = (each.plan for each in done if _same_plan(each, contender))
-        plan = contender.plan or next(same, None) or _solve(contender, effort, progress)
-        done.append(contender._replace(plan=plan))
+    candidates: Sequence[Candidate], effort: Effort, progress: Progress = silent
+) -> list[Candidate]:
+    """The candidates, each with its plan."""
+    done: list[Candidate] = []
+    for candidate in candidates:
+        same = (each.plan for each in done if _same_plan(each, candidate))
+        plan = candidate.plan or next(same, None) or _solve(candidate, effort, progress)
+        done.append(candidate._replace(plan=plan))
     return done
 
 
-def _same_plan(one: Contender, other: Contender) -> bool:
+def _same_plan(one: Candidate, other: Candidate) -> bool:
     same_policy = one.scenario.settings.policy == other.scenario.settings.policy
     same_solver = (one.solver, one.options) == (other.solver, other.options)
     return same_solver and (same_policy or one.solver in _POLICY_BLIND)
 
 
-def _solve(contender: Contender, effort: Effort, progress: Progress) -> Plan:
-    assert contender.solver is not None
-    effort = replace(effort, report=lambda done: progress(f"Planning {contender.name}", done))
+def _solve(candidate: Candidate, effort: Effort, progress: Progress) -> Plan:
+    assert candidate.solver is not None
+    effort = replace(effort, report=lambda done: progress(f"Planning {candidate.name}", done))
     effort.report(0.0)
-    plan = make_plan(contender.scenario, contender.solver, effort, contender.options)
+    plan = make_plan(candidate.scenario, candidate.solver, effort, candidate.options)
     if plan.method.get("interrupted"):
         raise KeyboardInterrupt
     return plan
 
 
-def _contender(scenario: Scenario, given: StrategyLike) -> Contender:
+def _candidate(scenario: Scenario, given: StrategyLike) -> Candidate:
     plan = own = None
     if isinstance(given, Plan):
         given = {"plan": given}
@@ -113,7 +113,7 @@ def _contender(scenario: Scenario, given: StrategyLike) -> Contender:
     policy = {"policy.recourse": given.recourse, "policy.repair": given.repair}
     source = given.solver or str(given.plan).replace("\\", "/").rpartition("/")[2]
     rule = given.recourse if own is None else type(own).__name__
-    return Contender(
+    return Candidate(
         name=given.name or (f"{source}:{rule}" if rule else source),
         scenario=scenario.changed({key: each for key, each in policy.items() if each is not None}),
         solver=given.solver,
@@ -141,18 +141,18 @@ def _parsed(scenario: Scenario, text: str) -> Strategy:
     return validated(Strategy, keys, "strategy")
 
 
-def _with_options(contenders: list[Contender], options: Mapping[str, Any]) -> list[Contender]:
+def _with_options(candidates: list[Candidate], options: Mapping[str, Any]) -> list[Candidate]:
     options = {key.replace("-", "_"): value for key, value in options.items()}
     known = [
-        set(solver_class(each.solver).model_fields if each.solver else ()) for each in contenders
+        set(solver_class(each.solver).model_fields if each.solver else ()) for each in candidates
     ]
     offered = sorted(set().union(*known))
     if unknown := [key for key in options if key not in offered]:
         raise InputError(
-            f"None of {listing(each.name for each in contenders)} has the option "
+            f"None of {listing(each.name for each in candidates)} has the option "
             f"'{unknown[0]}'. {suggestion(unknown[0], offered)}"
         )
     return [
         each._replace(options=each.options | {key: options[key] for key in options if key in own})
-        for each, own in zip(contenders, known, strict=True)
+        for each, own in zip(candidates, known, strict=True)
     ]

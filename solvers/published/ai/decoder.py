@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.compiled import Floats, Ints, inline, lean
 from solvers.published.moves import cheapest_leg, reversal_ends, two_opt
-from solvers.published.routes import Problem, Routes, clear, detour, insert, total_cost
+from solvers.published.routes import NominalProblem, Routes, clear, detour, insert, total_cost
 
 
 class Decoder(NamedTuple):
@@ -18,7 +18,12 @@ class Decoder(NamedTuple):
 
 @lean
 def decode_all(
-    problem: Problem, decoder: Decoder, orders: Ints, keys: Floats, routes: Routes, fitness: Floats
+    problem: NominalProblem,
+    decoder: Decoder,
+    orders: Ints,
+    keys: Floats,
+    routes: Routes,
+    fitness: Floats,
 ) -> None:
     """Set the fitness of each row of `keys`, and leave the last row's plan in `routes`.
 
@@ -34,7 +39,9 @@ def decode_all(
 
 
 @inline
-def _assign(problem: Problem, decoder: Decoder, centres: Floats, routes: Routes, site: int) -> bool:
+def _assign(
+    problem: NominalProblem, decoder: Decoder, centres: Floats, routes: Routes, site: int
+) -> bool:
     """Give a customer to the vehicle with the nearest point that can take it."""
     vehicles, nearness = len(centres) // 2, decoder.nearness
     x, y = decoder.points[site, 0], decoder.points[site, 1]
@@ -57,7 +64,7 @@ def _assign(problem: Problem, decoder: Decoder, centres: Floats, routes: Routes,
 
 
 @inline
-def _leg_for(problem: Problem, routes: Routes, route: int, site: int, any_leg: bool) -> int:
+def _leg_for(problem: NominalProblem, routes: Routes, route: int, site: int, any_leg: bool) -> int:
     """The leg on which to insert a customer, or -1 if the loads or the shift forbid it."""
     stops, size = routes.stops[route], routes.size[route]
     if routes.load[route] + problem.demand[site] > problem.room:
@@ -81,7 +88,7 @@ def _leg_for(problem: Problem, routes: Routes, route: int, site: int, any_leg: b
 
 
 @inline
-def _invites_reversal(problem: Problem, routes: Routes, route: int, leg: int) -> bool:
+def _invites_reversal(problem: NominalProblem, routes: Routes, route: int, leg: int) -> bool:
     """Whether 2-opt could gain by cutting one of two new legs. It has seen the others."""
     stops, least = routes.stops[route], 0.0
     for new in (leg, leg + 1):

@@ -21,7 +21,7 @@ from solvers.published.problem import (
     tours_in,
     vehicles_to_pack,
 )
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 
 ITERATIONS = 1000
 _STOPS_A_CALL = 10_000
@@ -30,14 +30,15 @@ _STOPS_A_CALL = 10_000
 class Glnpso(SwarmSolver):
     """A particle has a key for each customer's priority, and two for each vehicle's point."""
 
+    support = scope.FLEET
+
     fleet_search: bool = True
     insertion: Literal["cheapest", "feasible"] = "cheapest"
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        scope.refuse(scenario, "glnpso")
         random, judge = generator_of(effort.seed), _Judge(scenario, self.insertion == "feasible")
         Flight(self, judge.particles(2, 1, random), judge.extent, random)  # Compiles.
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
             vehicles = min(scenario.fleet[0].count or judge.enough(random, search), judge.customers)
             for _ in range(self.particles if self.fleet_search else 0):
                 vehicles = judge.fewest(judge.particles(1, vehicles, random), search)
@@ -70,7 +71,7 @@ class _Judge:
     def particles(self, count: int, vehicles: int, random: np.random.Generator) -> Floats:
         return random.uniform(0, self.extent, (count, self.customers + 2 * vehicles))
 
-    def fitness(self, keys: Floats, search: Search) -> Floats:
+    def fitness(self, keys: Floats, search: SearchLog) -> Floats:
         fitness, step = np.empty(len(keys)), max(1, _STOPS_A_CALL // self.customers)
         for first in range(0, len(keys), step):
             found = fitness[first : first + step] = self._decode(keys[first : first + step])
@@ -80,7 +81,7 @@ class _Judge:
             search.check()
         return fitness
 
-    def enough(self, random: np.random.Generator, search: Search) -> int:
+    def enough(self, random: np.random.Generator, search: SearchLog) -> int:
         """For a free fleet: a number of vehicles with which a random particle serves everybody."""
         vehicles = vehicles_to_pack(self.problem)
         while (vehicles := vehicles + 1 + vehicles // 10) < self.customers:
@@ -89,7 +90,7 @@ class _Judge:
                 break
         return vehicles
 
-    def fewest(self, keys: Floats, search: Search) -> int:
+    def fewest(self, keys: Floats, search: SearchLog) -> int:
         """Drop a particle's least busy vehicle for as long as that pays; how many remain."""
         vehicles = (keys.shape[1] - self.customers) // 2
         fitness = self.fitness(keys, search)[0]

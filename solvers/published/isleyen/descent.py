@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from scenarios.compiled import Floats, Ints, inline, lean
-from solvers.costs.unsplit import published_length
+from solvers.formulas.unsplit import published_length
 from solvers.published.moves import reversal_ends, reverse, swap_within
 
 

@@ -7,15 +7,15 @@ from scenarios.errors import UnsupportedError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, tours_of
-from solvers.costs.assumptions import normal_demand
-from solvers.costs.pricing import published_moments
+from solvers.formulas.assumptions import normal_demand
+from solvers.formulas.routes import published_moments
 from solvers.protocol import Effort, Solution, Solver
 from solvers.published import scope
 from solvers.published.flight import generator_of
 from solvers.published.isleyen.descent import Recursion, expected_length, sweep
 from solvers.published.permutations import double_bridge
 from solvers.published.problem import tour_cost
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 
 ITERATIONS = 1000
 _STEPS_A_CALL = 2_000_000
@@ -23,6 +23,8 @@ _STEPS_A_CALL = 2_000_000
 
 class Ils(Solver):
     """An iteration is a double bridge and a descent. Only a better tour is accepted."""
+
+    support = scope.ONE_TOUR
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
         model, random = recursion_of(scenario, "ils"), generator_of(effort.seed)
@@ -32,7 +34,7 @@ class Ils(Solver):
             best = np.concatenate([tour.stops for tour in tours_of(scenario, start)])
         tour = np.pad(best, 1)
         sweep(model, tour, False, 0, 0)  # Compiles.
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
 
             def descend() -> None:
                 try:
@@ -81,7 +83,7 @@ def recursion_of(scenario: Scenario, solver: str) -> Recursion:
     return model
 
 
-def _descend(model: Recursion, tour: Ints, search: Search) -> None:
+def _descend(model: Recursion, tour: Ints, search: SearchLog) -> None:
     """Exchange until that gains nothing, then 2-p-opt likewise, until neither gains."""
     customers = len(tour) - 2
     step = max(1, _STEPS_A_CALL // (customers if model.alike else 20 * customers**2))

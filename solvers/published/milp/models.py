@@ -10,7 +10,7 @@ import numpy as np
 from scenarios.compiled import Floats, Ints
 from solvers.published.isleyen.descent import Recursion
 from solvers.published.milp.program import Program
-from solvers.published.routes import Problem
+from solvers.published.routes import NominalProblem
 
 
 def one_tour_model(model: Recursion, cost: Floats, rate: float) -> tuple[Program, Ints]:
@@ -39,7 +39,7 @@ def one_tour_model(model: Recursion, cost: Floats, rate: float) -> tuple[Program
     return program, arc[None]
 
 
-def fleet_model(problem: Problem, vehicles: int) -> tuple[Program, Ints]:
+def fleet_model(problem: NominalProblem, vehicles: int) -> tuple[Program, Ints]:
     """Ai and Kachitvichyanukul: arcs, loads and times for each vehicle. Loads are shares of Q."""
     program, sites = Program(), len(problem.demand)
     demand, pickup = problem.demand / problem.room, problem.pickup / problem.room
@@ -64,7 +64,7 @@ def fleet_model(problem: Problem, vehicles: int) -> tuple[Program, Ints]:
     return program, leaving
 
 
-def _order_visits(program: Program, arc: Ints, problem: Problem) -> None:
+def _order_visits(program: Program, arc: Ints, problem: NominalProblem) -> None:
     """Times rule out subtours only where every leg takes some. Elsewhere stops are counted."""
     vehicles, sites, _ = arc.shape
     clocks = []

@@ -16,7 +16,7 @@ from solvers.protocol import Clock, Effort
 Term = tuple[ArrayLike, Ints]
 
 
-class Outcome(NamedTuple):
+class MilpOutcome(NamedTuple):
     values: Floats | None  # None if no solution was found.
     bound: float
     optimal: bool
@@ -51,7 +51,7 @@ class Program:
         self._limits.append(np.array([np.broadcast_to(end, shape).ravel() for end in (low, high)]))
         self._height += rows.size
 
-    def solve(self, effort: Effort, gap: float, first: tuple[Ints, Floats] | None) -> Outcome:
+    def solve(self, effort: Effort, gap: float, first: tuple[Ints, Floats] | None) -> MilpOutcome:
         """`effort.iterations` limits the nodes of the search tree.
 
         `first` has some variables and their values, for HiGHS to complete to a first solution.
@@ -81,7 +81,7 @@ class Program:
         running.result()
         info, status = highs.getInfo(), highs.getModelStatus()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Outcome(
+        return MilpOutcome(
             values=np.array(highs.getSolution().col_value) if found else None,
             bound=max(0.0, info.mip_dual_bound),
             optimal=status == highspy.HighsModelStatus.kOptimal,

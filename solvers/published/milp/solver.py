@@ -16,7 +16,7 @@ from solvers.published.ai import Glnpso
 from solvers.published.isleyen.descent import expected_length
 from solvers.published.isleyen.solver import Ils, recursion_of
 from solvers.published.milp.models import fleet_model, one_tour_model
-from solvers.published.milp.program import Outcome, Program
+from solvers.published.milp.program import MilpOutcome, Program
 from solvers.published.problem import no_plan, problem_of, tour_cost
 
 SECONDS = 60.0
@@ -26,6 +26,8 @@ _LARGEST = 150_000  # Arc variables of the fleet model; linking rows of the one-
 
 class Milp(Solver):
     """`auto` takes İşleyen's model for one tour under `unsplit` recourse, and otherwise Ai's."""
+
+    support = scope.FLEET
 
     model: Literal["auto", "isleyen", "ai"] = "auto"
     gap: Share = 1e-6  # Stop once the plan is proven within this share of the optimum.
@@ -86,7 +88,6 @@ def _one_tour(scenario: Scenario) -> tuple[Program, Ints, list[str]]:
 
 
 def _fleet(scenario: Scenario) -> tuple[Program, Ints, list[str]]:
-    scope.refuse(scenario, "milp")
     customers = len(scenario.customers)
     vehicles = min(scenario.fleet[0].count or customers, customers)
     _refuse_size(scenario, vehicles)
@@ -132,7 +133,7 @@ def _walk(used: Flags) -> Ints:
     return np.array(stops[1:], dtype=np.int64)
 
 
-def _failure(scenario: Scenario, outcome: Outcome) -> BaseException:
+def _failure(scenario: Scenario, outcome: MilpOutcome) -> BaseException:
     if outcome.interrupted:
         return KeyboardInterrupt()
     if outcome.infeasible:

@@ -2,14 +2,14 @@
 
 from scenarios.compiled import Floats, Ints, Keys, inline, lean
 from solvers.published.chance import draw
-from solvers.published.routes import Problem, Routes, clear, insert
+from solvers.published.routes import NominalProblem, Routes, clear, insert
 
 HIGHEST = 100.0  # Keys lie between 0 and this.
 
 
 @lean
 def decode(
-    problem: Problem, keys: Floats, order: Ints, second: float, stream: Keys, routes: Routes
+    problem: NominalProblem, keys: Floats, order: Ints, second: float, stream: Keys, routes: Routes
 ) -> None:
     """`order` lists the customers, counted from 0, by falling priority.
 

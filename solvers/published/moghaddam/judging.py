@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.compiled import Floats, Ints, lean
 from solvers.published.moghaddam.decoder import decode, write_back
 from solvers.published.moghaddam.vns import Loading, Vns, load_cost, vns_round
-from solvers.published.routes import Problem, Routes, copy_route, copy_routes, total_cost
+from solvers.published.routes import NominalProblem, Routes, copy_route, copy_routes, total_cost
 from solvers.published.swarm import Swarm
 
 PARTICLE, STAGE, REPAIRS = range(3)
@@ -35,7 +35,7 @@ class Judging(NamedTuple):
 
 @lean
 def judge(
-    problem: Problem, judging: Judging, vns: Vns, swarm: Swarm, orders: Ints, rounds: int
+    problem: NominalProblem, judging: Judging, vns: Vns, swarm: Swarm, orders: Ints, rounds: int
 ) -> bool:
     """Work for at most `rounds` rounds of the search; whether the whole swarm is done."""
     progress, routes = judging.progress, judging.routes
@@ -61,7 +61,9 @@ def judge(
 
 
 @lean
-def _conclude(problem: Problem, judging: Judging, vns: Vns, swarm: Swarm, particle: int) -> None:
+def _conclude(
+    problem: NominalProblem, judging: Judging, vns: Vns, swarm: Swarm, particle: int
+) -> None:
     routes, before = judging.routes, judging.costs[BEFORE]
     fitness = priced(problem, judging.lenient, routes)
     if judging.renumber:
@@ -96,7 +98,7 @@ def renumber(routes: Routes, points: Floats, bearings: Floats, spare: Routes) ->
 
 
 @lean
-def priced(problem: Problem, loading: Loading, routes: Routes) -> float:
+def priced(problem: NominalProblem, loading: Loading, routes: Routes) -> float:
     total = total_cost(problem, routes)
     for load in routes.load:
         total += load_cost(problem, loading, load)
@@ -104,7 +106,7 @@ def priced(problem: Problem, loading: Loading, routes: Routes) -> float:
 
 
 @lean
-def _overloaded(problem: Problem, routes: Routes) -> bool:
+def _overloaded(problem: NominalProblem, routes: Routes) -> bool:
     heaviest = -np.inf
     for load in routes.load:
         heaviest = max(heaviest, load)

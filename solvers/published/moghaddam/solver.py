@@ -25,8 +25,8 @@ from solvers.published.problem import (
     tours_in,
     vehicles_to_pack,
 )
-from solvers.published.routes import Problem
-from solvers.published.search import Search
+from solvers.published.routes import NominalProblem
+from solvers.published.search import SearchLog
 
 ITERATIONS = 500
 _STOPS_A_CALL = 4000
@@ -37,6 +37,8 @@ _STRICTER = (
 
 class PsoM1(SwarmSolver):
     """Plans on nominal demand."""
+
+    support = scope.DELIVERIES
 
     name: ClassVar[str] = "pso-m1"
 
@@ -53,7 +55,6 @@ class PsoM1(SwarmSolver):
     overloaded: Share = 0.6
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        scope.refuse(scenario, self.name, "pickups", "shifts")
         problem, random = problem_of(scenario), generator_of(effort.seed)
         customers = len(scenario.customers)
         vehicles = min(scenario.fleet[0].count or self._free_fleet(problem), customers)
@@ -66,7 +67,7 @@ class PsoM1(SwarmSolver):
             return judge(problem, judging, vns, flight.swarm, orders, rounds)
 
         work(ascending(position[:, :customers]), 0)  # Compiles.
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
             for spent in search.iterations():
                 orders, done = ascending(-position[:, :customers]), False
                 while not done:
@@ -89,13 +90,13 @@ class PsoM1(SwarmSolver):
         price = min(max(price, highest / _STRICTER), highest)
         return judging._replace(lenient=judging.lenient._replace(overload=price))
 
-    def _free_fleet(self, problem: Problem) -> int:
+    def _free_fleet(self, problem: NominalProblem) -> int:
         return vehicles_to_pack(problem) + 1
 
     def _notes(self, scenario: Scenario) -> list[str]:
         return scope.nominal_notes(scenario, self.name)
 
-    def _judging(self, scenario: Scenario, problem: Problem, vehicles: int) -> Judging:
+    def _judging(self, scenario: Scenario, problem: NominalProblem, vehicles: int) -> Judging:
         # At most, an overload of one average order costs one and a half legs from the depot.
         price = 1.5 * (problem.cost[0].sum() or 1) / (problem.demand.sum() or 1)
         return Judging(
@@ -115,7 +116,7 @@ class PsoM1(SwarmSolver):
             costs=np.full(2, np.inf),
         )
 
-    def _vns(self, problem: Problem, vehicles: int, seed: int) -> Vns:
+    def _vns(self, problem: NominalProblem, vehicles: int, seed: int) -> Vns:
         sites = len(problem.demand)
         near = 1 + np.argsort(problem.cost[:, 1:], kind="stable")[:, : self.partners + 1]
         return Vns(
@@ -144,7 +145,7 @@ class RobustPsoM1(PsoM1):
     perturbation: Annotated[Share, Field(gt=0)] = 0.1
     caution: Amount = 1.0
 
-    def _free_fleet(self, problem: Problem) -> int:
+    def _free_fleet(self, problem: NominalProblem) -> int:
         smaller = max(problem.room / (1 + self.perturbation), problem.demand.max())
         return super()._free_fleet(problem._replace(room=smaller))
 
@@ -154,7 +155,7 @@ class RobustPsoM1(PsoM1):
             "(option perturbation), and for no other uncertainty."
         ]
 
-    def _judging(self, scenario: Scenario, problem: Problem, vehicles: int) -> Judging:
+    def _judging(self, scenario: Scenario, problem: NominalProblem, vehicles: int) -> Judging:
         plain = super()._judging(scenario, problem, vehicles)
         total, rise = float(problem.demand.sum()), self.perturbation
         price = self.caution * float(scenario.unmet_price @ problem.demand) / (total or 1)

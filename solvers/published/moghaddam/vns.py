@@ -8,7 +8,7 @@ from scenarios.compiled import Floats, Ints, Keys, inline, lean
 from solvers.published.chance import pick
 from solvers.published.moves import cheapest_leg, exchange, replacement, two_opt
 from solvers.published.routes import (
-    Problem,
+    NominalProblem,
     Routes,
     copy_routes,
     detour,
@@ -37,18 +37,18 @@ class Vns(NamedTuple):
 
 
 @inline
-def load_cost(problem: Problem, loading: Loading, load: float) -> float:
+def load_cost(problem: NominalProblem, loading: Loading, load: float) -> float:
     exposed = max(0.0, load - loading.safe)
     return loading.overload * max(0.0, load - problem.room) + loading.exposure * exposed * exposed
 
 
 @inline
-def _load_change(problem: Problem, loading: Loading, load: float, extra: float) -> float:
+def _load_change(problem: NominalProblem, loading: Loading, load: float, extra: float) -> float:
     return load_cost(problem, loading, load + extra) - load_cost(problem, loading, load)
 
 
 @lean
-def vns_round(problem: Problem, loading: Loading, vns: Vns, routes: Routes) -> bool:
+def vns_round(problem: NominalProblem, loading: Loading, vns: Vns, routes: Routes) -> bool:
     """One turn of the outermost loop; whether another is due."""
     improved = True
     while improved:
@@ -64,13 +64,13 @@ def vns_round(problem: Problem, loading: Loading, vns: Vns, routes: Routes) -> b
 
 
 @inline
-def _noise(problem: Problem, loading: Loading) -> float:
+def _noise(problem: NominalProblem, loading: Loading) -> float:
     """Rounding in the loads must not pass for a saving, however dear they are."""
     return problem.noise + 1e-11 * load_cost(problem, loading, 2 * problem.room)
 
 
 @lean
-def exchange_pass(problem: Problem, loading: Loading, vns: Vns, routes: Routes) -> bool:
+def exchange_pass(problem: NominalProblem, loading: Loading, vns: Vns, routes: Routes) -> bool:
     """Make each exchange of two near customers between routes that saves cost."""
     route_of, place_of, noise = vns.route_of, vns.place_of, _noise(problem, loading)
     locate(routes, route_of, place_of)
@@ -97,7 +97,7 @@ def exchange_pass(problem: Problem, loading: Loading, vns: Vns, routes: Routes) 
 
 
 @lean
-def rebuild(problem: Problem, loading: Loading, vns: Vns, routes: Routes) -> float:
+def rebuild(problem: NominalProblem, loading: Loading, vns: Vns, routes: Routes) -> float:
     """Take out random customers and insert them cheaply, largest first; the change in cost."""
     removed, change = vns.removed, 0.0
     for count in range(len(removed)):

@@ -6,13 +6,13 @@ from scenarios.compiled import Floats, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.costs.grid import grid_of
-from solvers.costs.restocking import restocking_length, restocking_space
+from solvers.pricing.grid import grid_of
+from solvers.pricing.restocking import restocking_length, restocking_space
 from solvers.protocol import Solution
 from solvers.published import scope
 from solvers.published.permutations import nearest_neighbour
 from solvers.published.problem import tour_cost
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 
 ITERATIONS = 20
 
@@ -38,7 +38,7 @@ class Fitness:
         tours = [nearest_neighbour(distance, int(first)) for first in firsts]
         return np.array(tours + [random.permutation(customers) for _ in range(count - len(tours))])
 
-    def of(self, tours: Ints, search: Search) -> Floats:
+    def of(self, tours: Ints, search: SearchLog) -> Floats:
         costs = np.empty(len(tours))
         for row, tour in enumerate(tours):
             self._route.stops[:] = tour
@@ -52,7 +52,7 @@ class Fitness:
             search.check()
         return costs
 
-    def solution(self, search: Search, start: Plan | None) -> Solution:
+    def solution(self, search: SearchLog, start: Plan | None) -> Solution:
         notes = scope.objective_notes(self._scenario, self._solver, "preventive")
         notes += scope.start_notes(start, self._solver)
         return Solution([Tour(self._best)], search.findings(notes))

@@ -10,14 +10,17 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Share
 from solvers.protocol import Effort, Solution, Solver
+from solvers.published import scope
 from solvers.published.flight import Size, generator_of
 from solvers.published.permutations import mutate, pmx, two_places
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 from solvers.published.shanmugam.fitness import ITERATIONS, Fitness
 
 
 class Ga(Solver):
     """Rank selection, PMX, swap and inversion. An iteration is a generation."""
+
+    support = scope.ONE_TOUR
 
     population: Size = 10
     crossover: Share = 0.6
@@ -29,7 +32,7 @@ class Ga(Solver):
         tours = fitness.first_tours(self.population, random)
         elite = min(round(self.elitism * self.population), self.population - 1)
         pmx(tours[0], tours[1], 0, 0)  # Compiles.
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
             costs = fitness.of(tours, search)
             for _ in search.iterations():
                 ranks = np.argsort(costs, kind="stable")

@@ -9,9 +9,10 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Amount, Share
 from solvers.protocol import Effort, Solution
+from solvers.published import scope
 from solvers.published.flight import Flight, Size, SwarmSolver, ascending, generator_of
 from solvers.published.permutations import mutate
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 from solvers.published.shanmugam.fitness import ITERATIONS, Fitness
 
 # The paper's keys run from 0.1 to 0.7. Shifting them to start at 0 changes no rank and no step.
@@ -31,6 +32,8 @@ def ranks_of(keys: Floats) -> Ints:
 class Pso(SwarmSolver):
     """Drawn to the personal, global and local bests."""
 
+    support = scope.ONE_TOUR
+
     name: ClassVar[str] = "pso"
 
     particles: Size = 10
@@ -46,7 +49,7 @@ class Pso(SwarmSolver):
         tours = fitness.first_tours(self.particles, random)
         position = keys_of(tours, HIGHEST, random.random(tours.shape))
         flight = Flight(self, position, HIGHEST, random)
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
             flight.swarm.fitness[:] = fitness.of(tours, search)
             for spent in search.iterations():
                 moved = self._move(flight, spent, random)

@@ -9,8 +9,8 @@ from scenarios.compiled import Ints
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.published.problem import cost_ceiling, empty_routes, problem_of, tours_in
-from solvers.published.routes import Problem
-from solvers.published.search import Search
+from solvers.published.routes import NominalProblem
+from solvers.published.search import SearchLog
 from solvers.published.sorensen.strings import lay_out, route_distances, split
 from solvers.published.sorensen.tabu import Tabu, improve
 
@@ -60,7 +60,7 @@ class Workshop:
             cuts = split(problem, order, self._ceiling)
         return String(order, cuts)
 
-    def improved(self, order: Ints, reserve: float, search: Search) -> String:
+    def improved(self, order: Ints, reserve: float, search: SearchLog) -> String:
         problem, string = self._within(reserve), self.decoded(order, reserve)
         used = len(string.cuts) - 1
         routes, best = (empty_routes(problem, used + (used < self.fleet)) for _ in range(2))
@@ -72,5 +72,5 @@ class Workshop:
                 break
         return self.decoded(np.concatenate([tour.stops for tour in tours_in(best)]), reserve)
 
-    def _within(self, reserve: float) -> Problem:
+    def _within(self, reserve: float) -> NominalProblem:
         return self._problem._replace(room=self._problem.room * (1 - reserve))

@@ -9,10 +9,10 @@ from scenarios.compiled import Floats
 from scenarios.days import Sampler
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, planned_cost
-from solvers.costs.replay import Replay
-from solvers.costs.risk import cvar
-from solvers.costs.rules import cost_of
-from solvers.published.search import Search
+from solvers.pricing.risk import cvar
+from solvers.pricing.rules import cost_of
+from solvers.published.search import SearchLog
+from solvers.replay.blocks import Replay
 
 Criterion = Literal["mean", "worst", "std", "mean+std", "cvar", "chance", "planned"]
 Measures = dict[str, float]
@@ -53,7 +53,7 @@ class Evaluator:
         self._blocks = list(self._replay.blocks(sampler, 0, days))
         self._replay.tally([Tour(np.array(scenario.customers[:1]))], self._blocks[0])  # Compiles.
 
-    def measures(self, tours: list[Tour], search: Search) -> Measures:
+    def measures(self, tours: list[Tour], search: SearchLog) -> Measures:
         costs = []
         for days in self._blocks:
             costs.append(cost_of(self._replay.tally(tours, days).days, self._replay.rules))

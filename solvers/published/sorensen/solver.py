@@ -16,7 +16,7 @@ from solvers.published import scope
 from solvers.published.flight import Size, generator_of
 from solvers.published.permutations import lox, mutate, two_places
 from solvers.published.problem import no_plan
-from solvers.published.search import Search
+from solvers.published.search import SearchLog
 from solvers.published.sorensen.plans import String, Workshop, distance
 from solvers.published.sorensen.robustness import Criterion, Evaluator, Front, Measures
 
@@ -26,6 +26,8 @@ Moves = Annotated[Count, Field(le=1_000_000)]
 
 class Mapm(Solver):
     """An iteration is a generation of two offspring."""
+
+    support = scope.SAMPLED
 
     population: Size = 10
     diversity: Annotated[Whole, Field(le=1_000_000)] = 20  # Δ at its highest,
@@ -45,9 +47,8 @@ class Mapm(Solver):
         return self
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        scope.refuse(scenario, "mapm", "pickups")
         run = _Run(self, scenario, effort.seed)
-        with Search(effort.or_default(iterations=ITERATIONS)) as search:
+        with SearchLog(effort.or_default(iterations=ITERATIONS)) as search:
             run.populate(search)
             diversity = Diversity(self, len(scenario.customers))
             for _ in search.iterations():
@@ -107,7 +108,7 @@ class _Run:
         self._members: list[_Member] = []
         lox(self._customers, self._customers, 0, 0)  # Compiles.
 
-    def populate(self, search: Search) -> None:
+    def populate(self, search: SearchLog) -> None:
         for reserve in np.linspace(0, self._options.reserve, self._options.population).tolist():
             order = self._random.permutation(self._customers)
             if not self._members:  # So that there is a plan, however soon the time is up.
@@ -115,7 +116,7 @@ class _Run:
             string = self._workshop.improved(order, reserve, search)
             self._members.append(self._judged(string, reserve, search))
 
-    def breed(self, diversity: int, search: Search) -> None:
+    def breed(self, diversity: int, search: SearchLog) -> None:
         """Two offspring take the places of the two worst members."""
         parents = self._tournament(), self._tournament()
         cuts = two_places(len(self._customers) + 1, self._random)
@@ -134,7 +135,7 @@ class _Run:
         first, second = two_places(len(self._members), self._random)
         return min(self._members[first], self._members[second], key=lambda member: member.rank)
 
-    def _made_different(self, child: _Member, diversity: int, search: Search) -> Ints:
+    def _made_different(self, child: _Member, diversity: int, search: SearchLog) -> Ints:
         """The child's order, after as many random swaps as it needs to keep its distance."""
         string, others = child.string, [member.string for member in self._members]
         for _ in range(10 * diversity):
@@ -148,7 +149,7 @@ class _Run:
             search.check()
         return string.order
 
-    def _judged(self, string: String, reserve: float, search: Search) -> _Member:
+    def _judged(self, string: String, reserve: float, search: SearchLog) -> _Member:
         tours = string.tours
         measures = self._evaluator.measures(tours, search)
         beyond = max(0, len(tours) - self._workshop.fleet)

@@ -6,11 +6,11 @@ Route r of a string `order` is `order[cuts[r] : cuts[r + 1]]`.
 import numpy as np
 
 from scenarios.compiled import Floats, Ints, kernel, lean
-from solvers.published.routes import Problem, Routes, clear, insert
+from solvers.published.routes import NominalProblem, Routes, clear, insert
 
 
 @kernel
-def split(problem: Problem, order: Ints, charge: float) -> Ints:
+def split(problem: NominalProblem, order: Ints, charge: float) -> Ints:
     """The cuts of the cheapest routes that keep the order. Each route costs `charge` more."""
     count = len(order)
     least, previous = np.full(count + 1, np.inf), np.zeros(count + 1, dtype=np.int64)
@@ -36,7 +36,7 @@ def split(problem: Problem, order: Ints, charge: float) -> Ints:
 
 
 @lean
-def lay_out(problem: Problem, order: Ints, cuts: Ints, routes: Routes) -> None:
+def lay_out(problem: NominalProblem, order: Ints, cuts: Ints, routes: Routes) -> None:
     clear(routes)
     for route in range(len(cuts) - 1):
         for place in range(cuts[route], cuts[route + 1]):

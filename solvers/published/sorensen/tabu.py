@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.compiled import Floats, Ints, inline, lean
 from solvers.published.moves import exchange, replacement, swap_within
-from solvers.published.routes import Problem, Routes, copy_routes, detour, insert, remove
+from solvers.published.routes import NominalProblem, Routes, copy_routes, detour, insert, remove
 
 MOVES, STALE, SWAPPING, FRUITLESS = range(4)
 
@@ -21,7 +21,7 @@ class Tabu(NamedTuple):
 
 
 @lean
-def improve(problem: Problem, tabu: Tabu, routes: Routes, moves: int) -> bool:
+def improve(problem: NominalProblem, tabu: Tabu, routes: Routes, moves: int) -> bool:
     """Make at most `moves` moves; whether neither search improves `tabu.best` any more.
 
     To begin, `tabu.best` is a copy of `routes`.
@@ -48,7 +48,7 @@ def improve(problem: Problem, tabu: Tabu, routes: Routes, moves: int) -> bool:
 
 
 @lean
-def relocate(problem: Problem, tabu: Tabu, routes: Routes) -> float:
+def relocate(problem: NominalProblem, tabu: Tabu, routes: Routes) -> float:
     """Move the customer whose move costs least; the change in cost, or inf if none can move."""
     least, move = np.inf, (0, 0, 0, 0)
     for route in range(len(routes.size)):
@@ -81,7 +81,7 @@ def relocate(problem: Problem, tabu: Tabu, routes: Routes) -> float:
 
 
 @lean
-def swap(problem: Problem, tabu: Tabu, routes: Routes) -> float:
+def swap(problem: NominalProblem, tabu: Tabu, routes: Routes) -> float:
     """Swap the pair whose swap costs least; the change in cost, or inf if none can."""
     least, move = np.inf, (0, 0, 0, 0)
     for route in range(len(routes.size)):
@@ -111,7 +111,7 @@ def swap(problem: Problem, tabu: Tabu, routes: Routes) -> float:
 
 @inline
 def _swap_fits(
-    problem: Problem, routes: Routes, route: int, place: int, other: int, at: int
+    problem: NominalProblem, routes: Routes, route: int, place: int, other: int, at: int
 ) -> bool:
     stops, there, minutes = routes.stops[route], routes.stops[other], problem.minutes
     if route == other:

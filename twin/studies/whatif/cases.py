@@ -1,26 +1,23 @@
 """From a case's changes to what a worker needs, refusing slips before any time is spent."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from scenarios.edits import edited, split_changes
 from scenarios.errors import InputError
+from scenarios.load.edits import edited, split_changes
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
-from solvers.costs.replay import beyond_replay
 from solvers.registry import SOLVERS, solver_named
-from twin.operations.engine import replication_length
-from twin.studies.simulation import USUAL_DAYS, USUAL_EVENT_DAYS
-from twin.studies.strategies import USUAL_SOLVERS, Contender, StrategyLike, contenders_of
-from twin.studies.whatif.desk import World
-from twin.studies.whatif.digests import digest, world_digest
+from solvers.replay.blocks import REPLAY
+from twin.engines.events.engine import replication_length
+from twin.storage.digests import digest, world_digest
+from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS
+from twin.studies.strategies import USUAL_SOLVERS, Candidate, StrategyLike, candidates_of
 from twin.studies.whatif.planning import Entrant
-
-BASE = "base"
-OTHER_BASE = "unchanged base"  # If a case has the usual name.
+from twin.studies.whatif.worker_state import CaseWorld
 
 
 class Case(NamedTuple):
@@ -36,7 +33,7 @@ class Worlds:
         self._own = digest(base.sources)
         self.tables: dict[str, Sources] = {self._own: base.sources}
 
-    def made(self, case: Case) -> tuple[World, Scenario] | InputError:
+    def made(self, case: Case) -> tuple[CaseWorld, Scenario] | InputError:
         """An unknown key, id or value is raised; a scenario that cannot be built is returned."""
         try:
             keys, edits = split_changes(case.changes)
@@ -53,14 +50,16 @@ class Worlds:
         tables = self._own if same else digest(changed.sources)
         self.tables.setdefault(tables, changed.sources)
         given = {key: each for key, each in changed.given.items() if key != "case"}
-        return World(world_digest(tables, changed.settings, edits), tables, given, edits), scenario
+        return CaseWorld(
+            world_digest(tables, changed.settings, edits), tables, given, edits
+        ), scenario
 
 
 def usual_days(scenario: Scenario, on_events: bool) -> int:
     """As many as `compare` would run. A study takes the least over its cases, for them all."""
     if scenario.history is not None and scenario.replays_history:
         return scenario.history.shape[1]
-    if on_events or beyond_replay(scenario):
+    if on_events or REPLAY.refused(scenario):
         return max(USUAL_EVENT_DAYS, 10 * replication_length(scenario))
     return USUAL_DAYS
 
@@ -75,13 +74,13 @@ class Field(NamedTuple):
     uncertain: bool = False  # In the base or in any case.
 
     def entrants(self, scenario: Scenario) -> tuple[Entrant, ...]:
-        contenders = contenders_of(scenario, self.given or self._usual(scenario), self.options)
-        if isinstance(self.replan, str) and all(each.solver for each in contenders):
+        candidates = candidates_of(scenario, self.given or self._usual(scenario), self.options)
+        if isinstance(self.replan, str) and all(each.solver for each in candidates):
             raise InputError(
                 f"--replan-with {self.replan} is for given plans, and no strategy here is one. "
                 f"Leave it out, or use --strategy {self.replan}."
             )
-        return tuple(map(self._entrant, contenders))
+        return tuple(map(self._entrant, candidates))
 
     def solves(self, entrants: Sequence[Entrant]) -> bool:
         return bool(self.replan) or any(each.plan is None for each in entrants)
@@ -98,9 +97,9 @@ class Field(NamedTuple):
             own += USUAL_SOLVERS if self.uncertain else USUAL_SOLVERS[:1]
         return own
 
-    def _entrant(self, contender: Contender) -> Entrant:
+    def _entrant(self, candidate: Candidate) -> Entrant:
         """A given plan is re-planned by the solver asked for, or else by the one that made it."""
-        solver, options, plan = contender.solver, contender.options, contender.plan
+        solver, options, plan = candidate.solver, candidate.options, candidate.plan
         if solver is None:
             assert plan is not None
             if isinstance(self.replan, str):
@@ -112,5 +111,22 @@ class Field(NamedTuple):
                 solver = self._best_solver
             if self.replan:
                 solver_named(solver, options)
-        rules = contender.scenario.settings.policy.model_dump(include={"recourse", "repair"})
-        return Entrant(contender.name, solver, options, plan, rules, contender.policy)
+        rules = candidate.scenario.settings.policy.model_dump(include={"recourse", "repair"})
+        return Entrant(candidate.name, solver, options, plan, rules, candidate.policy)
+
+
+def history_notes(base: Scenario, case: Scenario) -> Iterator[str]:
+    if base.history is not None and case.history is None:
+        yield (
+            "The base draws its days from the history, and some cases from a distribution, so "
+            "their changes include that. Give the base a demand.distribution to compare alike."
+        )
+
+
+def rule_notes(base: Scenario, case: Scenario, entrants: Sequence[Entrant]) -> Iterator[str]:
+    """A strategy's own rule outranks the scenario's, and so a case's."""
+    for entrant in entrants:
+        for key, own in entrant.rules.items():
+            usual, wanted = (getattr(each.settings.policy, key) for each in (base, case))
+            if wanted not in (usual, own):
+                yield f"{entrant.name} sets its own {key}, so policy.{key} has no effect on it."

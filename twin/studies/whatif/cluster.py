@@ -14,10 +14,10 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.sources import Sources
 from solvers.protocol import Progress
-from twin.studies.whatif.desk import Desk
-from twin.studies.whatif.figures import Json, failure
+from twin.results.whatif.figures import Json, failure
 from twin.studies.whatif.local import POLL_SECONDS
 from twin.studies.whatif.tasks import Task, perform
+from twin.studies.whatif.worker_state import WorkerState
 
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 120  # With a scheduler that has no worker.
@@ -130,7 +130,7 @@ def _perform_there(task: bytes, tables: Mapping[str, bytes], wanted: Mapping[str
     for name, release in _versions().items():
         if release != wanted[name]:
             raise InputError(f"A worker has {name} {release}, not {wanted[name]}. Make them match.")
-    desk = Desk(memory=_MEMORY)
+    state = WorkerState(memory=_MEMORY)
     for shelf, (key, content) in enumerate(sorted(tables.items())):
-        desk.tables[key] = desk.recalled(f"tables {shelf}", key, partial(pickle.loads, content))
-    return perform(pickle.loads(task), desk)
+        state.tables[key] = state.recalled(f"tables {shelf}", key, partial(pickle.loads, content))
+    return perform(pickle.loads(task), state)

@@ -18,9 +18,9 @@ from pathlib import Path
 
 from scenarios.sources import Sources
 from solvers.protocol import Progress
-from twin.studies.whatif.desk import Desk
-from twin.studies.whatif.figures import Json
+from twin.results.whatif.figures import Json
 from twin.studies.whatif.tasks import Task, perform
+from twin.studies.whatif.worker_state import WorkerState
 
 POLL_SECONDS = 0.05
 
@@ -39,7 +39,7 @@ class Local:
 
     def __init__(self, count: int, tables: dict[str, Sources]) -> None:
         self._count, self._tables = count, tables
-        self._desk = Desk(tables, threads=count)
+        self._state = WorkerState(tables, threads=count)
         self._threads = ThreadPoolExecutor(count)
         self._workers: list[_Worker] = []
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
@@ -54,8 +54,8 @@ class Local:
     def run(self, tasks: Sequence[Task], progress: Progress) -> Iterator[tuple[Task, Json]]:
         """Each task and its result, as they finish. `progress` hears of the task in hand."""
         if self.in_process or len(tasks) == 1:
-            self._desk.progress = progress
-            yield from ((task, perform(task, self._desk)) for task in tasks)
+            self._state.progress = progress
+            yield from ((task, perform(task, self._state)) for task in tasks)
             return
         self.expect(len(tasks))
         finished: queue.SimpleQueue[Future[tuple[Task, Json]]] = queue.SimpleQueue()

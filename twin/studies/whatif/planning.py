@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.days import Sampler
-from scenarios.nominal import Layout
+from scenarios.layout import ARRAYS
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario, VehicleType
 from scenarios.tours import planned_cost, tours_of, violations
-from solvers.buffer import Buffer
-from solvers.costs.replay import Replay, as_replayed
-from solvers.costs.risk import risk_of
+from solvers.nominal.buffer import Buffer
+from solvers.pricing.risk import risk_of
 from solvers.protocol import Effort
 from solvers.registry import make_plan, solver_named
-from twin.operations.policy import Policy
+from solvers.replay.blocks import Replay
+from twin.engines.events.policy import Policy
 
 MOST_SETTLING_ROUNDS = 3
 
@@ -100,9 +100,8 @@ def gains_nothing(solver: str, plan: Plan, before: Scenario, after: Scenario) ->
             return False
     if solver != "deterministic":
         return before.sources is after.sources and _aims(before) == _aims(after)
-    arrays = [name for name in Layout._fields if name != "vehicles"]
     return before.settings.planning.max_fill == after.settings.planning.max_fill and all(
-        np.array_equal(getattr(before, name), getattr(after, name)) for name in arrays
+        np.array_equal(getattr(before, name), getattr(after, name)) for name in ARRAYS
     )
 
 
@@ -123,7 +122,7 @@ def _holds_its_own(scenario: Scenario, entrant: Entrant, old: Plan, new: Plan, s
     if entrant.solver == "deterministic":
         aims = [planned_cost(scenario, each) for each in tours]
     elif isinstance(solver, Buffer) and solver.share is None:
-        scenario, _ = as_replayed(scenario)
+        scenario = solver.support.nearest(scenario)
         replay, sampler = Replay(scenario), Sampler(scenario, seed, training=True)
         costs = (replay.daily_costs(each, sampler, solver.training_days) for each in tours)
         aims = [risk_of(each, scenario.settings.planning) for each in costs]

@@ -9,16 +9,16 @@ from typing import Any
 from scenarios.errors import InputError, suggestion
 from scenarios.files.toml import plain
 from scenarios.scenario import Scenario
-from scenarios.settings import cases as schema
+from scenarios.settings import CaseKeys
 from scenarios.settings.base import validated
 from solvers.protocol import Progress, silent
-from twin.studies.inputs import Changes, ScenarioLike, as_scenario, effort_of
+from twin.results.whatif.study import Study
+from twin.results.whatif.values import MOST_CASES, name_of, values_of
+from twin.results.whatif.wording import verdict_on
+from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
 from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.inquiry import Inquiry, Terms
-from twin.studies.whatif.study import Study
-from twin.studies.whatif.values import MOST_CASES, name_of, values_of
-from twin.studies.whatif.wording import verdict_on
+from twin.studies.whatif.runner import StudyRunner, Terms
 
 # Changes by the case's name; or names of the scenario's cases, and the keys of [[case]] tables.
 Cases = Mapping[str, Mapping[str, Any]] | Sequence[str | Mapping[str, Any]]
@@ -56,8 +56,8 @@ def what_if(
     effort = effort_of(time_limit, iterations, seed, workers)
     field = Field(strategies, options, replan, lone=False)
     terms = Terms(effort, days, engine, cluster, out, progress)
-    with Inquiry("what-if", world, list(vary or ()), field, terms) as inquiry:
-        return inquiry.concluded(verdict_on(inquiry.run(wanted)))
+    with StudyRunner("what-if", world, list(vary or ()), field, terms) as runner:
+        return runner.concluded(verdict_on(runner.run(wanted)))
 
 
 def _named(scenario: Scenario, given: Cases | None) -> list[Case]:
@@ -73,7 +73,7 @@ def _named(scenario: Scenario, given: Cases | None) -> list[Case]:
     for each in [given] if isinstance(given, str) else given or ():
         if not isinstance(each, str):
             keys = {"name": name_of(each), **each}
-            found.append(validated(schema.Case, keys, f"Case '{keys['name']}'"))
+            found.append(validated(CaseKeys, keys, f"Case '{keys['name']}'"))
         elif each in own:
             found.append(own[each])
         else:

@@ -3,18 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scenarios.building import build
-from scenarios.files.plans import plan_to_json, strict_json
+from scenarios.files.plans.formats import plan_to_json, strict_json
+from scenarios.load.scenario_file import build
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.mending import mended
 from solvers.protocol import Effort
-from twin.studies.comparison import Comparison
-from twin.studies.run import Run
-from twin.studies.running import Simulation
-from twin.studies.simulation import run_together
-from twin.studies.whatif.desk import Desk, World
-from twin.studies.whatif.figures import (
+from twin.results.comparison import Comparison
+from twin.results.run import Run
+from twin.results.whatif.figures import (
     Costs,
     Json,
     blank_case,
@@ -22,6 +19,8 @@ from twin.studies.whatif.figures import (
     failure,
     run_figures,
 )
+from twin.studies.simulate import run_together
+from twin.studies.simulation import Simulation
 from twin.studies.whatif.planning import (
     Entrant,
     gains_nothing,
@@ -30,6 +29,7 @@ from twin.studies.whatif.planning import (
     same_routes,
     settled,
 )
+from twin.studies.whatif.worker_state import CaseWorld, WorkerState
 
 Slot = tuple[int, str]  # An entrant's number, and a mode.
 
@@ -39,7 +39,7 @@ class PlanTask:
     """Make one strategy's plan for the base."""
 
     key: str
-    base: World
+    base: CaseWorld
     entrant: Entrant
     effort: Effort
     rounds: int
@@ -48,9 +48,9 @@ class PlanTask:
     def tables(self) -> set[str]:
         return {self.base.tables}
 
-    def __call__(self, desk: Desk) -> Json:
-        scenario = self.entrant.world(desk.built(self.base))
-        effort = desk.effort(self.effort, self.entrant.name)
+    def __call__(self, state: WorkerState) -> Json:
+        scenario = self.entrant.world(state.built(self.base))
+        effort = state.effort(self.effort, self.entrant.name)
         plan, idle = settled(scenario, self.entrant, effort, self.rounds)
         return {"status": "ok", "plan": plan_to_json(plan), "settled": idle}
 
@@ -60,7 +60,7 @@ class Base:
     """What the cases start from. A plan that could not be made is the JSON that says why."""
 
     key: str
-    world: World
+    world: CaseWorld
     plans: Mapping[Slot, Plan | Json]
     effort: Effort
     days: int
@@ -73,38 +73,40 @@ class CaseTask:
 
     key: str
     base: Base
-    world: World
+    world: CaseWorld
 
     @property
     def tables(self) -> set[str]:
         return {self.base.world.tables, self.world.tables}
 
-    def __call__(self, desk: Desk) -> Json:
+    def __call__(self, state: WorkerState) -> Json:
         base = self.base
-        origin = desk.recalled("scenario", base.key, lambda: desk.built(base.world))
+        origin = state.recalled("scenario", base.key, lambda: state.built(base.world))
         if (self.world.key, self.world.entrants) == (base.world.key, base.world.entrants):
             scenario, plans = origin, base.plans
         else:
-            scenario = desk.built(self.world)
-            plans = {slot: self._plan(slot, origin, scenario, desk) for slot in base.plans}
-        runs = self._driven(scenario, self.world.entrants, plans, desk)
+            scenario = state.built(self.world)
+            plans = {slot: self._plan(slot, origin, scenario, state) for slot in base.plans}
+        runs = self._driven(scenario, self.world.entrants, plans, state)
 
         def base_costs() -> dict[Slot, Costs]:
             own = runs
             if scenario is not origin:
-                own = self._driven(origin, base.world.entrants, base.plans, desk)
+                own = self._driven(origin, base.world.entrants, base.plans, state)
             return {slot: Costs.of(run) for slot, run in own.items()}
 
-        result = self._report(scenario, plans, runs, desk.recalled("costs", base.key, base_costs))
+        result = self._report(scenario, plans, runs, state.recalled("costs", base.key, base_costs))
         result["notes"] += [note for note in scenario.notes if note not in origin.notes]
         return result
 
-    def _plan(self, slot: Slot, origin: Scenario, scenario: Scenario, desk: Desk) -> Plan | Json:
+    def _plan(
+        self, slot: Slot, origin: Scenario, scenario: Scenario, state: WorkerState
+    ) -> Plan | Json:
         (number, mode), was = slot, self.base.plans[slot]
         entrant, earlier = self.world.entrants[number], self.base.world.entrants[number]
         try:
             if entrant.plan is not None and entrant.plan != earlier.plan:
-                was, origin = entrant.plan, build(self.world.given, desk.tables[self.world.tables])
+                was, origin = entrant.plan, build(self.world.given, state.tables[self.world.tables])
             start = mended(was, origin, scenario) if isinstance(was, Plan) else None
             if mode == "keep":
                 return start or was
@@ -113,7 +115,7 @@ class CaseTask:
             untouched = alike and start is not None and not start.method["mended"]
             if start and untouched and gains_nothing(entrant.solver, start, before, after):
                 return start
-            effort = desk.effort(self.base.effort, entrant.name)
+            effort = state.effort(self.base.effort, entrant.name)
             return replanned(after, entrant, effort, start)
         except Exception as error:
             return failure(error)
@@ -123,7 +125,7 @@ class CaseTask:
         scenario: Scenario,
         entrants: Sequence[Entrant],
         plans: Mapping[Slot, Plan | Json],
-        desk: Desk,
+        state: WorkerState,
     ) -> dict[Slot, Run]:
         worlds = [entrant.world(scenario) for entrant in entrants]
         made = {slot: plan for slot, plan in plans.items() if isinstance(plan, Plan)}
@@ -136,8 +138,8 @@ class CaseTask:
                 world,
                 made[slot],
                 seed,
-                workers=desk.threads,
-                progress=desk.progress,
+                workers=state.threads,
+                progress=state.progress,
                 policy=entrant.policy,
             )
         if simulations:
@@ -174,10 +176,10 @@ class CaseTask:
 Task = PlanTask | CaseTask
 
 
-def perform(task: Task, desk: Desk) -> Json:
+def perform(task: Task, state: WorkerState) -> Json:
     """Whatever goes wrong is the result, so that the other tasks go on."""
     try:
-        return dict(strict_json(task(desk)))
+        return dict(strict_json(task(state)))
     except Exception as error:
         return failure(error)
 

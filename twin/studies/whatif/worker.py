@@ -7,8 +7,8 @@ import sys
 import threading
 from typing import Any
 
-from twin.studies.whatif.desk import Desk
 from twin.studies.whatif.tasks import perform
+from twin.studies.whatif.worker_state import WorkerState
 
 
 def serve() -> None:
@@ -16,12 +16,12 @@ def serve() -> None:
     os.dup2(2, 1)  # Whatever a library prints must not land among the results.
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
-    desk = Desk()
+    state = WorkerState()
     try:
         while True:
             task, tables = inbox.get()
-            desk.tables |= tables
-            pickle.dump(perform(task, desk), results)
+            state.tables |= tables
+            pickle.dump(perform(task, state), results)
             results.flush()
     finally:
         os._exit(1)

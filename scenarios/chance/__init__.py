@@ -1,0 +1,1 @@
+"""Distributions, and the generator that gives every plan the same draws."""

@@ -1,0 +1,170 @@
+"""A scenario in words, so that a planner can see whether it was understood."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from scenarios.chance.distributions import Discrete
+from scenarios.compiled import Floats
+from scenarios.errors import listing
+from scenarios.features import features
+from scenarios.scenario import Scenario, VehicleType
+
+_NOTICES = {"morning": "in the morning", "en-route": "on the road", "door": "at the door"}
+
+
+def describe(scenario: Scenario) -> dict[str, str]:
+    """A line for each topic that applies."""
+    plans = scenario.sources.plans
+    policy = scenario.settings.policy
+    facts = {
+        "Sites": _sites(scenario),
+        "Demand": _demand(scenario),
+        "History": _history(scenario),
+        "Cancellations": _cancellations(scenario),
+        "Travel": _travel(scenario),
+        "Times": _times(scenario),
+        "Fleet": listing((_vehicle(each, scenario) for each in scenario.fleet), most=6),
+        "Policy": f"{policy.recourse} recourse, {'with' if policy.repair else 'without'} repair",
+        "Operations": _operations(scenario),
+        "Prices": _prices(scenario),
+        "Plans": listing(f"{name} ({len(plan.routes)} routes)" for name, plan in plans.items()),
+    }
+    return {topic: fact for topic, fact in facts.items() if fact}
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.{4 if abs(value) >= 100 else 3}g}"
+
+
+def _span(values: Floats) -> str:
+    return " to ".join(dict.fromkeys([_figure(values.min()), _figure(values.max())]))
+
+
+def _operations(scenario: Scenario) -> str:
+    settings = scenario.settings
+    bays, slowest = settings.docks.bays, min((each for _, each in settings.speeds.steps), default=1)
+    words = {
+        "docks": "loading takes time" + (f", in {bays} bay{'s' * (bays > 1)}" if bays else ""),
+        "backlog": "unmet demand is carried over",
+        "speeds": f"speed varies by hour, at worst {slowest:.0%} of the usual",
+        "service_times": f"service times have a cv of {settings.service.cv:g}",
+        "breakdowns": f"{settings.breakdowns.probability:.1%} of vehicles break down",
+    }
+    return "; ".join(words[key] for key in features(scenario, words))
+
+
+def _sites(scenario: Scenario) -> str:
+    count, depots = len(scenario.customers), scenario.labels[: scenario.depot_count]
+    words = f"{count:,} customer{'s' * (count > 1)}, served from {listing(depots)}"
+    if scenario.geographic and scenario.coordinates is not None:
+        east, north = np.median(scenario.coordinates, axis=0)
+        words += f"; around {abs(north):.2f}°{'S' if north < 0 else 'N'}"
+        words += f" {abs(east):.2f}°{'W' if east < 0 else 'E'}"
+    return words
+
+
+def _demand(scenario: Scenario) -> str:
+    laws = scenario.demand_laws[scenario.depot_count :]
+    if not scenario.nominal_total:
+        return "none"
+    demands = scenario.demand[scenario.customers]
+    words = f"{_figure(demands.sum())} in all, {_span(demands)} each"
+    if scenario.has_pickups:
+        words += f", and pickups of {_figure(scenario.pickup.sum())}"
+    if scenario.history is not None:
+        order = "in order" if scenario.replays_history else "resampled"
+        return f"{words}; past days, {order}"
+    if not (varying := [law for law in laws if law.variance > 0]):
+        return f"{words}; fixed"
+    kinds = Counter(
+        "fixed" if isinstance(law, Discrete) and not law.variance else type(law).__name__.lower()
+        for law in laws
+    )
+    cvs = np.round([math.sqrt(law.variance) / law.mean for law in varying], 2)
+    keys, family = scenario.settings.demand, " or ".join(kind for kind, _ in kinds.most_common())
+    if keys.step:
+        family = f"{keys.distribution or family} in steps of {keys.step:g}"
+    words += f"; {family}, cv {_span(cvs)}"
+    return words + f", correlation {keys.correlation:g}" * (keys.correlation > 0)
+
+
+def _history(scenario: Scenario) -> str:
+    if (past := scenario.past_orders) is None:
+        return ""
+    first, last = past.index.astype(str)[[0, -1]]
+    weekdays = " ".join(day[:3].title() for day in scenario.settings.history.weekdays or ())
+    orders = np.count_nonzero(past.to_numpy())
+    return f"{orders:,} orders on {len(past):,} days, {first} to {last}" + f" ({weekdays})" * bool(
+        weekdays
+    )
+
+
+def _cancellations(scenario: Scenario) -> str:
+    if not scenario.absence.any():
+        return ""
+    verb = "cancel" if scenario.history is None else "cancel or do not order"
+    notice = _NOTICES[scenario.settings.cancellations.notice]
+    return f"{scenario.absence[scenario.customers].mean():.1%} {verb}, known {notice}"
+
+
+def _travel(scenario: Scenario) -> str:
+    travel, sources = scenario.settings.travel, scenario.sources
+    if sources.network is not None:
+        words = f"fastest paths over {len(sources.network.points):,} junctions"
+        words += f", with {listing(travel.closed)} closed" * bool(travel.closed)
+        words += f", with {listing(travel.slowed)} slowed" * bool(travel.slowed)
+    elif sources.distances is not None or sources.durations is not None:
+        words = "given matrix"
+    else:
+        words = "straight lines"
+    words += f", rounding {travel.rounding}" * (travel.rounding != "none")
+    words += f", times {travel.scale:g}" * (travel.scale != 1)
+    out = scenario.distance[: scenario.depot_count, scenario.depot_count :].min(axis=0)
+    minutes = scenario.duration[: scenario.depot_count, scenario.depot_count :].min(axis=0)
+    only_times = sources.distances is None and sources.durations is not None
+    in_km = (scenario.geographic or travel.distance_unit) and not only_times
+    words += f"; the farthest customer is {_figure(out.max())}{' km' * bool(in_km)} away"
+    if (minutes != out).any():
+        words += f" ({_figure(minutes[out.argmax()])} min)"
+    law = scenario.travel_law
+    return words + f"; legs vary with cv {math.sqrt(law.variance) / law.mean:.2g}" * (
+        law.variance > 0
+    )
+
+
+def _times(scenario: Scenario) -> str:
+    parts, customers = [], scenario.customers
+    if scenario.service.any():
+        parts.append(f"{_span(scenario.service[customers])} min a stop")
+    if scenario.service_per_unit.any():
+        parts.append(f"{_span(scenario.service_per_unit[customers])} min a unit")
+    bounded = np.isfinite(scenario.latest[customers]) | (scenario.earliest[customers] > 0)
+    if bounded.any():
+        parts.append(f"windows at {bounded.sum():,} of the customers")
+    return "; ".join(parts)
+
+
+def _vehicle(vehicle: VehicleType, scenario: Scenario) -> str:
+    parts = [f"capacity {_figure(vehicle.capacity)}"] * (scenario.nominal_total > 0)
+    parts.append("as many as needed" if vehicle.count is None else f"count {vehicle.count}")
+    parts += [f"shift {vehicle.shift:g} min"] * math.isfinite(vehicle.shift)
+    parts += [f"fixed cost {vehicle.fixed_cost:g}"] * (vehicle.fixed_cost > 0)
+    parts += [f"distance cost {vehicle.distance_cost:g}"] * (vehicle.distance_cost != 1)
+    return f"{vehicle.name} ({', '.join(parts)})"
+
+
+def _prices(scenario: Scenario) -> str:
+    prices = scenario.settings.prices
+    if prices.unmet is None and "unmet_price" not in scenario.sources.sites:
+        parts = ["a lost order costs a round trip"]
+    else:
+        parts = [f"{_span(scenario.unmet_price[scenario.customers])} a unit unmet"]
+    for what, price, applies in (
+        ("overtime", prices.overtime, scenario.has_shifts),
+        ("lateness", prices.late, scenario.has_windows),
+    ):
+        if applies:
+            parts.append(f"{price:g} a minute of {what}" if price else f"{what} is free")
+    return "; ".join(parts)

@@ -1,0 +1,99 @@
+"""What looks wrong in a table of sites, though it could be right."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from scenarios.compiled import Flags, Floats
+from scenarios.errors import WARNING, listing
+from scenarios.geo.globe import great_circles
+
+WILD_CV = 3
+_OUTLIER_FACTOR = 10  # Times the distance from the middle within which most sites lie.
+_OUTLIER_KM = 50
+# South, north, west and east of rough boxes around inhabited land.
+_LAND = np.array(
+    [
+        (24, 72, -170, -52), (7, 24, -112, -59), (-20, 13, -82, -34), (-56, -20, -76, -40),
+        (35, 72, -11, 60), (63, 67, -25, -13), (4, 38, -18, 44), (-35, 4, 8, 42),
+        (4, 12, 44, 48), (0, 4, 42, 47), (-26, -12, 43, 58), (16, 35, 44, 60), (12, 16, 44, 49),
+        (23, 72, 60, 146), (5, 23, 68, 127), (-11, 7, 95, 155), (-48, -11, 113, 179),
+    ]
+)  # fmt: skip
+
+
+def warnings_about(sites: pd.DataFrame) -> list[str]:
+    """Each says what looks wrong, where, and what to check."""
+    if "lat" in sites:
+        found = [*_on_the_globe(sites, sites[["lon", "lat"]].to_numpy(dtype=float))]
+    elif "x" in sites:
+        found = [*_on_the_plane(sites, sites[["x", "y"]].to_numpy(dtype=float))]
+    else:
+        found = []
+    by_clock = "lat" in sites or ("earliest" in sites and sites["earliest"].max() >= 6)
+    if by_clock and "latest" in sites and sites["latest"].max() <= 24:
+        found.append("every window ends within 24 minutes of midnight. Write 5 pm as 17:00.")
+    if "lat" in sites and "latest" in sites and sites["latest"].between(1441, 2400).any():
+        found.append("a window ends after midnight, if its number is minutes. Write 1700 as 17:00.")
+    if "cv" in sites and (wild := (sites["cv"] > WILD_CV).to_numpy()).any():
+        found.append(f"the cv of {_names(sites, wild)} is above {WILD_CV}. Write 20% as 0.2.")
+    return [WARNING + each for each in found]
+
+
+def _names(sites: pd.DataFrame, chosen: Flags) -> str:
+    rows = sites[chosen]
+    return listing(
+        name if pd.isna(row) else f"{name} (row {row:.0f})"
+        for name, row in zip(rows["id"], rows["row"], strict=True)
+    )
+
+
+def _reach(distances: Floats) -> float:
+    return _OUTLIER_FACTOR * float(np.quantile(distances, 0.75, method="lower"))
+
+
+def _on_land(longitude: float, latitude: float) -> bool:
+    south, north, west, east = _LAND.T
+    inside = (south <= latitude) & (latitude <= north) & (west <= longitude) & (longitude <= east)
+    return bool(inside.any())
+
+
+def _on_the_globe(sites: pd.DataFrame, points: Floats) -> Iterator[str]:
+    if (null := np.abs(points).sum(axis=1) == 0).any():
+        yield (
+            f"{_names(sites, null)} is at 0,0, in the Atlantic. That is what a failed address "
+            "look-up gives; correct its coordinates."
+        )
+    if null.all():
+        return
+    middle = np.quantile(points[~null], 0.5, axis=0, method="lower")
+    if not _on_land(*middle) and _on_land(*middle[::-1]):
+        yield (
+            f"the sites are around latitude {middle[1]:.2f}, longitude {middle[0]:.2f}, at sea or "
+            "near a pole. Latitude and longitude look swapped; if so, exchange the two headers."
+        )
+    away = great_circles(points, middle[None])[:, 0]
+    reach = max(_OUTLIER_KM, _reach(away[~null]))
+    far = (away > reach) & ~null
+    swapped = far & (great_circles(points[:, ::-1], middle[None])[:, 0] <= reach)
+    if swapped.any():
+        yield f"latitude and longitude look swapped for {_names(sites, swapped)}. Exchange them."
+    if (far := far & ~swapped).any():
+        yield (
+            f"{_names(sites, far)} is an outlier, as far as {away[far].max():,.0f} km from the "
+            "other sites. Check its coordinates, and their signs."
+        )
+
+
+def _on_the_plane(sites: pd.DataFrame, points: Floats) -> Iterator[str]:
+    middle = np.median(points, axis=0)
+    away = np.linalg.norm(points - middle, axis=1)
+    if len(points) > 3 and _reach(away) > 0 and (far := away > _reach(away)).any():
+        at_zero = " at 0,0" if not points[far].any() else ""
+        yield (
+            f"{_names(sites, far)} is an outlier{at_zero}, as far as {away[far].max():,.6g} from "
+            "the other sites. Check its coordinates."
+        )
+    if 0 < np.median(away) < 0.5 and np.abs(middle).max() > 10 and _on_land(*middle):
+        yield "x and y look like degrees. If they are, call the columns lon and lat."

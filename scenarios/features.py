@@ -1,0 +1,141 @@
+"""What a scenario uses beyond plain routing, and how a method says which of that it can do.
+
+Every solver, engine and formula has a `Support`. What that does not name is refused, so a new
+feature is refused everywhere until a method claims it.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scenarios.errors import listing
+from scenarios.scenario import Scenario
+
+
+class Feature(NamedTuple):
+    words: str
+    keys: str  # Those of the scenario file, with * for a whole section. Messages quote the first.
+    used: Callable[[Scenario], object]
+    stand_in: Mapping[str, Any] = {}  # What a method that approximates it plans for instead.
+
+
+FEATURES = {
+    "depots": Feature("several depots", "fleet.depot", lambda s: s.depot_count > 1),
+    "vehicle_types": Feature("several vehicle types", "fleet.name", lambda s: len(s.fleet) > 1),
+    "windows": Feature("time windows", "", lambda s: s.has_windows),
+    "shifts": Feature("shifts", "fleet.shift", lambda s: s.has_shifts),
+    "pickups": Feature("pickups", "", lambda s: s.has_pickups),
+    "random_orders": Feature(
+        "orders that vary",
+        "demand.distribution demand.cv demand.spread demand.values demand.factors "
+        "demand.probabilities demand.step",
+        lambda s: s.has_random_amounts,
+    ),
+    "correlation": Feature(
+        "correlated demand",
+        "demand.correlation",
+        lambda s: s.settings.demand.correlation and s.has_random_amounts,
+    ),
+    "history": Feature("demand from a history", "history.*", lambda s: s.history is not None),
+    "cancellations": Feature(
+        "cancellations",
+        "cancellations.probability policy.repair",
+        lambda s: s.cancel_probability.any(),
+    ),
+    "traffic": Feature(
+        "traffic",
+        "travel.distribution travel.cv travel.spread travel.correlation",
+        lambda s: s.travel_law.variance,
+    ),
+    "overtime_limit": Feature(
+        "a limit on overtime",
+        "fleet.max_overtime",
+        lambda s: any(math.isfinite(vehicle.max_overtime) for vehicle in s.fleet),
+    ),
+    "overtime_price": Feature(
+        "priced overtime", "prices.overtime", lambda s: s.settings.prices.overtime and s.has_shifts
+    ),
+    "late_price": Feature(
+        "priced lateness",
+        "prices.late",
+        lambda s: s.settings.prices.late and np.isfinite(s.latest).any(),
+    ),
+    "risk": Feature(
+        "another aim than the mean",
+        "planning.risk planning.std_weight planning.cvar_level",
+        lambda s: s.settings.planning.risk != "mean" and s.is_uncertain,
+    ),
+    "docks": Feature(
+        "loading times",
+        "docks.loading docks.*",
+        lambda s: s.settings.docks.take_time,
+        {"docks": None},
+    ),
+    "backlog": Feature("a backlog", "backlog.carry backlog.*", lambda s: s.settings.backlog.carry),
+    "speeds": Feature(
+        "hourly speeds",
+        "speeds.by_hour speeds.strength",
+        lambda s: any(factor != 1 for _, factor in s.settings.speeds.steps),
+        {"speeds": None},
+    ),
+    "service_times": Feature("varying service", "service.cv", lambda s: s.settings.service.cv),
+    "breakdowns": Feature(
+        "breakdowns",
+        "breakdowns.probability breakdowns.*",
+        lambda s: s.settings.breakdowns.probability,
+    ),
+    "reoptimize": Feature(
+        'the recourse "reoptimize"',
+        "policy.recourse",
+        lambda s: s.settings.policy.recourse == "reoptimize",
+        {"policy.recourse": "preventive"},
+    ),
+    "en_route": Feature(
+        "en-route notice",
+        "cancellations.notice calls.*",
+        lambda s: s.settings.cancellations.notice == "en-route" and s.absence.any(),
+        {"cancellations.notice": "door"},
+    ),
+}
+
+LIMITS = frozenset({"depots", "vehicle_types", "windows", "shifts", "pickups"})
+CHANCE = frozenset({"random_orders", "correlation", "history", "cancellations", "traffic"})
+TIME_PRICES = frozenset({"overtime_limit", "overtime_price", "late_price"})
+AIMS = TIME_PRICES | {"risk"}
+OPERATIONS = frozenset({"docks", "backlog", "speeds", "service_times", "breakdowns"})
+LIVE = OPERATIONS | {"reoptimize", "en_route"}  # What happens as the day goes on.
+
+
+def features(scenario: Scenario, among: Iterable[str] = FEATURES) -> list[str]:
+    """The names of the features in use, in the table's order."""
+    return [name for name, each in FEATURES.items() if name in among and each.used(scenario)]
+
+
+def in_words(names: Iterable[str]) -> str:
+    """For messages, each with the key that switches it on."""
+    named = [FEATURES[name] for name in names]
+    keys = [each.keys.partition(" ")[0].removesuffix(".*") for each in named]
+    said = (f"{each.words} ({key})" if key else each.words for each, key in zip(named, keys))  # noqa: B905
+    return listing(said, most=len(named))
+
+
+class Support(NamedTuple):
+    """The features that a method takes, by name. It refuses the others."""
+
+    models: frozenset[str] = frozenset()
+    averages: frozenset[str] = frozenset()  # It plans for the nominal day, by design.
+    approximates: frozenset[str] = frozenset()  # It plans for the stand-in, and a note says so.
+    if_certain: frozenset[str] = frozenset()  # It models these only where nothing is uncertain.
+
+    def refused(self, scenario: Scenario) -> list[str]:
+        taken = self.models | self.averages | self.approximates
+        if self.if_certain and not scenario.is_uncertain:
+            taken |= self.if_certain
+        return features(scenario, FEATURES.keys() - taken)
+
+    def nearest(self, scenario: Scenario) -> Scenario:
+        """The scenario as this method sees it."""
+        stand_ins = (FEATURES[name].stand_in for name in features(scenario, self.approximates))
+        return scenario.changed({key: each[key] for each in stand_ins for key in each})

@@ -1,0 +1,59 @@
+"""Finding the site that another table means."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from scenarios.compiled import Ints
+from scenarios.errors import suggestion
+from scenarios.files.cells.table import Table, as_text, text_of
+
+
+def _loose(text: str) -> str:
+    """A spreadsheet turns 007 into 7, and a data frame 7 into 7.0."""
+    number = re.fullmatch(r"0*(\d+)(?:\.0)?", text[:100])
+    return number[1] if number else text.casefold()
+
+
+class Directory:
+    """Looks sites up by id; failing that by name, or without regard to case and leading zeros."""
+
+    def __init__(self, ids: Sequence[str], names: Iterable[object] = ()) -> None:
+        self.ids = list(ids)
+        labels = [name if isinstance(name, str) else "" for name in names]
+        self._indexes: list[tuple[Callable[[str], str], dict[str, int]]] = []
+        for words, key in ((self.ids, str), (self.ids, _loose), (labels, _loose)):
+            index: dict[str, int] = {}
+            for place, word in enumerate(words):
+                index[key(word)] = -1 if key(word) in index else place
+            self._indexes.append((key, index))
+
+    def find(self, text: str) -> int:
+        """The site's place, or -1 if the text fits none or several."""
+        places = (index[key(text)] for key, index in self._indexes if key(text) in index)
+        return next(places, -1) if text else -1
+
+    def places(self, table: Table, column: int) -> Ints:
+        return table.parsed(column, lambda cell: self.find(as_text(cell)), np.int64)
+
+    def count_in(self, table: Table, column: int) -> int:
+        """How many different sites a column names."""
+        return len(set(self.places(table, column)) - {-1})
+
+    def require(self, table: Table, column: int, remedy: str = "") -> Ints:
+        """The place of the site in each row, all of which must be known."""
+        places = self.places(table, column)
+        table.refuse(~table.filled(column), column, "is empty. Fill it in, or delete the row.")
+        if (places < 0).any():
+            advice = suggestion(text_of(table.cells[places.argmin(), column]), self.ids)
+            advice = advice if advice.startswith("Did") else f"Their ids are like '{self.ids[-1]}'."
+            table.refuse(places < 0, column, f"is not one of the sites. {advice}{remedy}")
+        return places
+
+
+def refuse_repeats(table: Table, column: int, keys: Iterable[object], remedy: str) -> None:
+    seen: dict[object, int] = {}
+    for row, key in enumerate(keys):
+        if (first := seen.setdefault(key, row)) != row:
+            raise table.error(row, column, f"is also in row {table.rows[first]}. {remedy}")

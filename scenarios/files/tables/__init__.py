@@ -1,0 +1,1 @@
+"""Planners' tables: sites, vehicles, orders and matrices."""

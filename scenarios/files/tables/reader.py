@@ -1,0 +1,194 @@
+"""The one reader of tables: it finds the sheet or delimiter, the header and the rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.errors import WARNING, InputError
+from scenarios.files.cells.columns import unit_of
+from scenarios.files.cells.table import Table, cleaned, text_of
+from scenarios.files.tables import workbooks
+from scenarios.files.text import decoded, read_bytes, shown
+from scenarios.settings.inputs import TableKeys
+
+Score = Callable[[list[str]], int]  # How much a row looks like the header that is wanted.
+Row = tuple[int, list[Any]]  # With its number.
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 40  # Rows that are not empty.
+_BATCH = 500  # Rows: few enough that their lists are gone before the garbage collector looks.
+
+
+def split_sheet(path: Path) -> tuple[Path, str | None]:
+    """`book.xlsx#Orders` names a sheet."""
+    found = re.fullmatch(r"(.+\.(?:xls[xmb]?|ods))#(.+)", path.name, re.IGNORECASE)
+    return (path.with_name(found[1]), found[2]) if found else (path, None)
+
+
+def read_table(path: Path, score: Score, section: str, keys: TableKeys, notes: list[str]) -> Table:
+    """The table under the row that `score` likes best, from CSV, TSV, xlsx, xls or ods."""
+    path, sheet = split_sheet(path)
+    data = read_bytes(path)
+    where, delimiter = str(path), ""
+    if workbooks.is_workbook(data):
+        sheets = workbooks.sheets(data, path, sheet or keys.sheet)
+        name = max(sheets, key=lambda name: _header(_sheet_rows(sheets[name]), score)[0][0])
+        if len(sheets) > 1:
+            notes.append(f"{path.name}: read sheet '{name}'. For another, add #NAME to the file.")
+        if len(sheets) > 1 or sheet or keys.sheet:
+            where += f", sheet {name}"
+        if lost := workbooks.cells_without_value(data):
+            notes.append(
+                f"{WARNING}{path.name}: cells with an error such as #N/A, or a formula that was "
+                f"never calculated, count as empty ({lost:,} in the workbook). Check them."
+            )
+        rows = list(_sheet_rows(sheets[name]))
+        _, start, headers = _header(rows, score)
+        body: Iterable[Row] = rows[start + 1 :]
+    else:
+        if wanted := sheet or keys.sheet:
+            notes.append(f"{path.name} is not a workbook, so it has no sheet '{wanted}' to pick.")
+        text = decoded(data, path, notes, keys.encoding, f"{section}.encoding")
+        limits.at_most(limits.ROWS, text.count("\n"), "rows", path, "Keep only what is needed.")
+        delimiter = _delimiter(text, score, path)
+        limits.at_most(limits.CELLS, text.count(delimiter), "cells", path, "Drop unused columns.")
+        _, start, headers = _header(_text_rows(text, delimiter, path), score)
+        body = islice(_text_rows(text, delimiter, path), start + 1, None)
+    numbers, cells = _rectangle(body, headers, where, delimiter)
+    table = Table(where, headers, cells, numbers, section, keys, notes, delimiter)
+    return _with_units(_without_remarks(table))
+
+
+def _sheet_rows(rows: list[list[Any]]) -> Iterator[Row]:
+    for number, row in enumerate(rows, start=1):
+        if any(not isinstance(cell, str) or cell.strip() for cell in row):
+            yield number, row
+
+
+def _text_rows(text: str, delimiter: str, path: Path | None = None) -> Iterator[Row]:
+    """Without a `path` to blame, stop quietly at what cannot be parsed."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for number, row in enumerate(reader, start=1):
+            if path and reader.line_num > line + 1:
+                _refuse_open_quote(row, delimiter, f"{path}, row {number}")
+            line = reader.line_num
+            if "".join(row).strip():
+                yield number, row
+    except csv.Error:
+        if path:
+            raise InputError(
+                f"{path}, line {line + 1}: a cell is far too long. Look for a stray quote mark."
+            ) from None
+
+
+def _refuse_open_quote(row: list[str], delimiter: str, where: str) -> None:
+    """A cell may hold line breaks, but one that ends the file has swallowed rows."""
+    for place, cell in enumerate(row):
+        lines = cell.split("\n")
+        if len(lines) > 1 and all(delimiter in line for line in lines[1:-1]):
+            swallowed = len(lines) > 2 and lines[1].count(delimiter) >= max(2, len(row) - 1)
+            merged = lines[0].count(delimiter) >= len(row) - 1 - place > 0
+            if swallowed or (merged and lines[-1].count(delimiter) == place):
+                raise InputError(
+                    f"{where}: the quote before {shown(cell)} is not closed. Close it."
+                )
+
+
+def _delimiter(text: str, score: Score, path: Path) -> str:
+    if declared := re.match(r'"?sep=(.)', text, re.IGNORECASE):
+        return declared[1]
+    head = text[:2_000_000]
+    return max(_DELIMITERS, key=lambda each: _header(_text_rows(head, each), score)[0])
+
+
+def _header(rows: Iterable[Row], score: Score) -> tuple[tuple[int, int], int, list[str]]:
+    """The best header's merit, its place among the rows, and its cells."""
+    head = [[text_of(cell) for cell in row] for _, row in islice(rows, _HEADER_WITHIN)]
+    if not head:
+        return (0, 0), 0, []
+    widths = [sum(map(bool, row)) for row in head]
+    scores = [score(row) * (2 if width > 1 else 1) for row, width in zip(head, widths, strict=True)]
+    merit = max(merits := list(zip(scores, widths, strict=True)))
+    return merit, merits.index(merit), head[merits.index(merit)]
+
+
+def _rectangle(
+    body: Iterable[Row], headers: list[str], where: str, delimiter: str
+) -> tuple[Any, Any]:
+    """Row numbers and cells, as wide as the header."""
+    width, rows = len(headers), iter(body)
+    named = max((place + 1 for place, header in enumerate(headers) if header), default=0)
+    numbers: list[int] = []
+    flat: list[Any] = []
+    while batch := list(islice(rows, _BATCH)):
+        count = (len(numbers) + len(batch)) * width
+        limits.at_most(limits.CELLS, count, "cells", where, "Drop unused columns.")
+        for number, row in batch:
+            if delimiter == "," and len(row) > named:
+                _refuse_split_number(row, named, f"{where}, row {number}")
+            if len(row) != width:
+                if extra := "".join(row[width:]).strip():
+                    raise InputError(
+                        f"{where}, row {number}: {len(row)} cells under {width} headers, ending in "
+                        f"{shown(extra)}. Put quotes around a cell that holds {delimiter!r}."
+                    )
+                row = (row + [""] * width)[:width]
+            numbers.append(number)
+            flat += row
+    if not numbers:
+        raise InputError(f"{where}: there are no rows under the header. Add them.")
+    return np.array(numbers), np.array(flat, dtype=object).reshape(len(numbers), width)
+
+
+def _refuse_split_number(row: list[str], named: int, where: str) -> None:
+    if row[named].strip().isdigit():
+        raise InputError(
+            f"{where}: {shown(row[named])} stands beyond the last header. If a number holds a "
+            'comma, put it in quotes ("1,5"); if this is a column, give it a header.'
+        )
+
+
+def _without_remarks(table: Table) -> Table:
+    """Leave out repeats of the header, comments, and lone remarks set apart below the table."""
+    first = next((place for place, header in enumerate(table.headers) if header), 0)
+    suspects = table.parsed(
+        first,
+        lambda cell: cell == table.headers[first] or str(cell)[:2] in ("# ", "--", "``"),
+        bool,
+    )
+    dropped = np.zeros(len(table), dtype=bool)
+    for row in np.flatnonzero(suspects).tolist():
+        cells = [text_of(cell) for cell in table.cells[row]]
+        ruled = not "".join(cells).strip("-: ")
+        dropped[row] = cells == table.headers or ruled or not any(cells[first + 1 :])
+    for row in range(len(table) - 1, 0, -1):
+        filled = [cell for cell in table.cells[row] if cleaned(cell) != ""]
+        if len(filled) > 1 or len(table.headers) < 2 or " " not in str(filled[:1]):
+            break
+        if table.rows[row] > table.rows[row - 1] + 1:
+            dropped[row:] = True
+    return table.without(dropped, "a remark or a repeated header")
+
+
+def _with_units(table: Table) -> Table:
+    """A first row of nothing but units, such as "kg" or "[min]", belongs to the header."""
+    cells = [text_of(cell).strip("()[]-– ") for cell in table.cells[0]]
+    units = [cell for cell in cells if cell and cell.lower() not in ("%", "°", "hh:mm")]
+    if len(table) < 2 or cells[0] or not all(unit_of(f"in {cell}") for cell in units):
+        return table
+    if any(re.search(r"\d", cell.removeprefix("m3")) for cell in units):
+        return table
+    headers = [
+        f"{header} [{cell}]" if cell else header
+        for header, cell in zip(table.headers, cells, strict=True)
+    ]
+    return replace(table, headers=headers, cells=table.cells[1:], rows=table.rows[1:])

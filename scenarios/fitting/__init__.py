@@ -1,1 +1,0 @@
-"""Distributions from past orders."""

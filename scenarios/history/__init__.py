@@ -1,0 +1,1 @@
+"""A model of days, fitted to past orders."""

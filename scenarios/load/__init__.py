@@ -1,0 +1,1 @@
+"""From keys and tables to a scenario, and back."""

@@ -1,0 +1,95 @@
+"""Writing a scenario whole, with its tables, so that it needs none of the files it came from."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenarios.errors import InputError
+from scenarios.files.atomic import write_text
+from scenarios.files.graphml import write_network
+from scenarios.files.plans.formats import write_plan
+from scenarios.files.safe_csv import write_csv
+from scenarios.files.toml import READING_KEYS, plain, toml_text
+from scenarios.scenario import Scenario
+
+_MARK = (
+    "# Written by dispatch-twin, which may write it again. To keep your edits, delete this line."
+)
+_ENDINGS = ("sites.csv", "distances.csv", "durations.csv", "history.csv", "streets.graphml")
+
+
+def target_of(out: str | Path) -> tuple[Path, str]:
+    """The TOML file for `out`, and what its tables' names start with. Refuses to replace others."""
+    out = Path(out)
+    is_file = out.suffix.lower() == ".toml"
+    path, prefix = (out, f"{out.stem}-") if is_file else (out / "scenario.toml", "")
+    ours = path.is_file() and path.read_bytes().startswith(_MARK.encode())
+    taken = [path, *(path.with_name(prefix + ending) for ending in _ENDINGS)]
+    taken = [each for each in (*taken, *path.parent.glob(f"{prefix}plan-*.json")) if each.exists()]
+    if path.parent.is_file() or (taken and not ours):
+        raise InputError(f"{(taken or [out])[0]} exists already. Choose another place.")
+    return path, prefix
+
+
+def save_scenario(scenario: Scenario, out: str | Path) -> Path:
+    """Write into the folder `out`, or beside it if it ends in .toml. Returns the TOML's path."""
+    path, prefix = target_of(out)
+    sources, keys = scenario.sources, plain(scenario.given) | {"name": scenario.name}
+    for section, names in READING_KEYS.items():
+        keys[section] = {
+            key: each for key, each in keys.get(section, {}).items() if key not in names
+        }
+
+    def put(table: dict[str, Any], key: str, name: str, write: Callable[[Path], None]) -> None:
+        write(path.with_name(prefix + name))
+        table[key] = prefix + name
+
+    put(keys["sites"], "file", "sites.csv", partial(write_csv, _sites_table(sources.sites)))
+    keys["sites"]["depot"] = list(scenario.ids[: scenario.depot_count])
+    ids = list(sources.sites["id"])
+    for kind in ("distances", "durations"):
+        if (matrix := getattr(sources, kind)) is not None:
+            square = pd.DataFrame(matrix, columns=ids)
+            square.insert(0, "", ids)
+            put(keys["travel"], kind, f"{kind}.csv", partial(write_csv, square))
+    if sources.network is not None:
+        put(keys["travel"], "network", "streets.graphml", partial(write_network, sources.network))
+    if sources.history is not None:
+        put(keys["history"], "file", "history.csv", partial(write_csv, _lines(sources.history)))
+    strategies = keys.get("strategy", [])
+    for number, table in enumerate([strategies] if isinstance(strategies, dict) else strategies, 1):
+        if "plan" in table:
+            table.setdefault("name", Path(table["plan"]).name)
+            write = partial(write_plan, sources.plans[table["plan"]], scenario=scenario)
+            put(table, "plan", f"plan-{number}.json", write)
+    keys = {key: value for key, value in keys.items() if value != {}}
+    write_text(path, f"{_MARK}\n{toml_text(keys)}")
+    return path
+
+
+def _sites_table(sites: pd.DataFrame) -> pd.DataFrame:
+    table = sites.drop(columns=["depot", "row"], errors="ignore")
+    for name in {"values", "probabilities"} & set(table):
+        table[name] = table[name].map(lambda each: "; ".join(map(str, each)), na_action="ignore")
+    return table
+
+
+def _lines(history: pd.DataFrame) -> pd.DataFrame:
+    """A line for each order, and a zero for each day or customer that has none."""
+    amounts = history.to_numpy()
+    kept = amounts > 0
+    kept[~kept.any(axis=1), 0] = True
+    kept[0, ~kept.any(axis=0)] = True
+    days, customers = np.nonzero(kept)
+    dated = isinstance(history.index, pd.DatetimeIndex)
+    return pd.DataFrame(
+        {
+            "date" if dated else "scenario": history.index[days],
+            "customer": history.columns[customers],
+            "quantity": amounts[kept],
+        }
+    )

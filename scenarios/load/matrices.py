@@ -1,0 +1,133 @@
+"""Nominal distances and times between sites."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from scenarios.compiled import Floats
+from scenarios.errors import InputError
+from scenarios.geo.globe import great_circles
+from scenarios.geo.roads import USUAL_SPEED, Streets, routed
+from scenarios.settings.model import Travel
+from scenarios.sources import Sources
+
+_ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
+    "none": lambda lengths: lengths,
+    "nearest": lambda lengths: np.floor(lengths + 0.5),
+    "tenths": lambda lengths: np.floor(lengths * 10 + 1e-9) / 10,
+    "up": np.ceil,
+}
+_KILOMETRES_IN = {None: 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344}
+_MINUTES_IN = {None: 1.0, "min": 1.0, "s": 1 / 60, "h": 60.0}
+_SAMPLE = 300  # Sites: enough to tell a unit by.
+
+
+def coordinates_of(sources: Sources) -> tuple[Floats | None, bool]:
+    """Each row's (x, y) or (longitude, latitude), and whether it is the latter."""
+    in_degrees = sources.network is not None and sources.network.geographic
+    for columns, geographic in ((["lon", "lat"], True), (["x", "y"], in_degrees)):
+        if set(columns) <= set(sources.sites.columns):
+            return sources.sites[columns].to_numpy(dtype=float), geographic
+    return None, False
+
+
+def matrices_of(
+    sources: Sources, travel: Travel, notes: list[str]
+) -> tuple[Floats, Floats, Streets | None]:
+    """Distances and minutes, in the order of the rows of the sites table."""
+    points, geographic = coordinates_of(sources)
+    streets = None
+    distance: Floats | None
+    duration: Floats | None
+    if sources.network is not None:
+        if sources.distances is not None or sources.durations is not None:
+            raise InputError("there are both a street network and a matrix. Keep one.")
+        if points is None or geographic != sources.network.geographic:
+            raise InputError("the street network is projected. Save it unprojected, in degrees.")
+        ids = tuple(sources.sites["id"])
+        streets, distance, duration, remarks = routed(sources.network, points, ids, travel)
+        notes += remarks
+    elif travel.closed or travel.slowed:
+        raise InputError("travel.closed and travel.slowed name streets. Add travel.network.")
+    else:
+        distance, duration = _in_units(sources, travel, points if geographic else None, notes)
+    if distance is None and duration is not None:
+        distance = duration
+        notes.append("There are durations but no distances, so a minute counts as a distance unit.")
+    elif distance is None:
+        if points is None:
+            raise InputError(
+                "the sites have no coordinates. Add x and y, lat and lon, or a matrix."
+            )
+        distance = great_circles(points) if geographic else cdist(points, points)
+    distance = _scaled(_ROUNDINGS[travel.rounding](distance), travel)
+    if duration is not None:
+        return distance, _scaled(duration, travel), streets
+    if travel.speed is None and not geographic and travel.distance_unit is None:
+        return distance, distance, None
+    if travel.speed is None:
+        notes.append(f"Vehicles drive at {USUAL_SPEED:g} km/h; travel.speed changes that.")
+    return distance, distance * (60 / (travel.speed or USUAL_SPEED)), None
+
+
+def _scaled(matrix: Floats, travel: Travel) -> Floats:
+    matrix = matrix * travel.scale
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _in_units(
+    sources: Sources, travel: Travel, places: Floats | None, notes: list[str]
+) -> tuple[Floats | None, Floats | None]:
+    """The given matrices in km and minutes. Where the sites' `places` belie a unit, say so."""
+    distance, duration = sources.distances, sources.durations
+    if distance is not None and travel.distance_unit:
+        distance = distance * _KILOMETRES_IN[travel.distance_unit]
+    if duration is not None and travel.duration_unit:
+        duration = duration * _MINUTES_IN[travel.duration_unit]
+    for key, unit, matrix in (
+        ("distance", travel.distance_unit, distance),
+        ("duration", travel.duration_unit, duration),
+    ):
+        if unit and matrix is None:
+            notes.append(f"There is no matrix of {key}s, so travel.{key}_unit has no effect.")
+    if duration is not None and travel.speed:
+        notes.append("The durations are given, so travel.speed has no effect.")
+    doubts = list(_doubts(distance, duration, travel, places)) if places is not None else []
+    if unstated := [message for message, stated in doubts if not stated]:
+        raise InputError(" And ".join(unstated))
+    notes += [f"Warning: {message}" for message, _ in doubts]
+    if travel.durations and not travel.duration_unit:
+        notes.append("The durations are read as minutes; travel.duration_unit changes that.")
+    if travel.distances and not travel.distance_unit and places is not None:
+        notes.append("The distances are read as km; travel.distance_unit changes that.")
+    return distance, duration
+
+
+def _doubts(
+    distance: Floats | None, duration: Floats | None, travel: Travel, places: Floats
+) -> list[tuple[str, bool]]:
+    """What looks like a wrong unit, and whether that unit was stated."""
+    if distance is None and duration is None:
+        return []
+    straight, doubts = great_circles(places[:_SAMPLE]), []
+    if not (apart := straight > 0.05).any():
+        return []
+
+    def per_kilometre(matrix: Floats) -> float:
+        return float(np.median(matrix[:_SAMPLE, :_SAMPLE][apart] / straight[apart]))
+
+    if distance is not None and not 0.01 < (ratio := per_kilometre(distance)) < 100:
+        message = (
+            f"the distances are {ratio:,.4g} times the straight lines in km. State their unit: "
+            'travel.distance_unit = "m", "km" or "mi".'
+        )
+        doubts.append((message, travel.distance_unit is not None))
+    if duration is not None and not 0.1 < (pace := per_kilometre(duration)) < 30:
+        message = (
+            f"the durations come to {pace:,.3g} minutes a km. State their unit: "
+            'travel.duration_unit = "s", "min" or "h".'
+        )
+        doubts.append((message, travel.duration_unit is not None))
+    return doubts

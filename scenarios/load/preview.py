@@ -1,0 +1,41 @@
+"""A look at a table before it is loaded, so that its columns can be confirmed."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from scenarios.files.cells.columns import SITE_FIELDS, candidates, count_known
+from scenarios.files.cells.ids import Directory
+from scenarios.files.cells.table import text_of
+from scenarios.files.tables.orders import HISTORY_FIELDS, header_score
+from scenarios.files.tables.reader import read_table
+from scenarios.settings.inputs import History, TableKeys
+
+
+class Preview(NamedTuple):
+    """What a table holds. The key `columns` can give any of `fields` a header, or "" for none."""
+
+    headers: list[str]
+    columns: dict[str, str]  # The header recognised for each field; the first, where several fit.
+    fields: tuple[str, ...]
+    head: pd.DataFrame  # The first rows, as text.
+    row_count: int
+
+
+def preview_table(
+    path: str | Path, rows: int = 5, kind: Literal["sites", "history"] = "sites"
+) -> Preview:
+    fields = SITE_FIELDS if kind == "sites" else HISTORY_FIELDS
+
+    def score(row: list[str]) -> int:
+        if kind == "sites":
+            return count_known(row, fields, {})
+        return header_score(row, History(), Directory([]))
+
+    table = read_table(Path(path), score, kind, TableKeys(), [])
+    found = candidates(table.headers, fields)
+    places = {header: table.headers.index(header) for header in table.headers if header}
+    head = {each: [text_of(cell) for cell in table.cells[:rows, at]] for each, at in places.items()}
+    columns = {name: table.headers[columns[0]] for name, columns in found.items()}
+    return Preview(list(places), columns, tuple(fields), pd.DataFrame(head), len(table))

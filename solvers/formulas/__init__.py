@@ -1,0 +1,1 @@
+"""Analytic costs. `table` lists them."""

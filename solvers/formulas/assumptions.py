@@ -1,0 +1,74 @@
+"""What formulas assume beyond their features. Each gives why it fails, or None if it holds."""
+
+from collections.abc import Callable, Sequence
+
+from scenarios.chance.distributions import Normal, Poisson
+from scenarios.scenario import Scenario
+from scenarios.tours import Tour
+from solvers.formulas.resolution import likely_most
+from solvers.formulas.routes import always_fits, in_doubt
+
+Assumption = Callable[[Scenario, Sequence[Tour]], str | None]
+
+MOST_IN_DOUBT = 10
+_MOST_LOADS_AN_ORDER = 1000
+
+
+def recourse_is(wanted: str) -> Assumption:
+    def check(scenario: Scenario, _: Sequence[Tour]) -> str | None:
+        given = scenario.settings.policy.recourse
+        return None if given == wanted else f'policy.recourse is "{given}", not "{wanted}"'
+
+    return check
+
+
+def leaves_full(scenario: Scenario, tours: Sequence[Tour]) -> str | None:
+    for stops, vehicle, load in tours:
+        capacity = scenario.fleet[vehicle].capacity
+        if load is not None and load < capacity:
+            return f"the plan has a vehicle leave with {load:g}, not full"
+        for site in stops:
+            if likely_most(scenario.demand_laws[site]) > _MOST_LOADS_AN_ORDER * capacity:
+                return f"customer {scenario.ids[site]} may order over {_MOST_LOADS_AN_ORDER} loads"
+    return None
+
+
+def poisson_demand(scenario: Scenario, _: Sequence[Tour]) -> str | None:
+    laws = scenario.demand_laws
+    holds = [isinstance(law, Poisson) or law.mean == 0 for law in laws]
+    return _unless_all(scenario, holds, "Poisson")
+
+
+def normal_demand(scenario: Scenario, _: Sequence[Tour]) -> str | None:
+    laws = scenario.demand_laws
+    holds = [isinstance(law, Normal) or law.variance == 0 for law in laws]
+    return _unless_all(scenario, holds, "normal")
+
+
+def _unless_all(scenario: Scenario, holds: list[bool], family: str) -> str | None:
+    if all(holds):
+        return None
+    return f"the demand of customer {scenario.ids[holds.index(False)]} is not {family}"
+
+
+def few_mornings(scenario: Scenario, tours: Sequence[Tour]) -> str | None:
+    most = max((len(in_doubt(scenario, tour)) for tour in tours), default=0)
+    if scenario.settings.cancellations.notice != "morning" or most <= MOST_IN_DOUBT:
+        return None
+    return (
+        f"each morning's cancellations give new thresholds, and a route with {most} customers who "
+        f"may cancel has too many mornings to list (the limit is {MOST_IN_DOUBT} customers)"
+    )
+
+
+def no_refills(scenario: Scenario, tours: Sequence[Tour]) -> str | None:
+    recourse = scenario.settings.policy.recourse
+    if recourse == "none":
+        return None
+    if recourse == "preventive":  # Where the depot is a short cut, even a full vehicle takes it.
+        return "it leaves out the refills of preventive recourse"
+    if scenario.has_pickups or any(tour.load is not None for tour in tours):
+        return "it leaves out the trips to the depot that pickups may force"
+    if all(always_fits(scenario, tour) for tour in tours):
+        return None
+    return "it leaves out trips to refill, and a route may run out"

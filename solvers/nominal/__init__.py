@@ -1,0 +1,1 @@
+"""The solvers that plan on averages, with PyVRP."""

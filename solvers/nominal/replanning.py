@@ -1,0 +1,53 @@
+"""`replan` and `foresight`: strategies that make new routes each morning.
+
+Their plan is the routes for a nominal day, which say who each customer's usual driver is. The
+event model sees the solver's name in the plan, and does the daily solving.
+"""
+
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from scenarios.compiled import Floats
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.settings.base import Count, Share, validated
+from scenarios.tours import tours_of
+from solvers.nominal.deterministic import Deterministic, route_nominally
+from solvers.protocol import Effort, Solution, Solver, usual_seconds
+
+
+class Replan(Solver):
+    """Plans each morning on nominal amounts, the backlog and the cancellations known by then."""
+
+    support = Deterministic.support
+
+    foresees: ClassVar[bool] = False
+
+    daily_iterations: Count = 100
+    reserve: Annotated[Share, Field(lt=1)] = 0.0  # The share of capacity held back.
+
+    def room(self, scenario: Scenario) -> Floats:
+        return scenario.planning_room * (1 - self.reserve)
+
+    def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
+        tours = tours_of(scenario, start) if start else None
+        effort = effort.or_default(usual_seconds(scenario))
+        return route_nominally(scenario, self.room(scenario), effort, tours)
+
+
+class Foresight(Replan):
+    """Plans each morning on the day's true orders, cancellations, traffic and service times."""
+
+    foresees: ClassVar[bool] = True
+
+
+REPLANNERS = {"replan": Replan, "foresight": Foresight}
+
+
+def replanning_of(plan: Plan) -> Replan | None:
+    """How the plan is made anew each morning, or None if its routes are fixed."""
+    name = plan.method.get("solver")
+    if not isinstance(name, str) or name not in REPLANNERS:
+        return None
+    return validated(REPLANNERS[name], plan.method.get("options", {}), f"Options of {name}")

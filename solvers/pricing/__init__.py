@@ -1,0 +1,1 @@
+"""What formulas, the replay and the search share: restocking, repair and risk."""

@@ -1,0 +1,138 @@
+"""The thresholds of the `preventive` policy on each day of a replay."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.chance.generator import scramble
+from scenarios.compiled import Flags, Floats, Ints, Keys, lean
+from scenarios.layout import Layout
+from scenarios.scenario import Scenario
+from solvers.pricing.grid import Grid, grid_of
+from solvers.pricing.restocking import Restocking, restocking_length, restocking_space
+from solvers.pricing.rules import Rules
+
+_SLOTS = 1024
+
+
+class StackedGrids(NamedTuple):
+    """The fields of several `Grid`s, a row each."""
+
+    step: Floats
+    steps: Ints
+    exact: Flags
+    fewest: Ints
+    start: Ints
+    chances: Floats
+    smooth: Flags
+
+
+class Thresholds(NamedTuple):
+    grids: StackedGrids  # Row 2v has vehicle type v's demands, and row 2v + 1 its pickups.
+    route: Restocking
+    by_day: Floats  # Out: (stops, days)
+    patterns: Keys  # (days,) A hash of who has cancelled.
+    day_with: Ints  # By hash, an earlier day, whose thresholds serve again if its pattern matches.
+
+
+def stacked(rows: list[Grid]) -> StackedGrids:
+    offsets = np.cumsum([0, *(len(grid.chances) for grid in rows[:-1])])
+    return StackedGrids(
+        step=np.array([grid.step for grid in rows]),
+        steps=np.array([grid.steps for grid in rows]),
+        exact=np.array([grid.exact for grid in rows]),
+        fewest=np.array([grid.fewest for grid in rows]),
+        start=np.array([grid.start for grid in rows]) + offsets[:, None],
+        chances=np.concatenate([grid.chances for grid in rows]),
+        smooth=np.array([grid.smooth for grid in rows]),
+    )
+
+
+def thresholds_space(scenario: Scenario, most_stops: int, days: int) -> Thresholds:
+    """Under other policies this holds next to nothing."""
+    preventive = scenario.settings.policy.recourse == "preventive"
+    sites = slice(None if preventive else 1)
+    made = {
+        capacity: [
+            grid_of(laws[sites], capacity, scenario.settings.policy.grid)
+            for laws in (scenario.demand_laws, scenario.pickup_laws)
+        ]
+        for capacity in {vehicle.capacity for vehicle in scenario.fleet}
+    }
+    grids = stacked([grid for vehicle in scenario.fleet for grid in made[vehicle.capacity]])
+    return Thresholds(
+        grids=grids,
+        route=restocking_space(most_stops, int(grids.steps.max())),
+        by_day=np.zeros((most_stops if preventive else 0, days)),
+        patterns=np.zeros(days, dtype=np.uint64),
+        day_with=np.zeros(_SLOTS, dtype=np.int64),
+    )
+
+
+@lean
+def only_collects(layout: Layout, stops: Ints) -> bool:
+    """Whether the route has pickups and no demand, so that its thresholds are on free room."""
+    demand = pickup = 0.0
+    for site in stops:
+        demand += layout.demand[site]
+        pickup += layout.pickup[site]
+    return demand == 0 and pickup > 0
+
+
+@lean
+def length_on_grid(
+    distance: Floats, depot: int, grids: StackedGrids, row: int, route: Restocking, count: int
+) -> float:
+    """`restocking_length` on one row of the grids."""
+    grid = Grid(
+        grids.step[row],
+        grids.steps[row],
+        grids.exact[row],
+        grids.fewest[row],
+        grids.start[row],
+        grids.chances,
+        grids.smooth[row],
+    )
+    return restocking_length(distance, depot, grid, route, count)
+
+
+@lean
+def fill_thresholds(
+    layout: Layout, rules: Rules, present: Flags, stops: Ints, vehicle: int, space: Thresholds
+) -> None:
+    """Set `space.by_day`, allowing for the cancellations known each morning."""
+    depot, row = layout.vehicles.depot[vehicle], 2 * vehicle + only_collects(layout, stops)
+    route, by_day = space.route, space.by_day
+    leaves_out = rules.skips and rules.forewarned
+    for day in range(present.shape[1]):
+        pattern = _pattern(present, stops, day) if rules.forewarned else np.uint64(0)
+        slot = pattern % np.uint64(_SLOTS)
+        earlier = space.day_with[slot]
+        space.patterns[day] = pattern
+        if earlier < day and space.patterns[earlier] == pattern:
+            for place in range(len(stops)):
+                by_day[place, day] = by_day[place, earlier]
+            continue
+        space.day_with[slot] = day
+        count = 0
+        for site in stops:
+            if present[site, day] or not leaves_out:
+                route.stops[count] = site
+                known = 1.0 if present[site, day] else 0.0
+                route.chance[count] = known if rules.forewarned else 1 - rules.absence[site]
+                count += 1
+        length_on_grid(layout.distance, depot, space.grids, row, route, count)
+        count = 0
+        for place in range(len(stops)):
+            visited = present[stops[place], day] or not leaves_out
+            by_day[place, day] = route.thresholds[count] if visited else 0.0
+            count += visited
+
+
+@lean
+def _pattern(present: Flags, stops: Ints, day: int) -> np.uint64:
+    pattern = np.uint64(0)
+    for site in stops:
+        if not present[site, day]:
+            pattern = scramble(pattern + np.uint64(site))
+    return pattern

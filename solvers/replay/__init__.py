@@ -1,0 +1,1 @@
+"""The compiled replay of sampled days."""

@@ -1,0 +1,38 @@
+"""What each engine models, and the choice between them."""
+
+from collections.abc import Sequence
+
+from scenarios.errors import InputError, UnsupportedError, listing, suggestion
+from scenarios.features import (
+    AIMS,
+    CHANCE,
+    LIMITS,
+    LIVE,
+    Support,
+    in_words,
+)
+from scenarios.scenario import Scenario
+from solvers.replay.blocks import REPLAY
+
+ENGINES = ("auto", "events", "fast")
+EVENTS = Support(LIMITS | CHANCE | AIMS | LIVE)
+_SMALL_RUN = 20_000  # Stops. Up to here `events` is done before `fast` could have compiled.
+
+
+def choose_engine(
+    scenario: Scenario, engine: str, days: int, log: bool, also: Sequence[str] = ()
+) -> str:
+    """`also` names what the strategy needs that only `events` can give."""
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine '{engine}'. {suggestion(engine, ENGINES)}")
+    if refused := EVENTS.refused(scenario):
+        raise UnsupportedError(f"{scenario.origin}: no engine models {in_words(refused)}.")
+    needs = [in_words([name]) for name in REPLAY.refused(scenario)]
+    needs += ["an event log"] * log + list(also)
+    if engine == "fast" and needs:
+        raise UnsupportedError(
+            f"{scenario.origin}: the fast engine cannot give {listing(needs)}. Use --engine events."
+        )
+    if engine != "auto":
+        return engine
+    return "events" if needs or days * len(scenario.customers) <= _SMALL_RUN else "fast"

@@ -1,0 +1,109 @@
+"""What chance has in store for each day, as plain Python values that are quick to look up."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scenarios.chance.generator import fill_normal, fill_uniform
+from scenarios.chance.sampling import Traffic, fill_leg_factors
+from scenarios.compiled import Floats, Keys
+from scenarios.days import Sampler
+from scenarios.scenario import Scenario
+
+_USUAL_SHIFT = 480.0
+
+
+class Legs(dict[tuple[int, int], tuple[float, float, list[float]]]):
+    """A leg's distance, its minutes, and its factor on each day of a block; drawn on first use."""
+
+    def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
+        self._scenario = scenario
+        self.traffic = traffic
+        self._steady = [traffic.shift] * len(traffic.common)
+
+    def __missing__(self, leg: tuple[int, int]) -> tuple[float, float, list[float]]:
+        factors = self._steady
+        if self.traffic.scale:
+            drawn = np.empty(len(factors))
+            fill_leg_factors(self.traffic, *leg, drawn)
+            factors = drawn.tolist()
+        self[leg] = self._scenario.distance.item(leg), self._scenario.duration.item(leg), factors
+        return self[leg]
+
+
+@dataclass(slots=True)
+class Day:
+    """One day. Lists have an entry for each site. No policy is ever shown this."""
+
+    number: int
+    place: int  # In its block, for `legs`.
+    legs: Legs
+    demand: list[float]  # What is still due, with any backlog.
+    pickup: list[float]
+    pace: list[float]  # The factor on the time at a customer.
+    cancelled: dict[int, float]  # When word of it comes: -inf in the morning, inf at the door.
+    begun: set[int] = field(default_factory=set)  # Whose vehicle has left, to fetch more.
+
+
+class Block:
+    """Consecutive days."""
+
+    def __init__(self, scenario: Scenario, sampler: Sampler, first: int, count: int) -> None:
+        self.first, self.count = first, count
+        self._scenario = scenario
+        self._sampler = sampler
+        self._days = sampler.draw(first, count)
+        self.ordered: Floats = self._days.demand  # (sites, days), with the pickups.
+        if scenario.has_pickups:
+            self.ordered = self.ordered + self._days.pickup
+
+    def __iter__(self) -> Iterator[Day]:
+        days, sites = self._days, len(self._scenario.ids)
+        legs = Legs(self._scenario, days.traffic)
+        pickups = days.pickup.T.tolist() if len(days.pickup) else [[0.0] * sites] * self.count
+        columns = days.demand.T.tolist(), pickups, self._paces(), self._cancellations()
+        for place, values in enumerate(zip(*columns, strict=True)):
+            yield Day(self.first + place, place, legs, *values)
+
+    def _paces(self) -> list[list[float]]:
+        """Lognormal, with a mean of 1."""
+        cv = self._scenario.settings.service.cv
+        if not cv:
+            return [[1.0] * len(self._scenario.ids)] * self.count
+        scores = self._draws(self._sampler.keys("service"), normal=True)
+        variance = math.log1p(cv * cv)
+        return np.exp(math.sqrt(variance) * scores - variance / 2).T.tolist()
+
+    def _cancellations(self) -> list[dict[int, float]]:
+        scenario = self._scenario
+        absent = ~self._days.present
+        absent[: scenario.depot_count] = False
+        notice = scenario.settings.cancellations.notice
+        if notice == "en-route" and absent.any():
+            start, end = calling_hours(scenario)
+            heard = (start + (end - start) * self._draws(self._sampler.keys("call")))[absent]
+        else:
+            heard = np.full(absent.sum(), -math.inf if notice == "morning" else math.inf)
+        cancelled: list[dict[int, float]] = [{} for _ in range(self.count)]
+        sites, places = np.nonzero(absent)
+        for site, place, time in zip(sites.tolist(), places.tolist(), heard.tolist(), strict=True):
+            cancelled[place][site] = time
+        return cancelled
+
+    def _draws(self, keys: Keys, normal: bool = False) -> Floats:
+        draws = np.empty((len(keys), self.count))
+        for key, row in zip(keys, draws, strict=True):
+            (fill_normal if normal else fill_uniform)(key, self.first, row)
+        return draws
+
+
+def calling_hours(scenario: Scenario) -> tuple[float, float]:
+    """When `en-route` cancellations come in. It does not depend on the plan."""
+    calls = scenario.settings.calls
+    start = min(each.start for each in scenario.fleet) if calls.start is None else calls.start
+    if calls.end is not None:
+        return min(start, calls.end), calls.end
+    shifts = [each.shift for each in scenario.fleet if math.isfinite(each.shift)]
+    return start, start + max(shifts, default=_USUAL_SHIFT)

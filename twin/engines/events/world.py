@@ -1,0 +1,76 @@
+"""What the vehicles share: the clock, the roads, the docks, the books and the log."""
+
+import math
+import sys
+
+import numpy as np
+import simpy
+from scipy.special import gammaincinv
+
+from scenarios.chance.generator import uniform
+from scenarios.days import Sampler
+from scenarios.errors import InputError, suggestion
+from scenarios.layout import DAY, Layout, as_lists, layout_of
+from scenarios.scenario import Scenario
+from scenarios.timetable import loading_minutes
+from twin.engines.events.backlog import Ledger
+from twin.engines.events.conditions import Day
+from twin.engines.events.log import Log
+
+
+class World:
+    """One SimPy clock runs through all the days. Each begins at a midnight, with everyone home."""
+
+    day: Day
+
+    def __init__(self, scenario: Scenario, sampler: Sampler, log: Log) -> None:
+        settings = scenario.settings
+        self.scenario = scenario
+        self.log = log
+        self.env = simpy.Environment()
+        self.midnight = 0.0
+        self.layout: Layout = as_lists(layout_of(scenario))
+        bays = [simpy.Resource(self.env, count) for count in bays_of(scenario)]
+        self.bays = bays if settings.docks.take_time else None
+        self.ledger = Ledger(scenario, log) if settings.backlog.carry else None
+        self._sampler = sampler
+        self._keys: dict[tuple[str, int, int], np.uint64] = {}
+
+    @property
+    def time(self) -> float:
+        """Minutes since the day began."""
+        return self.env.now - self.midnight
+
+    def begin(self, day: Day) -> None:
+        self.day = day
+        self.midnight = math.ceil(self.env.now / DAY) * DAY
+        if self.midnight > self.env.now:
+            self.env.run(until=self.midnight)
+
+    def chance(self, source: str, route: int, occasion: int = 0) -> float:
+        """A vehicle's uniform draw for today, the same under every plan."""
+        name = source, route, occasion
+        if name not in self._keys:
+            self._keys[name] = self._sampler.keys(source, (f"{route} {occasion}",))[0]
+        return uniform(self._keys[name], self.day.number)
+
+    def loading_time(self, route: int, occasion: int, amount: float) -> float:
+        """Minutes in the bay to move `amount`: gamma, so exponential at a cv of 1."""
+        docks = self.scenario.settings.docks
+        mean = loading_minutes(self.layout.pace, amount)
+        if docks.cv < 1e-6:
+            return mean
+        shape = docks.cv**-2
+        return mean * float(gammaincinv(shape, self.chance("loading", route, occasion))) / shape
+
+
+def bays_of(scenario: Scenario) -> list[int]:
+    """The number of bays at each depot."""
+    docks, depots = scenario.settings.docks, scenario.ids[: scenario.depot_count]
+    for name in docks.bays_at:
+        if name not in depots:
+            raise InputError(
+                f"{scenario.origin}: docks.bays_at names '{name}', which is not a depot. "
+                f"{suggestion(name, depots)}"
+            )
+    return [docks.bays_at.get(depot, docks.bays or sys.maxsize) for depot in depots]

@@ -1,0 +1,75 @@
+"""Where things are on a map: plain equal axes, which need no tiles and so no network."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from scenarios.compiled import Floats
+from scenarios.scenario import Scenario
+from twin.report.parts import style
+from twin.report.parts.style import GREY, Spec, axis
+from twin.report.parts.words import site_name
+
+_GAP = np.full((1, 2), np.nan)
+_LANDMARKS = 200
+
+
+class Ground:
+    """The sites' positions, and the shapes of the legs between them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        given = scenario.coordinates
+        self.points = _sketch(scenario.distance) if given is None else given
+        self.dot_size = float(np.clip(70 / math.sqrt(len(self.points)), 3.5, 9))
+
+    def leg(self, origin: int, destination: int) -> Floats:
+        if self.scenario.streets is None:
+            return self.points[[origin, destination]]
+        return self.scenario.leg_shape(origin, destination)
+
+    def lines(self, shapes: Iterable[Floats], colour: str, name: str = "", **pen: Any) -> Spec:
+        """One trace for many shapes."""
+        points = np.concatenate([_GAP, *(part for shape in shapes for part in (shape, _GAP))])
+        return style.line(points[:, 0], points[:, 1], colour, name, **pen)
+
+    def dots(
+        self, sites: Any, colour: Any, name: str = "", texts: Any = None, **marker: Any
+    ) -> Spec:
+        x, y = self.points[np.asarray(sites, dtype=int)].T
+        return style.dots(x, y, colour, name, texts, **{"size": self.dot_size} | marker)
+
+    def figure(self, traces: list[Spec], **more: Any) -> Figure:
+        """The traces, and the depots on top."""
+        scenario, depots = self.scenario, range(self.scenario.depot_count)
+        texts = [style.hover(site_name(scenario, depot), "Depot") for depot in depots]
+        look = {"symbol": "square", "size": 13, "line": {"color": "#ffffff", "width": 1.5}}
+        names, ratio = ("x (distance units)", "y (distance units)"), 1.0
+        if scenario.coordinates is None:
+            names = ("Sketch from the distances (distance units)", "Sketch (distance units)")
+        elif scenario.geographic:
+            names = ("Longitude (°)", "Latitude (°)")
+            ratio = 1 / max(0.05, math.cos(math.radians(self.points[:, 1].mean())))
+        return style.figure(
+            [*traces, self.dots(depots, "#475569", "depot", texts, **look)],
+            axis(names[0]),
+            axis(names[1], scaleanchor="x", scaleratio=ratio),
+            **{"height": 460, "dragmode": "pan", "showlegend": True} | more,
+        )
+
+    def background(self, legs: Iterable[tuple[int, int]]) -> Spec:
+        return self.lines((self.leg(*leg) for leg in legs), style.faded(GREY, 0.35), width=1)
+
+
+def _sketch(distance: Floats) -> Floats:
+    """Points that lie about as far apart as the sites do: classical scaling, from landmarks."""
+    marks = np.unique(np.linspace(0, len(distance) - 1, _LANDMARKS).astype(int))
+    squares = ((distance[:, marks] + distance[marks].T) / 2) ** 2
+    centred = squares - squares[marks].mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(-centred[marks] / 2)
+    strengths = np.sqrt(np.maximum(values[:-3:-1], 1e-9 * values[-1] + 1e-300))
+    return -centred @ vectors[:, :-3:-1] / strengths / 2

@@ -1,0 +1,76 @@
+"""Panels as HTML. Every text passes through `escape` here, so that users' text stays text."""
+
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+
+from twin.report.parts.panels import Cell, Headline, TextTable, Tile
+
+_NOTES_SHOWN = 4
+
+
+def stylesheet(name: str) -> str:
+    return (files("twin.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def title(text: str, subtitle: str = "") -> str:
+    return f'<div class="dt-title"><h1>{escape(text)}</h1><p>{escape(subtitle)}</p></div>'
+
+
+def heading(text: str, caption: str = "") -> str:
+    return f'<div class="dt-heading"><h2>{escape(text)}</h2><p>{escape(caption)}</p></div>'
+
+
+def message(text: str, kind: str = "note") -> str:
+    """`kind` is "note", "warning" or "error"."""
+    role = "alert" if kind == "error" else "status"
+    return f'<div class="dt-message dt-{kind}" role="{role}">{escape(text)}</div>'
+
+
+def notes(lines: Sequence[str], kind: str = "note") -> str:
+    """The first few, and the others folded away."""
+    first, rest = (
+        "".join(f"<li>{escape(line)}</li>" for line in part)
+        for part in (lines[:_NOTES_SHOWN], lines[_NOTES_SHOWN:])
+    )
+    more = f"<details><summary>{len(lines) - _NOTES_SHOWN} more</summary><ul>{rest}</ul></details>"
+    return f'<div class="dt-message dt-{kind}"><ul>{first}</ul>{more if rest else ""}</div>'
+
+
+def tiles(items: Sequence[Tile]) -> str:
+    cards = "".join(
+        f'<div class="dt-tile"><span>{escape(label)}</span><b>{escape(value)}</b>'
+        f"<small>{escape(detail)}</small></div>"
+        for label, value, detail in items
+    )
+    return f'<div class="dt-tiles">{cards}</div>'
+
+
+def summary(content: Headline) -> str:
+    accent = f' style="--accent: {content.colour}"' if content.colour else ""
+    return (
+        f'<div class="dt-verdict"{accent}>{escape(content.verdict)}</div>'
+        + (tiles(content.tiles) if content.tiles else "")
+        + (notes(content.notes) if content.notes else "")
+    )
+
+
+def table(content: TextTable) -> str:
+    def row(cells: Sequence[str | Cell], tag: str, marked: bool = False) -> str:
+        inside = "".join(
+            _cell(cell, tag, place < content.text_columns) for place, cell in enumerate(cells)
+        )
+        return f'<tr class="dt-marked">{inside}</tr>' if marked else f"<tr>{inside}</tr>"
+
+    body = "".join(row(each, "td", at == content.marked) for at, each in enumerate(content.rows))
+    head = f"<thead>{row(content.header, 'th')}</thead>" if content.header else ""
+    return f'<div class="dt-table"><table>{head}<tbody>{body}</tbody></table></div>'
+
+
+def _cell(content: str | Cell, tag: str, is_text: bool) -> str:
+    cell = Cell(content) if isinstance(content, str) else content
+    kinds = " ".join(f"dt-{kind}" for kind in ("text" if is_text else "", cell.tone) if kind)
+    dot = f'<i class="dt-dot" style="background: {cell.colour}"></i>' if cell.colour else ""
+    detail = f"<small>{escape(cell.detail)}</small>" if cell.detail else ""
+    opening = f'{tag} class="{kinds}"' if kinds else tag
+    return f"<{opening}>{dot}{escape(cell.text)}{detail}</{tag}>"

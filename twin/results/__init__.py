@@ -1,0 +1,1 @@
+"""What the studies return, with the statistics and verdicts that follow from it."""

@@ -1,0 +1,42 @@
+"""What a fit predicted for days that it had not seen, and what happened."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+LEVEL = 0.9  # Of the prediction interval for one day.
+METRICS = ("cost", "unmet", "short")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """`table` has a row for each strategy and metric, and `days` one for each strategy and day.
+
+    The table gives the predicted daily mean, the interval (`low`, `high`) that should hold nine
+    days in ten, the realised mean, and the share of the days on which the interval `held`.
+    """
+
+    fitted_on: tuple[str, ...]
+    tested_on: tuple[str, ...]
+    table: pd.DataFrame
+    days: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return str(self.table.to_string())
+
+    def to_json(self) -> dict[str, Any]:
+        strategies = [
+            {"name": name} | rows.droplevel("strategy").to_dict("index")
+            for name, rows in self.table.groupby("strategy", sort=False)
+        ]
+        spans = {"fitted_on": self.fitted_on, "tested_on": self.tested_on}
+        return {
+            key: {"days": len(days), "first": days[0], "last": days[-1]}
+            for key, days in spans.items()
+        } | {"level": LEVEL, "strategies": strategies}
+
+
+def day_names(past: pd.DataFrame) -> tuple[str, ...]:
+    return tuple(past.index.astype(str))

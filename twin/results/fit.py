@@ -1,0 +1,73 @@
+"""The model of a history, with its back-test."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scenarios.errors import InputError
+from scenarios.files.atomic import write_json
+from scenarios.files.plans.formats import strict_json
+from scenarios.files.safe_csv import write_csv
+from scenarios.history.model import DemandModel
+from scenarios.load.copies import save_scenario, target_of
+from scenarios.scenario import Scenario
+from twin.results.backtest import Backtest, day_names
+from twin.results.run import RESULT_FORMAT
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(DemandModel):
+    """The model of the history of `source`, and the `scenario` that draws days from it."""
+
+    source: Scenario
+    scenario: Scenario
+    backtest: Backtest | None
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit({len(self.customers)} customers, {self.days} days, {self.distribution}, "
+            f"correlation {self.correlation:.2f})"
+        )
+
+    @property
+    def span(self) -> tuple[str, str]:
+        """The first and the last day."""
+        assert self.source.past_orders is not None
+        names = day_names(self.source.past_orders)
+        return names[0], names[-1]
+
+    def to_json(self) -> dict[str, Any]:
+        tables = {name: getattr(self, name) for name in ("customers", "families", "weekdays")}
+        content = {
+            "format": RESULT_FORMAT,
+            "days": self.days,
+            "first": self.span[0],
+            "last": self.span[1],
+            "distribution": self.distribution,
+            "correlation": self.correlation,
+            "in_whole_units": self.in_whole_units,
+            "quality": self.quality,
+            **{name: table.reset_index().to_dict("records") for name, table in tables.items()},
+            "backtest": self.backtest and self.backtest.to_json(),
+            "notes": self.notes,
+        }
+        return dict(strict_json(content))
+
+    def save(self, out: str | Path) -> Path:
+        """Write the scenario with its tables, and this report. Returns the scenario's path."""
+        path, prefix = check_target(out, self.source)
+        save_scenario(self.scenario, out)
+        write_json(path.with_name(f"{prefix}fit.json"), self.to_json())
+        days = path.with_name(f"{prefix}fit-backtest.csv")
+        if self.backtest is None:
+            days.unlink(missing_ok=True)
+        else:
+            write_csv(self.backtest.days.reset_index(), days)
+        return path
+
+
+def check_target(out: str | Path, source: Scenario) -> tuple[Path, str]:
+    path, prefix = target_of(out)
+    if source.sources.path and path.resolve() == source.sources.path.resolve():
+        raise InputError(f"{path} is the scenario being fitted. Choose another place.")
+    return path, prefix

@@ -1,0 +1,1 @@
+"""A what-if study's figures, tables and words."""

@@ -1,0 +1,96 @@
+"""The cases of a study as tidy tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from twin.results.whatif.figures import Json, entries_of
+from twin.results.whatif.values import label_of
+
+_RESULTS = (
+    *("strategy", "mode", "status", "routes", "within_limits", "planned_cost"),
+    *("cost", "cost_low", "cost_high", "cvar", "worst", "unmet_share", "failures"),
+    *("change", "change_low", "change_high", "message"),
+)
+_REPLANNING = ("strategy", "keep", "replan", "value", "value_low", "value_high", "moved")
+_STOP = ("route", "vehicle", "stop", "customer")
+_SUMMARY = ("mean", "low", "high", "std", "cvar", "worst")
+_NOT_NUMBERS = ("strategy", "mode", "status", "message", "within_limits", "metric")
+
+
+def spread_out(name: str, estimate: Mapping[str, Any] | None) -> Json:
+    """An estimate as three columns."""
+    ends = estimate or {}
+    return {
+        name: ends.get("mean"),
+        f"{name}_low": ends.get("low"),
+        f"{name}_high": ends.get("high"),
+    }
+
+
+def results_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFrame:
+    """A case that came to nothing has the base's rows, without figures."""
+    rows = []
+    for case in cases:
+        blank = {"status": case["status"], "message": case["message"]}
+        blanks = [(mode, {"name": each["name"]} | blank) for mode, each in entries_of(cases[0])]
+        for mode, entry in entries_of(case) or blanks:
+            row = _heading(case, keys) | entry | {"strategy": entry["name"], "mode": mode}
+            if metrics := entry.get("metrics"):
+                row |= spread_out("cost", metrics["cost"])
+                row |= spread_out("change", entry["cost_change"])
+                row |= {name: metrics["cost"][name] for name in ("cvar", "worst")}
+                row |= {name: metrics[name]["mean"] for name in ("unmet_share", "failures")}
+            rows.append(row)
+    return _frame(rows, keys, _RESULTS)
+
+
+def replanning_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFrame:
+    rows = [
+        _heading(case, keys)
+        | {"strategy": kept["name"], "keep": _cost(kept), "replan": _cost(anew)}
+        | spread_out("value", anew.get("replanning_value"))
+        | {"moved": anew.get("moved")}
+        for case in cases
+        for kept, anew in zip(case["keep"], case["replan"], strict=False)
+    ]
+    return _frame(rows, keys, _REPLANNING)
+
+
+def metrics_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFrame:
+    def rows() -> Iterator[Json]:
+        for case in cases:
+            for mode, entry in entries_of(case):
+                lead = _heading(case, keys) | {"strategy": entry["name"], "mode": mode}
+                for metric, summary in entry.get("metrics", {}).items():
+                    yield lead | {"metric": metric} | summary
+
+    return _frame(list(rows()), keys, ("strategy", "mode", "metric", *_SUMMARY))
+
+
+def routes_table(cases: Sequence[Json]) -> pd.DataFrame:
+    rows = [
+        (case["name"], entry["name"], mode, number, route["vehicle"], stop, customer)
+        for case in cases
+        for mode, entry in entries_of(case)
+        for number, route in enumerate(entry.get("plan", {}).get("routes", ()), start=1)
+        for stop, customer in enumerate(route["customers"], start=1)
+    ]
+    return pd.DataFrame(rows, columns=["case", "strategy", "mode", *_STOP])
+
+
+def _cost(entry: Json) -> float | None:
+    return entry["metrics"]["cost"]["mean"] if "metrics" in entry else None
+
+
+def _heading(case: Json, keys: Mapping[str, Any]) -> Json:
+    """The case's name, and the value of each key: its own, or else the base's."""
+    values = {key: case["changes"].get(key, usual) for key, usual in keys.items()}
+    cells = {key: label_of(v) if isinstance(v, list | dict) else v for key, v in values.items()}
+    return {"case": case["name"]} | cells
+
+
+def _frame(rows: list[Json], keys: Mapping[str, Any], columns: Sequence[str]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys(["case", *keys, *columns])))
+    return table.astype({name: float for name in columns if name not in _NOT_NUMBERS})

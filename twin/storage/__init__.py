@@ -1,0 +1,1 @@
+"""Saving results into folders and archives, and opening them again."""

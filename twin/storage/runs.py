@@ -1,0 +1,81 @@
+"""Saving a run or a comparison."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scenarios.files.atomic import write_json
+from scenarios.files.plans.formats import write_plan
+from scenarios.files.safe_csv import write_csv
+from scenarios.load.copies import save_scenario
+from scenarios.scenario import Scenario
+from twin.report.comparison import document
+from twin.results.comparison import Comparison
+from twin.results.run import Run, stacked
+from twin.storage.folders import SCENARIO_FOLDER, writing
+
+
+def save_runs(
+    folder: Path,
+    command: str,
+    scenario: Scenario,
+    runs: Sequence[Run],
+    result: dict[str, Any],
+    table: pd.DataFrame | None = None,
+) -> None:
+    """Write all that `open_run` needs, and the report, the workbook and the driver sheets."""
+    plans = plan_files(runs)
+    record = {
+        "command": command,
+        "scenario": scenario.origin,
+        "settings": json.loads(json.dumps(scenario.given, default=str), parse_constant=_infinity),
+        "seed": runs[0].seed,
+        "days": len(runs[0].days),
+        "strategies": [
+            {
+                "name": run.name,
+                "plan": plans[run.name],
+                "policy": run.scenario.settings.policy.model_dump(mode="json"),
+                "engine": run.engine,
+                "planned_cost": run.planned_cost,
+                "threshold": run.threshold,
+                "notes": list(run.notes),
+            }
+            for run in runs
+        ],
+    }
+    tables = {
+        "days.csv": {run.name: run.days for run in runs},
+        "customers.csv": {run.name: run.customers for run in runs},
+        "routes.csv": {run.name: run.routes for run in runs if run.routes is not None},
+        "events.csv": {
+            run.name: run.events.rename_axis("record") for run in runs if run.events is not None
+        },
+    }
+    with writing(folder, record) as stage:
+        write_json(stage / "result.json", result)
+        if table is not None:
+            write_csv(table.reset_index(), stage / "comparison.csv")
+        for run in runs:
+            write_plan(run.plan, stage / plans[run.name], run.scenario)
+        for name, parts in tables.items():
+            if parts:
+                write_csv(stacked(parts), stage / name)
+        save_scenario(scenario, stage / SCENARIO_FOLDER)
+        document(Comparison(scenario, tuple(runs))).write(stage)
+
+
+def plan_files(runs: Sequence[Run]) -> dict[str, str]:
+    """A path for each strategy's plan, whatever its name."""
+    stems = [re.sub(r"[^\w-]+", "-", run.name).strip("-").lower()[:60] or "plan" for run in runs]
+    if len(set(stems)) < len(stems):
+        stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
+    return {run.name: f"plans/{stem}.json" for run, stem in zip(runs, stems, strict=True)}
+
+
+def _infinity(constant: str) -> str:
+    return constant.replace("Infinity", "inf")

@@ -1,0 +1,104 @@
+"""`twin.check`: what was read and assumed, what looks wrong, and whether a plan can exist."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from scenarios.checks.description import describe
+from scenarios.checks.proofs import impossibilities, servable_alone
+from scenarios.errors import WARNING, NoPlanError, UnsupportedError
+from scenarios.scenario import Scenario
+from scenarios.tours import tours_of, violations
+from solvers.protocol import Progress, silent
+from solvers.registry import make_plan
+from twin.results.run import RESULT_FORMAT
+from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
+
+Status = Literal["possible", "impossible", "not found"]
+_SEARCH_SECONDS = 3.0
+_FIRST_TRY = 50  # Iterations. Most fleets are not tight, and need no more.
+_VERDICTS: dict[Status, str] = {
+    "possible": "A plan exists.",
+    "impossible": "No plan can exist.",
+    "not found": "No plan was found in time, though nothing proves it impossible. Search longer "
+    "with --time-limit, or raise fleet.count.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """`facts` describes the scenario by topic, and `impossibilities` are proofs."""
+
+    scenario: Scenario
+    facts: dict[str, str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    impossibilities: tuple[str, ...]
+    status: Status
+
+    def __repr__(self) -> str:
+        facts = [f"{topic}: {fact}" for topic, fact in self.facts.items()]
+        return "\n".join([*facts, *self.notes, *self.warnings, self.verdict, *self.impossibilities])
+
+    @property
+    def verdict(self) -> str:
+        return _VERDICTS[self.status]
+
+    def to_json(self) -> dict[str, Any]:
+        """Its `notes` hold everything that is said; `warnings` and `impossibilities` are parts."""
+        return {
+            "format": RESULT_FORMAT,
+            "name": self.scenario.name,
+            "customers": len(self.scenario.customers),
+            "depots": list(self.scenario.ids[: self.scenario.depot_count]),
+            "total_demand": math.fsum(self.scenario.demand),
+            "total_pickup": math.fsum(self.scenario.pickup),
+            "status": self.status,
+            "facts": self.facts,
+            "notes": [*self.notes, *self.warnings, *self.impossibilities]
+            + [self.verdict] * (self.status == "not found"),
+            "warnings": list(self.warnings),
+            "impossibilities": list(self.impossibilities),
+        }
+
+
+def check(
+    scenario: ScenarioLike,
+    *,
+    set: Changes = None,
+    time_limit: float | None = None,
+    progress: Progress = silent,
+) -> Check:
+    """Read a scenario and judge it. A limited fleet gets a search of up to `time_limit` seconds."""
+    world = as_scenario(scenario, set)
+    effort_of(time_limit, None, 0, 1)
+    reasons = impossibilities(world)
+    status: Status = "impossible"
+    if not reasons:
+        found = servable_alone(world) or _finds_plan(world, time_limit, progress)
+        status = "possible" if found else "not found"
+    said = list(world.notes)
+    for name, plan in world.sources.plans.items():
+        said += [f"{WARNING}{name}: {each}" for each in violations(world, tours_of(world, plan))]
+    return Check(
+        scenario=world,
+        facts=describe(world),
+        notes=tuple(note for note in said if not note.startswith(WARNING)),
+        warnings=tuple(note for note in said if note.startswith(WARNING)),
+        impossibilities=tuple(reasons),
+        status=status,
+    )
+
+
+def _finds_plan(scenario: Scenario, time_limit: float | None, progress: Progress) -> bool:
+    for iterations in (_FIRST_TRY, None):
+        effort = effort_of(time_limit or _SEARCH_SECONDS, iterations, 0, 1, progress, "Searching")
+        try:
+            plan = make_plan(scenario, "deterministic", effort)
+        except (NoPlanError, UnsupportedError):
+            continue
+        if plan.method.get("interrupted"):
+            raise KeyboardInterrupt
+        if not violations(scenario, tours_of(scenario, plan)):
+            return True
+    return False

@@ -1,0 +1,189 @@
+"""`twin.break_even`: the value of a key at which one strategy overtakes another."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scenarios.errors import InputError
+from scenarios.files.plans.formats import strict_json
+from solvers.protocol import Progress, silent
+from twin.results.whatif.figures import Json
+from twin.results.whatif.study import Study
+from twin.results.whatif.tables import spread_out
+from twin.results.whatif.values import name_of, takes_whole_numbers
+from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
+from twin.studies.strategies import StrategyLike
+from twin.studies.whatif.cases import Case, Field
+from twin.studies.whatif.runner import StudyRunner, Terms
+
+_FIRST_POINTS = 5
+_MOST_ROUNDS = 8
+_CLOSE_ENOUGH = 0.005  # Of the value, or of a hundredth of the range.
+
+
+class Point(NamedTuple):
+    """The second strategy's risk measure less the first's, at one value of the key."""
+
+    value: float
+    mean: float
+    low: float
+    high: float
+
+
+def break_even(
+    scenario: ScenarioLike,
+    key: str,
+    low: float,
+    high: float,
+    strategies: Sequence[StrategyLike] | None = None,
+    *,
+    replan: bool | str = True,
+    set: Changes = None,
+    options: Mapping[str, Any] | None = None,
+    days: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Study:
+    """Find where, from `low` to `high`, two strategies do equally well by the risk measure.
+
+    Solvers re-plan at each value unless `replan` is False; given plans are kept. The other
+    arguments are those of `what_if`.
+    """
+    world = as_scenario(scenario, set)
+    if not all(isinstance(end, numbers.Real) and math.isfinite(end) for end in (low, high)) or (
+        low >= high
+    ):
+        raise InputError(f"{key} cannot go from {low!r} to {high!r}. Give two rising numbers.")
+    field = Field(strategies or world.settings.strategy, options, replan, lone=False)
+    if not field.given or len(entrants := field.entrants(world)) != 2:
+        raise InputError(
+            "A break-even is between two strategies. Name both, as in "
+            "--strategy deterministic --strategy robust."
+        )
+    if all(entrant.plan is not None for entrant in entrants):
+        field = field._replace(replan=False)
+    whole = takes_whole_numbers(world, key)
+    effort = effort_of(time_limit, iterations, seed, workers)
+    terms = Terms(effort, days, engine, cluster, out, progress)
+    with StudyRunner("break-even", world, [key], field, terms) as runner:
+        points, span = _search(runner, key, float(low), float(high), whole)
+        names = [entrant.name for entrant in entrants]
+        finding = {"key": key, "strategies": names} | _finding(points, span, names, whole)
+        finding["rows"] = [
+            {"value": each.value} | spread_out("difference", strict_json(each._asdict()))
+            for each in points
+        ]
+        return runner.concluded(_verdict(finding, points), finding)
+
+
+def _search(
+    runner: StudyRunner, key: str, low: float, high: float, whole: bool
+) -> tuple[list[Point], tuple[Point, Point] | None]:
+    """A few even steps, then the middle and the straight line's root of the first crossing.
+
+    Which values are tried depends on the results alone, and not on the number of workers.
+    """
+    wanted = [low + (high - low) * at / (_FIRST_POINTS - 1) for at in range(_FIRST_POINTS)]
+    tried: dict[float, Point | None] = {}
+    for _ in range(_MOST_ROUNDS):
+        values = (round(value) if whole else float(f"{value:.6g}") for value in wanted)
+        if not (new := [value for value in dict.fromkeys(values) if value not in tried]):
+            break
+        cases = runner.run([Case(name_of({key: value}), {key: value}) for value in new])
+        tried |= {value: _point(value, case) for value, case in zip(new, cases, strict=True)}
+        points = sorted(point for point in tried.values() if point)
+        if (span := next(iter(_crossings(points)), None)) is None:
+            break
+        left, right = span
+        root = _root(left.value, left.mean, right.value, right.mean)
+        near = min(abs(each.value - root) for each in points)
+        enough = _CLOSE_ENOUGH * max(abs(root), (high - low) / 100)
+        if not whole and (right.value - left.value <= enough or near <= enough / 100):
+            break
+        wanted = [root, (left.value + right.value) / 2]
+    return points, span
+
+
+def _point(value: float, case: Json) -> Point | None:
+    if len(case["strategies"]) < 2:
+        return None
+    first, second = case["strategies"]
+    lead = second["risk_difference"]
+    mean = lead["mean"] if abs(lead["mean"]) > 1e-9 * first["metrics"]["cost"]["mean"] else 0.0
+    if lead["low"] is None:
+        return Point(value, mean, -math.inf, math.inf)
+    return Point(value, mean, min(mean, lead["low"]), max(mean, lead["high"]))
+
+
+def _crossings(points: list[Point]) -> list[tuple[Point, Point]]:
+    """Where the two are level, neither has overtaken."""
+    pairs = itertools.pairwise(point for point in points if point.mean)
+    return [(left, right) for left, right in pairs if left.mean * right.mean < 0]
+
+
+def _root(left: float, at_left: float, right: float, at_right: float) -> float:
+    return left + (right - left) * at_left / (at_left - at_right)
+
+
+def _finding(
+    points: list[Point], span: tuple[Point, Point] | None, names: list[str], whole: bool
+) -> Json:
+    if span is None:
+        leader = next((names[point.mean < 0] for point in points if point.mean), None)
+        return {"value": None, "low": None, "high": None, "below": leader, "above": leader}
+    left, right = span
+    level = [point.value for point in points if left.value < point.value < right.value]
+    root = level[0] if level else _root(left.value, left.mean, right.value, right.mean)
+    before = [point for point in reversed(points) if point.value <= right.value]
+    after = [point for point in points if point.value >= left.value]
+    return {
+        "value": right.value if whole else root,
+        "low": _sure_from(before, left.mean > 0),
+        "high": _sure_from(after, right.mean > 0),
+        "below": names[left.mean < 0],
+        "above": names[right.mean < 0],
+    }
+
+
+def _sure_from(points: list[Point], positive: bool) -> float | None:
+    """Going outward from the crossing, where the interval of the difference first clears zero."""
+    margins = [(point.value, point.low if positive else -point.high) for point in points]
+    for inner, outer in itertools.pairwise(margins):
+        if outer[1] > 0:
+            return _root(*inner, *outer) if math.isfinite(inner[1]) else outer[0]
+    return None
+
+
+def _verdict(finding: Json, points: list[Point]) -> str:
+    key, (first, second) = finding["key"], finding["strategies"]
+    if not points:
+        return f"At none of these values of {key} do both {first} and {second} have a plan."
+    if finding["value"] is None:
+        span = f"for {key} from {points[0].value:g} to {points[-1].value:g}"
+        if finding["below"] is None:
+            return f"{first} and {second} come to the same {span}."
+        return f"There is no break-even {span}: {finding['below']} is never behind."
+    ends = finding["low"], finding["high"]
+    if None in ends:
+        sure = " Its 95% interval reaches beyond the values tried; more days may narrow it."
+    else:
+        low, high = map(_shown, ends)
+        sure = f" The 95% interval is {low} to {high}." * (low != high)
+    again = len(_crossings(points)) > 1
+    return (
+        f"{finding['above']} overtakes {finding['below']} at {key} = "
+        f"{_shown(finding['value'])}.{sure}" + " They cross again further up." * again
+    )
+
+
+def _shown(value: float) -> str:
+    return f"{value:.4g}" if abs(value) < 1000 else f"{value:,.0f}"

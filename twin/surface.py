@@ -1,0 +1,37 @@
+"""What the dashboard builds on, beside what `twin` exports. It is no promise to other programs."""
+
+from scenarios.examples import EXAMPLES
+from scenarios.features import features
+from scenarios.load.preview import Preview, preview_table
+from scenarios.scenario import Scenario
+from scenarios.settings.overrides import parse_assignments
+from solvers.protocol import Progress
+from twin.report import comparison as comparison_report
+from twin.report import scenario as scenario_report
+from twin.report import validation as validation_report
+from twin.report import whatif as study_report
+from twin.report.exports import Document
+from twin.report.figures import motion, timeline
+from twin.report.figures.day import DrivenDay, notable_days, replay_day
+from twin.report.parts import markup
+from twin.report.parts.markup import stylesheet
+from twin.report.parts.panels import Headline, Panel, TextTable, in_rows
+from twin.report.parts.style import PLOT_CONFIG, colours_of
+from twin.report.parts.words import KEYS, POLICIES, in_words, key_name
+from twin.results.comparison import Comparison
+from twin.results.run import Run
+from twin.results.validation import Validation
+from twin.results.whatif.study import Study
+from twin.results.whatif.values import label_of, present_value
+from twin.storage.archives import (
+    Opened,
+    archive_of,
+    open_any,
+    open_uploaded,
+    saved_in,
+    store,
+    zipped,
+)
+from twin.studies.arguments import MOST_DAYS
+from twin.studies.recipe import Recipe, on_offer
+from twin.studies.whatif.sensitivity import usual_inputs
