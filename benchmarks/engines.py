@@ -15,9 +15,9 @@ import pandas as pd
 import simpy
 
 from scenarios.load.scenario_file import build
+from scenarios.overrides import overridden
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 from twin.results.statistics import estimate
 from twin.studies.simulate import simulate

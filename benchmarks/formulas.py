@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from scenarios.load.scenario_file import build
+from scenarios.overrides import overridden
 from scenarios.scenario import Scenario
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 from scenarios.tours import Tour
 from solvers.formulas.table import FORMULAS

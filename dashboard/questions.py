@@ -144,12 +144,7 @@ def break_even() -> Question:
         for label, value in (("From", values[0]), ("To", values[-1]))
     )
     pair = st.multiselect(
-        "Between",
-        offered,
-        offered[:2],
-        key=f"pair@{offered}",
-        max_selections=2,
-        **KEEP,
+        "Between", offered, offered[:2], key=f"pair@{offered}", max_selections=2, **KEEP
     )
     keywords = {"key": key, "low": low, "high": high}
     replan = st.toggle("Re-plan at each value", key="replan-even", **KEEP)

@@ -6,13 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from scenarios.errors import NoPlanError
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Section

@@ -6,10 +6,7 @@ from typing import Any
 
 from scenarios.checks.proofs import impossibilities
 from scenarios.errors import InputError, NoPlanError, UnsupportedError, listing, suggestion
-from scenarios.features import (
-    features,
-    in_words,
-)
+from scenarios.features import features, in_words
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated

@@ -5,13 +5,7 @@ import numpy as np
 from scenarios.chance.distributions import Discrete, Uniform
 from scenarios.compiled import Floats
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
 from scenarios.layout import TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from scenarios.load.scenario_file import build
+from scenarios.overrides import overridden
 from scenarios.plan import Plan, Route
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 
 # Public instances, if they lie beside the checkout.

@@ -1,34 +1,9 @@
 """dispatch-twin: find out which delivery plan holds up. docs/python.md lists what is here."""
 
+import re
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-# Imported on first use, so that the command line answers --help at once.
-_EXPORTS = {
-    "scenarios.errors": "InputError",
-    "scenarios.examples": "example_path",
-    "scenarios.files.plans.formats": "read_plan write_plan",
-    "scenarios.load.scenario_file": "from_tables load_scenario",
-    "scenarios.plan": "Plan Route",
-    "scenarios.tours": "Tour plan_of tours_of",
-    "solvers.formulas.table": "FORMULAS expected_cost",
-    "solvers.protocol": "Effort Solution Solver",
-    "twin.engines.events.policy": "GoHome Policy VehicleState Visit",
-    "twin.storage.open_run": "open_run",
-    "twin.storage.studies": "open_study",
-    "twin.studies.check": "check",
-    "twin.studies.compare": "compare",
-    "twin.studies.fit": "fit",
-    "twin.studies.frontier": "frontier",
-    "twin.studies.simulate": "simulate",
-    "twin.studies.solve": "solve",
-    "twin.studies.validation.validate": "validate",
-    "twin.studies.whatif.break_even": "break_even",
-    "twin.studies.whatif.fleet_size": "size_fleet",
-    "twin.studies.whatif.sensitivity": "sensitivity",
-    "twin.studies.whatif.sweep": "what_if",
-}
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 if TYPE_CHECKING:
     from scenarios.errors import InputError
@@ -54,6 +29,9 @@ if TYPE_CHECKING:
     from twin.studies.whatif.sensitivity import sensitivity
     from twin.studies.whatif.sweep import what_if
 
+# The names above are imported on first use, so that the command line answers --help at once.
+_IMPORTS = re.findall(r"^    from (\S+) import (.*)", Path(__file__).read_text("utf-8"), re.M)
+_HOMES = {name: module for module, names in _IMPORTS for name in names.split(", ")}
 __all__ = sorted(_HOMES)
 
 

@@ -3,8 +3,8 @@
 from scenarios.examples import EXAMPLES
 from scenarios.features import features
 from scenarios.load.preview import Preview, preview_table
+from scenarios.overrides import parse_assignments
 from scenarios.scenario import Scenario
-from scenarios.settings.overrides import parse_assignments
 from solvers.protocol import Progress
 from twin.report import comparison as comparison_report
 from twin.report import scenario as scenario_report

@@ -59,8 +59,7 @@ def show_fit() -> None:
     scenario, recipe = space.scenario, space.recipe
     with st.container(horizontal=True, vertical_alignment="center"):
         display.heading(
-            "Past orders",
-            "Fit distributions to the history, and test them on its last quarter.",
+            "Past orders", "Fit distributions to the history, and test them on its last quarter."
         )
         running.button(
             "Fit and back-test",

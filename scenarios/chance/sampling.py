@@ -156,12 +156,8 @@ def leg_factor(traffic: Traffic, origin: int, destination: int, day: int) -> flo
 @lean
 def fill_leg_factors(traffic: Traffic, origin: int, destination: int, out: Floats) -> None:
     """One leg's `leg_factor` on each of the days, in loops that are vectorised."""
-    shift, scale, own_weight, common = (
-        traffic.shift,
-        traffic.scale,
-        traffic.own_weight,
-        traffic.common,
-    )
+    shift, scale = traffic.shift, traffic.scale
+    own_weight, common = traffic.own_weight, traffic.common
     key = leg_key(traffic.keys[origin], traffic.keys[destination])
     if scale == 0.0:
         for day in range(len(out)):

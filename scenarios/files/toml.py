@@ -11,7 +11,6 @@ import tomli_w
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.files.text import check_nesting, decoded, read_bytes
-from scenarios.scenario import Scenario
 from scenarios.settings import SCENARIO_FORMAT
 from scenarios.settings.inputs import TableKeys
 
@@ -47,11 +46,6 @@ def _advice(error: str, text: str) -> str:
     if "twice" in error or "overwrite" in error:
         return "Give each key and section once."
     return 'Write key = value, with text in "quotes" and numbers such as 0.5.'
-
-
-def scenario_toml(scenario: Scenario) -> str:
-    """The scenario's keys as a scenario file, with its paths as they were written."""
-    return toml_text(scenario.given)
 
 
 def toml_text(keys: Mapping[str, Any]) -> str:

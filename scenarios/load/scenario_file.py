@@ -12,11 +12,11 @@ from scenarios.files.plans.formats import read_plan
 from scenarios.files.toml import READING_KEYS, plain, read_toml
 from scenarios.load.assembly import assembled
 from scenarios.load.tables import Shelf, fleet_rows, read_sources
+from scenarios.overrides import overridden
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.settings.inputs import TableKeys
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 
 _TABLE_KEYS = tuple(TableKeys.model_fields)

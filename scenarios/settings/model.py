@@ -5,16 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from scenarios.settings.base import (
-    Amount,
-    Count,
-    Limit,
-    Minutes,
-    Positive,
-    Section,
-    Share,
-    Whole,
-)
+from scenarios.settings.base import Amount, Count, Limit, Minutes, Positive, Section, Share, Whole
 from scenarios.settings.inputs import Roads
 
 Recourse = Literal["none", "simple", "unsplit", "preventive", "reoptimize"]

@@ -6,12 +6,7 @@ from typing import Literal
 
 from scenarios.chance.distributions import Normal
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import (
-    CHANCE,
-    LIVE,
-    TIME_PRICES,
-    Support,
-)
+from scenarios.features import CHANCE, LIVE, TIME_PRICES, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.exact.routes import BestOrders, orders_are_alike, too_large

@@ -2,18 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from scenarios.errors import UnsupportedError
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-    in_words,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, in_words
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.formulas import assumptions as assume
@@ -86,83 +80,67 @@ _ALL_ORDER = Support(LIMITS - {"pickups"} | {"random_orders", "traffic", "risk"}
 _COSTS = Support(_ALL_ORDER.models | {"cancellations"})
 _AMOUNTS = Support(_COSTS.models | {"overtime_price", "late_price"})
 _LENGTHS = Support(_AMOUNTS.models | {"pickups", "correlation"})
+_formula = partial(Formula, exact=True, metric="cost", support=_COSTS)
 
 _TABLE = (
-    Formula(
+    _formula(
         name="simple-poisson",
-        exact=True,
-        metric="cost",
         assumptions="Simple recourse; independent Poisson orders; nobody cancels; time is free.",
         needs=_loads("simple", assume.poisson_demand),
         support=_ALL_ORDER,
         price=pricing.by_poisson,
     ),
-    Formula(
+    _formula(
         name="simple",
-        exact=True,
-        metric="cost",
         assumptions="Simple recourse; any independent orders and cancellations; time is free.",
         needs=_loads("simple"),
-        support=_COSTS,
         price=pricing.by_loads,
     ),
-    Formula(
+    _formula(
         name="unsplit-published",
         exact=False,
-        metric="cost",
         assumptions="Unsplit recourse; independent normal orders, each within the capacity; nobody "
         "cancels; time is free. It takes the order that caused a failure for a fresh draw.",
         needs=_loads("unsplit", assume.normal_demand),
         support=_ALL_ORDER,
         price=pricing.by_published,
     ),
-    Formula(
+    _formula(
         name="unsplit",
-        exact=True,
-        metric="cost",
         assumptions="Unsplit recourse; any independent orders and cancellations; time is free.",
         needs=_loads("unsplit"),
-        support=_COSTS,
         price=pricing.by_loads,
     ),
-    Formula(
+    _formula(
         name="preventive",
-        exact=True,
-        metric="cost",
         assumptions="Preventive recourse; any independent orders and cancellations; time is free. "
         f"With morning notice, at most {assume.MOST_IN_DOUBT} customers of a route may cancel.",
         needs=_loads("preventive", assume.few_mornings),
-        support=_COSTS,
         price=pricing.by_restocking,
     ),
-    Formula(
+    _formula(
         name="repair",
-        exact=True,
         metric="travel_cost",
         assumptions="Each customer orders with its own independent chance; no vehicle refills.",
         needs=(assume.no_refills,),
         support=_LENGTHS,
         price=pricing.by_repair,
     ),
-    Formula(
+    _formula(
         name="no-recourse",
-        exact=True,
-        metric="cost",
         assumptions="No recourse; any independent orders and cancellations; time is free.",
         needs=_loads("none"),
-        support=_COSTS,
         price=pricing.by_loads,
     ),
-    Formula(
+    _formula(
         name="unmet",
-        exact=True,
         metric="unmet",
         assumptions="No recourse; any independent orders and cancellations.",
         needs=_loads("none"),
         support=_AMOUNTS,
         price=pricing.by_convolution,
     ),
-    Formula(
+    _formula(
         name="unmet-normal",
         exact=False,
         metric="unmet",

@@ -7,13 +7,7 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 
 from scenarios.compiled import Floats
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, tours_of

@@ -6,12 +6,7 @@ import numpy as np
 
 from scenarios.compiled import Floats
 from scenarios.days import Days, Sampler
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    Support,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, Support
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour

@@ -49,13 +49,8 @@ def drive_leg(layout: Layout, factor: float, site: int, van: Van, day: int) -> N
 def drive_on(layout: Layout, traffic: Traffic, usual: int, site: int, van: Van, count: int) -> None:
     """On most days the vehicle comes from the `usual` site, and those days go together."""
     length, minutes = layout.distance[usual, site], layout.duration[usual, site]
-    at, going, driven, clock, factors = (
-        van.at,
-        van.going,
-        van.driven,
-        van.clock,
-        van.factors[:count],
-    )
+    at, going, driven, clock = van.at, van.going, van.driven, van.clock
+    factors = van.factors[:count]
     fill_leg_factors(traffic, usual, site, factors)
     others = 0
     for day in range(count):

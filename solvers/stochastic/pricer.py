@@ -10,14 +10,7 @@ from scenarios.chance.distributions import Normal, Poisson
 from scenarios.chance.sampling import UNIFORM
 from scenarios.compiled import Floats
 from scenarios.days import Days, Sampler
-from scenarios.features import (
-    CHANCE,
-    LIMITS,
-    LIVE,
-    TIME_PRICES,
-    Support,
-    features,
-)
+from scenarios.features import CHANCE, LIMITS, LIVE, TIME_PRICES, Support, features
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour

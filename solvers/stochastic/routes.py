@@ -4,14 +4,7 @@ import numpy as np
 
 from scenarios.chance.generator import scramble
 from scenarios.compiled import Floats, inner, lean
-from solvers.stochastic.estimates import (
-    Span,
-    excess_of,
-    joined,
-    load_risk,
-    overtime_risk,
-    warp_of,
-)
+from solvers.stochastic.estimates import Span, excess_of, joined, load_risk, overtime_risk, warp_of
 from solvers.stochastic.state import Problem, Routing
 
 

@@ -129,12 +129,8 @@ class Search:
         self.memory.pool["key"], self.memory.pool["objective"] = 0, math.inf
 
     def _reprice(self) -> None:
-        problem, pricing, memory, control = (
-            self.problem,
-            self.pricer.pricing,
-            self.memory,
-            self._control,
-        )
+        problem, pricing = self.problem, self.pricer.pricing
+        memory, control = self.memory, self._control
         top, weights = int(control["top"]), pricing.training.weights
         routes = self.routing.routes[:top]
         weights[:] = 1 / len(weights)

@@ -7,13 +7,7 @@ from pydantic import Field
 
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from scenarios.checks.proofs import impossibilities
 from scenarios.examples import EXAMPLES, example_path
-from scenarios.files.toml import scenario_toml
+from scenarios.files.toml import plain, toml_text
 from scenarios.load.copies import save_scenario
 from scenarios.load.scenario_file import from_tables, load_scenario
 from tests.builders import anything
@@ -173,7 +173,9 @@ def test_from_tables():
 
 
 def test_keys_as_toml(folder):
-    keys = tomllib.loads(scenario_toml(load_scenario(folder, {"planning.max_fill": np.inf})))
+    keys = tomllib.loads(
+        toml_text(plain(load_scenario(folder, {"planning.max_fill": np.inf}).given))
+    )
     assert keys == tomllib.loads(TOML) | {"format": 1, "planning": {"max_fill": np.inf}}
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.settings.overrides import overridden, parse_assignments
+from scenarios.overrides import overridden, parse_assignments
 from scenarios.tours import Tour, departure_of, loads_of, tours_of, violations
 from tests.builders import make, plan
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, console, fail, print_json
+from twin.cli.terminal import console, fail, print_json, run_study
 
 if TYPE_CHECKING:
     from twin.studies.check import Check
@@ -23,15 +23,7 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Say what was read and assumed, and whether a plan can exist."""
-
-    def work(progress: Report) -> "Check":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.check import check
-
-        changes = parse_assignments(set or ())
-        return check(scenario, set=changes, time_limit=time_limit, progress=progress)
-
-    result = attend(work)
+    result = run_study("check", locals())
     if json:
         print_json(result.to_json())
     else:

@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from scenarios.errors import InputError
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, note, print_json
+from twin.cli.terminal import note, print_json, run_study
 
 if TYPE_CHECKING:
-    from twin.results.comparison import Comparison
+    pass
 
 
 def command(
@@ -28,32 +27,7 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Plan, drive the plans through the same days, and compare."""
-
-    def work(progress: Report) -> "Comparison":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.compare import compare
-
-        if events and out is None:
-            raise InputError("--events writes a file. Add --out DIR.")
-        return compare(
-            scenario,
-            strategy,
-            set=parse_assignments(set or ()),
-            options=parse_assignments(option or (), "--option"),
-            days=days,
-            seed=seed,
-            engine=engine,
-            precision=precision,
-            threshold=threshold,
-            events=events,
-            time_limit=time_limit,
-            iterations=iterations,
-            workers=workers,
-            out=out,
-            progress=progress,
-        )
-
-    comparison = attend(work)
+    comparison = run_study("compare", locals())
     from twin.cli.tables import print_comparison
 
     note([*comparison.scenario.notes, *comparison.notes])

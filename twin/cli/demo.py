@@ -1,5 +1,6 @@
 """`twin demo`."""
 
+from scenarios.examples import example_path
 from twin.cli import compare
 from twin.cli import options as flags
 from twin.cli.terminal import console
@@ -16,17 +17,5 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Compare strategies on the embedded example."""
-    from scenarios.examples import example_path
-
-    compare.command(
-        example_path(),
-        set=set,
-        days=days,
-        seed=seed,
-        time_limit=time_limit,
-        iterations=iterations,
-        workers=workers,
-        out=out,
-        json=json,
-    )
+    compare.command(example_path(), **locals())
     console(stderr=True).print("\nNext: twin dashboard, or twin init DIR for a copy to edit.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, console, note, print_json
+from twin.cli.terminal import console, note, print_json, run_study
 
 if TYPE_CHECKING:
     from twin.results.backtest import Backtest
@@ -36,28 +36,7 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Fit distributions to the order history, and back-test them."""
-
-    def work(progress: Report) -> "Fit":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.fit import fit
-
-        return fit(
-            scenario,
-            strategy,
-            set=parse_assignments(set or ()),
-            backtest=backtest,
-            holdout=holdout,
-            options=parse_assignments(option or (), "--option"),
-            days=days,
-            seed=seed,
-            time_limit=time_limit,
-            iterations=iterations,
-            workers=workers,
-            out=out,
-            progress=progress,
-        )
-
-    result = attend(work)
+    result = run_study("fit", locals())
     from scenarios.load.copies import target_of
 
     note(result.notes)

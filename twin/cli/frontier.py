@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, console, note, print_json
+from twin.cli.terminal import console, note, print_json, run_study
 
 if TYPE_CHECKING:
     from twin.studies.frontier import Frontier
@@ -30,27 +30,7 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Trade extra cost against unmet demand or risk."""
-
-    def work(progress: Report) -> "Frontier":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.frontier import frontier
-
-        return frontier(
-            scenario,
-            set=parse_assignments(set or ()),
-            against=against,
-            points=points,
-            service_level=service_level,
-            days=days,
-            seed=seed,
-            time_limit=time_limit,
-            iterations=iterations,
-            workers=workers,
-            out=out,
-            progress=progress,
-        )
-
-    result = attend(work)
+    result = run_study("frontier", locals())
     note([*result.comparison.scenario.notes, *result.comparison.notes])
     if json:
         print_json(result.to_json())

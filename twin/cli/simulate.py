@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from scenarios.errors import InputError
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, note, print_json
+from twin.cli.terminal import note, print_json, run_study
 
 if TYPE_CHECKING:
-    from twin.results.run import Run
+    pass
 
 
 def command(
@@ -25,29 +24,7 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Drive one plan through sampled days."""
-
-    def work(progress: Report) -> "Run":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.simulate import simulate
-
-        if events and out is None:
-            raise InputError("--events writes a file. Add --out DIR.")
-        return simulate(
-            scenario,
-            plan,
-            set=parse_assignments(set or ()),
-            days=days,
-            seed=seed,
-            engine=engine,
-            precision=precision,
-            threshold=threshold,
-            events=events,
-            workers=workers,
-            out=out,
-            progress=progress,
-        )
-
-    run = attend(work)
+    run = run_study("simulate", locals())
     from twin.cli.tables import print_run
 
     note([*run.scenario.notes, *run.notes])

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import twin
 from scenarios.errors import InputError
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, console, note, print_json
+from twin.cli.terminal import Report, arguments_of, attend, console, note, print_json
 
 if TYPE_CHECKING:
     from scenarios.plan import Plan
@@ -39,31 +40,21 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Make a plan. Ctrl-C keeps the best so far."""
+    given = {flag: value for flag, value in locals().items() if flag != "out"}
 
     def work(progress: Report) -> "tuple[Scenario, Plan, float | None]":
         from scenarios.files.plans.formats import check_plan_path, check_replaceable, write_plan
-        from scenarios.load.scenario_file import load_scenario
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.solve import solve
 
         if out is not None:
             check_plan_path(out)
-        world = load_scenario(scenario, parse_assignments(set or ()))
+        arguments = arguments_of(given)
+        world = twin.load_scenario(scenario, arguments.pop("set"))
         if out is not None and out.exists() and out.samefile(scenario):
             raise InputError(f"--out {out} is the scenario itself. Choose another name.")
         if out is not None:
             check_replaceable(out)
-        plan = solve(
-            world,
-            solver,
-            options=parse_assignments(option or (), "--option"),
-            start=start,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-        )
+        arguments |= {"scenario": world, "progress": progress}
+        plan = twin.solve(**arguments)
         if out is not None:
             write_plan(plan, out, world)
         return world, plan, None if json else _expected_cost(world, plan, progress)

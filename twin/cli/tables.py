@@ -42,15 +42,7 @@ _CUSTOMER_COLUMNS = {
     "backlog": "Backlog",
     "driver_changes": "Other driver",
 }
-_SHARES = (
-    "utilisation",
-    "used",
-    "overtime_days",
-    "let_down",
-    "fill_rate",
-    "late",
-    "driver_changes",
-)
+_SHARES = ("utilisation", "used", "overtime_days", *_CUSTOMER_COLUMNS.keys() - {"backlog"})
 _MOST_ROUTES, _MOST_CUSTOMERS = 15, 5
 
 

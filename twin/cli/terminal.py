@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, wait
 from typing import Any, NoReturn, TypeVar
 
@@ -12,11 +12,14 @@ import typer
 from rich import progress as bars
 from rich.console import Console
 
+import twin
 from scenarios.errors import InputError
+from scenarios.overrides import parse_assignments
 
 Result = TypeVar("Result")
 Report = Callable[[str, float], None]
 
+_PLURALS = {"strategy": "strategies", "option": "options"}
 _GRACE_SECONDS = 0.7  # For the work to wind up after Ctrl-C.
 
 
@@ -77,6 +80,21 @@ def attend(work: Callable[[Report], Result]) -> Result:
         if not outcome.done():
             os._exit(130)
         raise typer.Exit(130) from None
+
+
+def run_study(name: str, flags: Mapping[str, Any]) -> Any:
+    """Call the function of `twin` that takes a command's flags as its arguments."""
+    return attend(lambda progress: getattr(twin, name)(**arguments_of(flags), progress=progress))
+
+
+def arguments_of(flags: Mapping[str, Any]) -> dict[str, Any]:
+    if flags.get("events") and flags["out"] is None:
+        raise InputError("--events writes a file. Add --out DIR.")
+    given = {_PLURALS.get(flag, flag): value for flag, value in flags.items() if flag != "json"}
+    for key, flag in (("set", "--set"), ("options", "--option")):
+        if key in given:
+            given[key] = parse_assignments(given[key] or (), flag)
+    return given
 
 
 class _Watcher:

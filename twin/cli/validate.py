@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scenarios.errors import InputError
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, note, print_json
+from twin.cli.terminal import fail, note, print_json, run_study
 
 if TYPE_CHECKING:
-    from twin.results.validation import Validation
+    pass
 
 _Scenario = Annotated[
     Path | None, Argument(metavar="[SCENARIO]", help="Default: the papers' worked examples.")
@@ -46,25 +45,9 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Check the cost formulas against simulation."""
-
-    def work(progress: Report) -> "Validation":
-        from scenarios.settings.overrides import parse_assignments
-        from twin.studies.validation.validate import validate
-
-        return validate(
-            scenario,
-            plan,
-            set=parse_assignments(set or ()),
-            vary=_varied(vary) if vary else None,
-            days=days,
-            seed=seed,
-            engine=engine,
-            workers=workers,
-            out=out,
-            progress=progress,
-        )
-
-    validation = attend(work)
+    given = locals() | {"vary": _varied(vary) if vary else None}
+    del given["stops"]
+    validation = run_study("validate", given)
     from twin.cli.validation_tables import print_validation
 
     note(validation.notes)
@@ -77,5 +60,5 @@ def command(
 def _varied(texts: list[str]) -> dict[str, str]:
     key, _, values = (part.strip() for part in texts[0].partition("="))
     if len(texts) > 1 or not key or not values:
-        raise InputError("--vary takes one key and its values, as in --vary cv=0.1,0.2,0.4.")
+        fail("--vary takes one key and its values, as in --vary cv=0.1,0.2,0.4.")
     return {key: values}

@@ -1,12 +1,14 @@
 """`twin whatif`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+import twin
 from scenarios.errors import InputError
 from twin.cli import options as flags
-from twin.cli.terminal import Report, attend, note, print_json
+from twin.cli.terminal import Report, arguments_of, attend, note, print_json
 
 if TYPE_CHECKING:
     from twin.results.whatif.study import Study
@@ -76,38 +78,14 @@ def command(
 
     Each finished case is saved in --out at once, and the same command resumes.
     """
+    given = dict(locals())
+    own = {flag: given.pop(flag[2:].replace("-", "_")) for flag in _OWN_FLAGS}
 
     def work(progress: Report) -> "Study":
-        import twin
-        from scenarios.settings.overrides import parse_assignments
-
-        given = {
-            "--sensitivity": sensitivity or None,
-            "--break-even": break_even,
-            "--size-fleet": size_fleet,
-            "--vary": vary or None,
-            "--case": case or None,
-            "--step": step,
-            "--measure": measure,
-            "--vehicle": vehicle,
-            "--keep-only": keep_only or None,
-            "--replan-with": replan_with,
-        }
-        _refuse_mixtures([flag for flag, value in given.items() if value is not None])
-        shared: dict[str, Any] = {
-            "strategies": strategy,
-            "set": parse_assignments(set or ()),
-            "options": parse_assignments(option or (), "--option"),
-            "days": days,
-            "seed": seed,
-            "engine": engine,
-            "time_limit": time_limit,
-            "iterations": iterations,
-            "workers": workers,
-            "cluster": cluster,
-            "out": out,
-            "progress": progress,
-        }
+        _refuse_mixtures(
+            [key for key, each in own.items() if each is not None and each is not False]
+        )
+        shared: dict[str, Any] = arguments_of(given) | {"progress": progress}
         if size_fleet is not None:
             shared |= {"measure": measure or "first_time", "vehicle": vehicle}
             return twin.size_fleet(scenario, size_fleet, **shared)
@@ -136,6 +114,7 @@ _QUESTIONS = {
     "--size-fleet": ("--measure", "--vehicle"),
     None: ("--vary", "--case", "--keep-only", "--replan-with"),
 }
+_OWN_FLAGS = dict.fromkeys(filter(None, chain(_QUESTIONS, *_QUESTIONS.values())))
 
 
 def _refuse_mixtures(given: list[str]) -> None:

@@ -3,14 +3,7 @@
 from collections.abc import Sequence
 
 from scenarios.errors import InputError, UnsupportedError, listing, suggestion
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    LIMITS,
-    LIVE,
-    Support,
-    in_words,
-)
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, in_words
 from scenarios.scenario import Scenario
 from solvers.replay.blocks import REPLAY
 

@@ -8,10 +8,7 @@ from typing import Any
 import pandas as pd
 
 from scenarios.errors import suggestion
-from scenarios.features import (
-    OPERATIONS,
-    features,
-)
+from scenarios.features import OPERATIONS, features
 from scenarios.scenario import Scenario
 from twin.results.run import RESULT_FORMAT, Run
 from twin.results.statistics import Estimate, estimate

@@ -88,11 +88,7 @@ def _tables(folder: Path, name: str) -> dict[str, pd.DataFrame]:
         return {}
     try:
         table = pd.read_csv(
-            path,
-            dtype=dict.fromkeys(_TEXTS, str),
-            keep_default_na=False,
-            na_values=[""],
-            **_EXACT,
+            path, dtype=dict.fromkeys(_TEXTS, str), keep_default_na=False, na_values=[""], **_EXACT
         )
         for column in table.columns:
             cells = table[column]

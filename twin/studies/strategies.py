@@ -20,12 +20,7 @@ from twin.studies.arguments import as_plan
 StrategyLike = str | Plan | Mapping[str, Any] | Strategy
 
 USUAL_SOLVERS = ("deterministic", "buffer", "stochastic")
-_POLICY_BLIND = (
-    "deterministic",
-    "robust",
-    "replan",
-    "foresight",
-)  # Their plan is the same under every policy.
+_POLICY_BLIND = ("deterministic", "robust", "replan", "foresight")  # One plan for every policy.
 
 
 class Candidate(NamedTuple):

@@ -4,10 +4,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Flags, Floats
-from scenarios.features import (
-    OPERATIONS,
-    features,
-)
+from scenarios.features import OPERATIONS, features
 from scenarios.scenario import Scenario
 from twin.engines.events import log
 from twin.engines.events.conditions import Block

@@ -10,9 +10,9 @@ from pydantic import ValidationError
 
 from scenarios.errors import InputError
 from scenarios.files.toml import plain
+from scenarios.overrides import overridden, parse_value
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
-from scenarios.settings.overrides import overridden, parse_value
 
 MOST_CASES = 10_000
 

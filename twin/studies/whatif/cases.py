@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from scenarios.errors import InputError
 from scenarios.load.edits import edited, split_changes
+from scenarios.overrides import overridden
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
-from scenarios.settings.overrides import overridden
 from scenarios.sources import Sources
 from solvers.registry import SOLVERS, solver_named
 from solvers.replay.blocks import REPLAY

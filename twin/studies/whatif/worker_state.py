@@ -10,9 +10,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.cases import Edits
 from scenarios.sources import Sources
 from solvers.protocol import Effort, Progress, silent
-from twin.studies.whatif.planning import (
-    Entrant,
-)
+from twin.studies.whatif.planning import Entrant
 
 Kept = TypeVar("Kept")
 
