@@ -78,7 +78,7 @@ def command(
 
     Each finished case is saved in --out at once, and the same command resumes.
     """
-    given = dict(locals())
+    given = {flag: value for flag, value in locals().items() if flag != "scenario"}
     own = {flag: given.pop(flag[2:].replace("-", "_")) for flag in _OWN_FLAGS}
 
     def work(progress: Report) -> "Study":

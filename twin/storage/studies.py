@@ -20,7 +20,7 @@ RECORD = "study.json"
 _SCRATCH = ".*.partial.*"  # What a kill in the middle of a write leaves.
 
 
-class Store:
+class StudyStore:
     """Results by key: in memory, and in `folder` too if there is one."""
 
     def __init__(self, folder: Path | None) -> None:
@@ -126,7 +126,11 @@ def _has_failed(result: Json) -> bool:
 
 
 def open_study(folder: str | Path) -> Study:
-    """A study that `out` saved, finished or not. None of the scenario's files is needed."""
+    """Open a saved study, finished or not. None of the scenario's files is needed.
+
+    Args:
+        folder: The `out` of `what_if`, `sensitivity`, `break_even` or `size_fleet`.
+    """
     record = read_record(Path(folder))
     results = [read_result(Path(folder), each["key"]) for each in record["cases"]]
     pending = {"status": "pending", "message": "Not run yet. Repeat the command."}

@@ -57,7 +57,7 @@ def test_a_solver_for_given_plans_needs_a_given_plan():
 @pytest.mark.parametrize("base", [{}, {"docks.loading": 5}])
 def test_what_solvers_leave_out_is_said_once(base):
     study = twin.what_if(pair(base), {"docks.loading": [10, 20]}, ["deterministic"], **QUICK)
-    assert sum("without regard to docks.loading" in note for note in study.notes) == 1
+    assert sum("without regard to loading times" in note for note in study.notes) == 1
 
 
 def test_a_case_that_leaves_the_history_is_noted():

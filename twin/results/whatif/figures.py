@@ -25,17 +25,17 @@ MEASURES = {
 _BULKY = ("by_route", "by_customer")
 
 
-class Costs(NamedTuple):
+class DailyCosts(NamedTuple):
     """Each day's cost, and how many consecutive days depend on each other."""
 
     daily: Floats
     batch: int
 
     @classmethod
-    def of(cls, run: Run) -> "Costs":
+    def of(cls, run: Run) -> "DailyCosts":
         return cls(run.daily().copy(), run.batch)
 
-    def less(self, other: "Costs") -> Json:
+    def less(self, other: "DailyCosts") -> Json:
         batch = math.lcm(self.batch, other.batch)
         return estimate(self.daily - other.daily, batch=batch).to_json()
 
@@ -58,7 +58,7 @@ def entries_of(case: Json) -> list[tuple[str, Json]]:
     return [(mode, entry) for mode in MODES for entry in case[mode]]
 
 
-def run_figures(run: Run, base: Costs | None) -> Json:
+def run_figures(run: Run, base: DailyCosts | None) -> Json:
     """As `simulate` gives them, with the plan and the change against the base."""
     method = {key: each for key, each in run.plan.method.items() if key != "convergence"}
     return (
@@ -68,7 +68,7 @@ def run_figures(run: Run, base: Costs | None) -> Json:
             "routes": len(run.plan.routes),
             "policy": run.scenario.settings.policy.model_dump(include={"recourse", "repair"}),
             "within_limits": not violations(run.scenario, tours_of(run.scenario, run.plan)),
-            "cost_change": base and Costs.of(run).less(base),
+            "cost_change": base and DailyCosts.of(run).less(base),
             "service": _service(run),
             "plan": plan_to_json(replace(run.plan, method=method)),
         }

@@ -25,7 +25,13 @@ def case_of(listed: Json, result: Json) -> Json:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Cases on paired days, with the base first. `scenario` is None once a study is reopened."""
+    """The cases of a what-if study, driven through the same days. The base comes first.
+
+    Costs are means for a day, in the scenario's money. `_low` and `_high` end 95% intervals.
+
+    Attributes:
+        scenario: The base, or None if the study was opened from a folder.
+    """
 
     _record: Json
     _cases: tuple[Json, ...]
@@ -43,6 +49,7 @@ class Study:
 
     @property
     def name(self) -> str:
+        """The scenario's name."""
         return self._record["name"]
 
     @property
@@ -52,14 +59,17 @@ class Study:
 
     @property
     def days(self) -> int:
+        """How many days each case was simulated for."""
         return self._record["days"]
 
     @property
     def seed(self) -> int:
+        """The seed of the days and the searches."""
         return self._record["seed"]
 
     @property
     def complete(self) -> bool:
+        """False if the study was stopped, or a case's file is missing."""
         return self._record["complete"]
 
     @property
@@ -126,7 +136,13 @@ class Study:
     def plan(
         self, case: str | None = None, strategy: str | None = None, mode: str = "keep"
     ) -> Plan:
-        """By default the base's plan of the first strategy. `mode` is "keep" or "replan"."""
+        """The routes of one strategy in one case.
+
+        Args:
+            case: The case's name. By default, the base.
+            strategy: The strategy's name. By default, the first.
+            mode: "keep" for today's routes as they are driven in that case, or "replan".
+        """
         found = _named(self._cases, case, "case")
         if mode not in MODES:
             raise KeyError(f"There is no mode '{mode}'. {suggestion(mode, MODES)}")
@@ -137,6 +153,7 @@ class Study:
         return plan_from_json(entry["plan"])
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin whatif --json` prints: the verdict, the base and every case."""
         return {
             "format": RESULT_FORMAT,
             "kind": self.kind,

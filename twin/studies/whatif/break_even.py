@@ -16,15 +16,15 @@ from twin.results.whatif.tables import spread_out
 from twin.results.whatif.values import name_of, takes_whole_numbers
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.runner import StudyRunner, Terms
+from twin.studies.whatif.cases import Case, StrategyChoice
+from twin.studies.whatif.runner import RunSettings, StudyRunner
 
 _FIRST_POINTS = 5
 _MOST_ROUNDS = 8
 _CLOSE_ENOUGH = 0.005  # Of the value, or of a hundredth of the range.
 
 
-class Point(NamedTuple):
+class Difference(NamedTuple):
     """The second strategy's risk measure less the first's, at one value of the key."""
 
     value: float
@@ -53,30 +53,36 @@ def break_even(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Study:
-    """Find where, from `low` to `high`, two strategies do equally well by the risk measure.
+    """Find the value of a key at which two strategies do equally well by the risk measure.
 
-    Solvers re-plan at each value unless `replan` is False; given plans are kept. The other
-    arguments are those of `what_if`.
+    Args:
+        scenario: A scenario, or the name of its file.
+        key: The dotted key to move, such as "prices.unmet".
+        low, high: The range to search, in the key's own unit.
+        strategies: Exactly two, as for `what_if`. By default, the scenario's own.
+        replan: Whether solvers plan anew at each value. Given plans are always kept.
+        set, options, days, seed, engine, time_limit, iterations: As for `what_if`.
+        workers, cluster, out, progress: As for `what_if`.
     """
     world = as_scenario(scenario, set)
     if not all(isinstance(end, numbers.Real) and math.isfinite(end) for end in (low, high)) or (
         low >= high
     ):
         raise InputError(f"{key} cannot go from {low!r} to {high!r}. Give two rising numbers.")
-    field = Field(strategies or world.settings.strategy, options, replan, lone=False)
-    if not field.given or len(entrants := field.entrants(world)) != 2:
+    choice = StrategyChoice(strategies or world.settings.strategy, options, replan, single=False)
+    if not choice.given or len(rivals := choice.strategies(world)) != 2:
         raise InputError(
             "A break-even is between two strategies. Name both, as in "
             "--strategy deterministic --strategy robust."
         )
-    if all(entrant.plan is not None for entrant in entrants):
-        field = field._replace(replan=False)
+    if all(strategy.plan is not None for strategy in rivals):
+        choice = choice._replace(replan=False)
     whole = takes_whole_numbers(world, key)
     effort = effort_of(time_limit, iterations, seed, workers)
-    terms = Terms(effort, days, engine, cluster, out, progress)
-    with StudyRunner("break-even", world, [key], field, terms) as runner:
+    settings = RunSettings(effort, days, engine, cluster, out, progress)
+    with StudyRunner("break-even", world, [key], choice, settings) as runner:
         points, span = _search(runner, key, float(low), float(high), whole)
-        names = [entrant.name for entrant in entrants]
+        names = [strategy.name for strategy in rivals]
         finding = {"key": key, "strategies": names} | _finding(points, span, names, whole)
         finding["rows"] = [
             {"value": each.value} | spread_out("difference", strict_json(each._asdict()))
@@ -87,13 +93,13 @@ def break_even(
 
 def _search(
     runner: StudyRunner, key: str, low: float, high: float, whole: bool
-) -> tuple[list[Point], tuple[Point, Point] | None]:
+) -> tuple[list[Difference], tuple[Difference, Difference] | None]:
     """A few even steps, then the middle and the straight line's root of the first crossing.
 
     Which values are tried depends on the results alone, and not on the number of workers.
     """
     wanted = [low + (high - low) * at / (_FIRST_POINTS - 1) for at in range(_FIRST_POINTS)]
-    tried: dict[float, Point | None] = {}
+    tried: dict[float, Difference | None] = {}
     for _ in range(_MOST_ROUNDS):
         values = (round(value) if whole else float(f"{value:.6g}") for value in wanted)
         if not (new := [value for value in dict.fromkeys(values) if value not in tried]):
@@ -113,18 +119,18 @@ def _search(
     return points, span
 
 
-def _point(value: float, case: Json) -> Point | None:
+def _point(value: float, case: Json) -> Difference | None:
     if len(case["strategies"]) < 2:
         return None
     first, second = case["strategies"]
     lead = second["risk_difference"]
     mean = lead["mean"] if abs(lead["mean"]) > 1e-9 * first["metrics"]["cost"]["mean"] else 0.0
     if lead["low"] is None:
-        return Point(value, mean, -math.inf, math.inf)
-    return Point(value, mean, min(mean, lead["low"]), max(mean, lead["high"]))
+        return Difference(value, mean, -math.inf, math.inf)
+    return Difference(value, mean, min(mean, lead["low"]), max(mean, lead["high"]))
 
 
-def _crossings(points: list[Point]) -> list[tuple[Point, Point]]:
+def _crossings(points: list[Difference]) -> list[tuple[Difference, Difference]]:
     """Where the two are level, neither has overtaken."""
     pairs = itertools.pairwise(point for point in points if point.mean)
     return [(left, right) for left, right in pairs if left.mean * right.mean < 0]
@@ -135,7 +141,10 @@ def _root(left: float, at_left: float, right: float, at_right: float) -> float:
 
 
 def _finding(
-    points: list[Point], span: tuple[Point, Point] | None, names: list[str], whole: bool
+    points: list[Difference],
+    span: tuple[Difference, Difference] | None,
+    names: list[str],
+    whole: bool,
 ) -> Json:
     if span is None:
         leader = next((names[point.mean < 0] for point in points if point.mean), None)
@@ -154,7 +163,7 @@ def _finding(
     }
 
 
-def _sure_from(points: list[Point], positive: bool) -> float | None:
+def _sure_from(points: list[Difference], positive: bool) -> float | None:
     """Going outward from the crossing, where the interval of the difference first clears zero."""
     margins = [(point.value, point.low if positive else -point.high) for point in points]
     for inner, outer in itertools.pairwise(margins):
@@ -163,7 +172,7 @@ def _sure_from(points: list[Point], positive: bool) -> float | None:
     return None
 
 
-def _verdict(finding: Json, points: list[Point]) -> str:
+def _verdict(finding: Json, points: list[Difference]) -> str:
     key, (first, second) = finding["key"], finding["strategies"]
     if not points:
         return f"At none of these values of {key} do both {first} and {second} have a plan."

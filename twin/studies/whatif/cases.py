@@ -16,8 +16,8 @@ from twin.engines.events.engine import replication_length
 from twin.storage.digests import digest, world_digest
 from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS
 from twin.studies.strategies import USUAL_SOLVERS, Candidate, StrategyLike, candidates_of
-from twin.studies.whatif.planning import Entrant
-from twin.studies.whatif.worker_state import CaseWorld
+from twin.studies.whatif.planning import StudyStrategy
+from twin.studies.whatif.worker_state import CaseInputs
 
 
 class Case(NamedTuple):
@@ -25,7 +25,7 @@ class Case(NamedTuple):
     changes: Mapping[str, Any]
 
 
-class Worlds:
+class CaseScenarios:
     """Makes the cases' scenarios. Only the tables stay in memory, each version once."""
 
     def __init__(self, base: Scenario) -> None:
@@ -33,7 +33,7 @@ class Worlds:
         self._own = digest(base.sources)
         self.tables: dict[str, Sources] = {self._own: base.sources}
 
-    def made(self, case: Case) -> tuple[CaseWorld, Scenario] | InputError:
+    def made(self, case: Case) -> tuple[CaseInputs, Scenario] | InputError:
         """An unknown key, id or value is raised; a scenario that cannot be built is returned."""
         try:
             keys, edits = split_changes(case.changes)
@@ -50,7 +50,7 @@ class Worlds:
         tables = self._own if same else digest(changed.sources)
         self.tables.setdefault(tables, changed.sources)
         given = {key: each for key, each in changed.given.items() if key != "case"}
-        return CaseWorld(
+        return CaseInputs(
             world_digest(tables, changed.settings, edits), tables, given, edits
         ), scenario
 
@@ -64,26 +64,26 @@ def usual_days(scenario: Scenario, on_events: bool) -> int:
     return USUAL_DAYS
 
 
-class Field(NamedTuple):
+class StrategyChoice(NamedTuple):
     """The strategies of a study, which are the same ones in every case."""
 
     given: Sequence[StrategyLike] | None
     options: Mapping[str, Any] | None
     replan: bool | str
-    lone: bool  # Whether the default is one strategy, rather than those of `compare`.
+    single: bool  # Whether the default is one strategy, rather than those of `compare`.
     uncertain: bool = False  # In the base or in any case.
 
-    def entrants(self, scenario: Scenario) -> tuple[Entrant, ...]:
+    def strategies(self, scenario: Scenario) -> tuple[StudyStrategy, ...]:
         candidates = candidates_of(scenario, self.given or self._usual(scenario), self.options)
         if isinstance(self.replan, str) and all(each.solver for each in candidates):
             raise InputError(
                 f"--replan-with {self.replan} is for given plans, and no strategy here is one. "
                 f"Leave it out, or use --strategy {self.replan}."
             )
-        return tuple(map(self._entrant, candidates))
+        return tuple(map(self._strategy, candidates))
 
-    def solves(self, entrants: Sequence[Entrant]) -> bool:
-        return bool(self.replan) or any(each.plan is None for each in entrants)
+    def solves(self, strategies: Sequence[StudyStrategy]) -> bool:
+        return bool(self.replan) or any(each.plan is None for each in strategies)
 
     @property
     def _best_solver(self) -> str:
@@ -91,13 +91,13 @@ class Field(NamedTuple):
 
     def _usual(self, scenario: Scenario) -> list[StrategyLike]:
         own: list[StrategyLike] = [*scenario.settings.strategy]
-        if self.lone:
+        if self.single:
             return own[:1] or [self._best_solver]
         if all(each.plan for each in scenario.settings.strategy):
             own += USUAL_SOLVERS if self.uncertain else USUAL_SOLVERS[:1]
         return own
 
-    def _entrant(self, candidate: Candidate) -> Entrant:
+    def _strategy(self, candidate: Candidate) -> StudyStrategy:
         """A given plan is re-planned by the solver asked for, or else by the one that made it."""
         solver, options, plan = candidate.solver, candidate.options, candidate.plan
         if solver is None:
@@ -112,7 +112,7 @@ class Field(NamedTuple):
             if self.replan:
                 solver_named(solver, options)
         rules = candidate.scenario.settings.policy.model_dump(include={"recourse", "repair"})
-        return Entrant(candidate.name, solver, options, plan, rules, candidate.policy)
+        return StudyStrategy(candidate.name, solver, options, plan, rules, candidate.policy)
 
 
 def history_notes(base: Scenario, case: Scenario) -> Iterator[str]:
@@ -123,10 +123,12 @@ def history_notes(base: Scenario, case: Scenario) -> Iterator[str]:
         )
 
 
-def rule_notes(base: Scenario, case: Scenario, entrants: Sequence[Entrant]) -> Iterator[str]:
+def rule_notes(
+    base: Scenario, case: Scenario, strategies: Sequence[StudyStrategy]
+) -> Iterator[str]:
     """A strategy's own rule outranks the scenario's, and so a case's."""
-    for entrant in entrants:
-        for key, own in entrant.rules.items():
+    for strategy in strategies:
+        for key, own in strategy.rules.items():
             usual, wanted = (getattr(each.settings.policy, key) for each in (base, case))
             if wanted not in (usual, own):
-                yield f"{entrant.name} sets its own {key}, so policy.{key} has no effect on it."
+                yield f"{strategy.name} sets its own {key}, so policy.{key} has no effect on it."

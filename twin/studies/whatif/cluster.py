@@ -26,7 +26,7 @@ _MUST_MATCH = ("dispatch-twin", "pyvrp")  # Other releases of these give other p
 _MEMORY: dict[str, tuple[str, Any]] = {}  # A worker's, from one task to the next.
 
 
-class Cluster:
+class ClusterWorkers:
     """A connection to a scheduler, made when it is first needed."""
 
     def __init__(self, address: str, tables: Mapping[str, Sources]) -> None:

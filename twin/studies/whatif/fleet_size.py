@@ -19,8 +19,8 @@ from twin.results.whatif.tables import spread_out
 from twin.results.whatif.values import name_of
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.runner import StudyRunner, Terms
+from twin.studies.whatif.cases import Case, StrategyChoice
+from twin.studies.whatif.runner import RunSettings, StudyRunner
 
 _SLACKS = (1.02, 1.08, 1.2)  # Over the fill at which the orders would only just fit.
 
@@ -44,10 +44,17 @@ def size_fleet(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Study:
-    """Find the least count of the type `vehicle` at which some strategy reaches `service`.
+    """Find the fewest vehicles with which some strategy reaches a level of service.
 
-    `measure` is "first_time" or "delivered", as a share of the amount ordered, or "clean_days".
-    The other arguments are those of `what_if`.
+    Args:
+        scenario: A scenario, or the name of its file.
+        service: The level, as a share: 0.98 for 98%.
+        strategies: As for `what_if`. By default, the scenario's first, or else `stochastic`.
+        measure: "first_time" or "delivered" for the share of the amount ordered that is delivered
+            at the first visit or on the day; "clean_days" for the share of days without trouble.
+        vehicle: The name of the type to count, if the fleet has several.
+        set, options, days, seed, engine, time_limit, iterations: As for `what_if`.
+        workers, cluster, out, progress: As for `what_if`.
     """
     world = as_scenario(scenario, set)
     if not 0 < service <= 1:
@@ -56,9 +63,9 @@ def size_fleet(
         raise InputError(f"There is no measure '{measure}'. {suggestion(measure, MEASURES)}")
     fleet = _Fleet.of(world, vehicle)
     effort = effort_of(time_limit, iterations, seed, workers)
-    field = Field(strategies, options, replan=True, lone=True)
-    terms = Terms(effort, days, engine, cluster, out, progress)
-    with StudyRunner("fleet", world, [fleet.key, "planning.max_fill"], field, terms) as runner:
+    choice = StrategyChoice(strategies, options, replan=True, single=True)
+    settings = RunSettings(effort, days, engine, cluster, out, progress)
+    with StudyRunner("fleet", world, [fleet.key, "planning.max_fill"], choice, settings) as runner:
         rows: dict[int, Json] = {}
 
         def meets(count: int) -> bool:

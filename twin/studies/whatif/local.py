@@ -34,7 +34,7 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", 
 _ATTEMPTS = 2
 
 
-class Local:
+class LocalWorkers:
     """Up to `count` worker processes. A lone task runs in this process, on that many threads."""
 
     def __init__(self, count: int, tables: dict[str, Sources]) -> None:

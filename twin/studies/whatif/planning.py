@@ -25,7 +25,7 @@ from twin.engines.events.policy import Policy
 MOST_SETTLING_ROUNDS = 3
 
 
-class Entrant(NamedTuple):
+class StudyStrategy(NamedTuple):
     """A strategy apart from any scenario. `solver` re-plans, even where a `plan` is given."""
 
     name: str
@@ -42,27 +42,31 @@ class Entrant(NamedTuple):
         return scenario.changed({f"policy.{key}": each for key, each in changes.items()})
 
 
-def settled(scenario: Scenario, entrant: Entrant, effort: Effort, rounds: int) -> tuple[Plan, bool]:
+def settled(
+    scenario: Scenario, strategy: StudyStrategy, effort: Effort, rounds: int
+) -> tuple[Plan, bool]:
     """The plan after up to `rounds` searches from itself, and whether the last was idle."""
 
     def stage(number: int) -> Effort:
         return replace(effort, report=lambda done: effort.report((number + done) / (rounds + 1)))
 
-    plan = replanned(scenario, entrant, stage(0), entrant.plan)
+    plan = replanned(scenario, strategy, stage(0), strategy.plan)
     for number in range(1, rounds + 1):
-        if (again := replanned(scenario, entrant, stage(number), plan)) is plan:
+        if (again := replanned(scenario, strategy, stage(number), plan)) is plan:
             return plan, True
         plan = again
     return plan, rounds == 0
 
 
-def replanned(scenario: Scenario, entrant: Entrant, effort: Effort, start: Plan | None) -> Plan:
+def replanned(
+    scenario: Scenario, strategy: StudyStrategy, effort: Effort, start: Plan | None
+) -> Plan:
     """The solver's plan from `start`, or `start` itself if the solver found nothing better."""
-    plan = make_plan(scenario, entrant.solver, effort, entrant.options, start)
+    plan = make_plan(scenario, strategy.solver, effort, strategy.options, start)
     if plan.method.get("interrupted"):
         raise KeyboardInterrupt
     if start is not None and (
-        same_routes(plan, start) or _holds_its_own(scenario, entrant, start, plan, effort.seed)
+        same_routes(plan, start) or _holds_its_own(scenario, strategy, start, plan, effort.seed)
     ):
         return start
     return plan
@@ -113,13 +117,15 @@ def _aims(scenario: Scenario) -> dict[str, Any]:
     return scenario.settings.model_dump(exclude={"name", "case", "strategy", "fleet"})
 
 
-def _holds_its_own(scenario: Scenario, entrant: Entrant, old: Plan, new: Plan, seed: int) -> bool:
+def _holds_its_own(
+    scenario: Scenario, strategy: StudyStrategy, old: Plan, new: Plan, seed: int
+) -> bool:
     """By the solver's own aim, for the two that may hand back a plan that is no better."""
     tours = [tours_of(scenario, plan) for plan in (old, new)]
     if violations(scenario, tours[0]):
         return False
-    solver = solver_named(entrant.solver, entrant.options)
-    if entrant.solver == "deterministic":
+    solver = solver_named(strategy.solver, strategy.options)
+    if strategy.solver == "deterministic":
         aims = [planned_cost(scenario, each) for each in tours]
     elif isinstance(solver, Buffer) and solver.share is None:
         scenario = solver.support.nearest(scenario)

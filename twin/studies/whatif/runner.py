@@ -20,19 +20,26 @@ from twin.results.whatif.study import Study, case_of
 from twin.results.whatif.values import as_json, present_value
 from twin.storage.digests import digest
 from twin.storage.folders import versions
-from twin.storage.studies import Store, file_names, write_files
+from twin.storage.studies import StudyStore, file_names, write_files
 from twin.studies.simulate import check_run
 from twin.studies.simulation import needs_of
-from twin.studies.whatif.cases import Case, Field, Worlds, history_notes, rule_notes, usual_days
-from twin.studies.whatif.cluster import Cluster
-from twin.studies.whatif.local import Local
+from twin.studies.whatif.cases import (
+    Case,
+    CaseScenarios,
+    StrategyChoice,
+    history_notes,
+    rule_notes,
+    usual_days,
+)
+from twin.studies.whatif.cluster import ClusterWorkers
+from twin.studies.whatif.local import LocalWorkers
 from twin.studies.whatif.planning import MOST_SETTLING_ROUNDS
-from twin.studies.whatif.tasks import Base, CaseTask, PlanTask, Slot, Task
-from twin.studies.whatif.worker_state import CaseWorld
+from twin.studies.whatif.tasks import BasePlans, CaseTask, PlanId, PlanTask, Task
+from twin.studies.whatif.worker_state import CaseInputs
 
 
 @dataclass(frozen=True)
-class Terms:
+class RunSettings:
     """How a study is run, whatever it asks."""
 
     effort: Effort
@@ -47,14 +54,23 @@ class StudyRunner:
     """Use it in a `with` block, which ends the workers."""
 
     def __init__(
-        self, kind: str, scenario: Scenario, keys: Sequence[str], field: Field, terms: Terms
+        self,
+        kind: str,
+        scenario: Scenario,
+        keys: Sequence[str],
+        choice: StrategyChoice,
+        settings: RunSettings,
     ) -> None:
-        self._scenario, self._field, self._terms = scenario, field, terms
-        self._store = Store(None if terms.out is None else Path(terms.out))
-        self._worlds = Worlds(scenario)
-        tables, address = self._worlds.tables, terms.cluster
-        self._workers = Cluster(address, tables) if address else Local(terms.effort.workers, tables)
-        self._base: Base | None = None
+        self._scenario, self._choice, self._settings = scenario, choice, settings
+        self._store = StudyStore(None if settings.out is None else Path(settings.out))
+        self._worlds = CaseScenarios(scenario)
+        tables, address = self._worlds.tables, settings.cluster
+        self._workers = (
+            ClusterWorkers(address, tables)
+            if address
+            else LocalWorkers(settings.effort.workers, tables)
+        )
+        self._base: BasePlans | None = None
         self.cases: list[Json] = []  # Those finished so far, with the base first.
         self._record: Json = {
             "format": RESULT_FORMAT,
@@ -65,9 +81,9 @@ class StudyRunner:
             "scenario": scenario.origin,
             "settings": as_json(scenario.given),
             "keys": {key: as_json(present_value(scenario, key)) for key in keys},
-            "seed": terms.effort.seed,
-            "time_limit": terms.effort.time_limit,
-            "iterations": terms.effort.iterations,
+            "seed": settings.effort.seed,
+            "time_limit": settings.effort.time_limit,
+            "iterations": settings.effort.iterations,
             "versions": versions(),
             "notes": list(scenario.notes),
             "cases": [],
@@ -85,11 +101,11 @@ class StudyRunner:
         batch = list(cases) if self._base else [Case(name, {}), *cases]
         worlds = self._prepared(batch)
         if self._base is None:
-            assert isinstance(worlds[0], CaseWorld)
+            assert isinstance(worlds[0], CaseInputs)
             self._base = self._planned(worlds[0], len(batch))
         tasks, listed = {}, []
         for case, world in zip(batch, worlds, strict=True):
-            if isinstance(world, CaseWorld):
+            if isinstance(world, CaseInputs):
                 key = digest(self._base.key, world.key, _identity(world))
                 tasks[key] = CaseTask(key, self._base, world)
             else:
@@ -111,20 +127,20 @@ class StudyRunner:
         record = self._record | {"complete": True, "verdict": verdict, "finding": finding or {}}
         study = Study(record, tuple(self.cases), self._scenario)
         if self._store.folder is not None:
-            self._terms.progress("Writing the results", 1.0)
+            self._settings.progress("Writing the results", 1.0)
             self._store.write_record(record | {"files": file_names(study)})
             with self._store.writing():
                 write_files(study, self._store.folder)
         return study
 
-    def _prepared(self, cases: Sequence[Case]) -> list[CaseWorld | InputError]:
-        terms, scenario = self._terms, self._scenario
-        worlds: list[CaseWorld | InputError] = []
+    def _prepared(self, cases: Sequence[Case]) -> list[CaseInputs | InputError]:
+        settings, scenario = self._settings, self._scenario
+        worlds: list[CaseInputs | InputError] = []
         own_rules, lengths, uncertain = set(), [], False
         notes: list[str] = []
         unplanned: list[str] = []
         for number, case in enumerate(cases):
-            terms.progress("Checking the cases", number / len(cases))
+            settings.progress("Checking the cases", number / len(cases))
             if isinstance(made := self._worlds.made(case), InputError):
                 worlds.append(made)
                 continue
@@ -132,65 +148,67 @@ class StudyRunner:
             if (now.policy, now.strategy) != (usual.policy, usual.strategy):
                 own_rules.add(number)
             worlds.append(made[0])
-            lengths.append(usual_days(made[1], terms.engine == "events"))
+            lengths.append(usual_days(made[1], settings.engine == "events"))
             uncertain |= made[1].is_uncertain
             unplanned += features(made[1], LIVE)
             notes += history_notes(scenario, made[1])
         if self._base is None:
-            self._field = self._field._replace(uncertain=uncertain)
-        entrants = self._field.entrants(scenario)
-        for entrant in entrants:
-            world, needs = entrant.world(scenario), needs_of(entrant.solver, entrant.policy)
-            check_run(world, terms.days, terms.engine, None, None, False, needs)
+            self._choice = self._choice._replace(uncertain=uncertain)
+        strategies = self._choice.strategies(scenario)
+        for strategy in strategies:
+            world, needs = strategy.world(scenario), needs_of(strategy.solver, strategy.policy)
+            check_run(world, settings.days, settings.engine, None, None, False, needs)
             lengths.append(usual_days(world, bool(needs)))
             unplanned += features(world, LIVE)
-        self._record.setdefault("days", int(terms.days or min(lengths)))
+        self._record.setdefault("days", int(settings.days or min(lengths)))
         for number, (case, each) in enumerate(zip(cases, worlds, strict=True)):
-            own = entrants
+            own = strategies
             if number in own_rules:
                 changed = scenario.changed(split_changes(case.changes)[0])
-                own = self._field.entrants(changed)
-                if len(own) != len(entrants):
+                own = self._choice.strategies(changed)
+                if len(own) != len(strategies):
                     raise InputError(f"Case '{case.name}' adds or drops a strategy. Keep them all.")
-                own = tuple(a._replace(name=b.name) for a, b in zip(own, entrants, strict=True))
+                own = tuple(a._replace(name=b.name) for a, b in zip(own, strategies, strict=True))
                 notes += rule_notes(scenario, changed, own)
-            if isinstance(each, CaseWorld):
-                worlds[number] = each._replace(entrants=own)
-        if self._base is None and self._field.solves(entrants):
+            if isinstance(each, CaseInputs):
+                worlds[number] = each._replace(strategies=own)
+        if self._base is None and self._choice.solves(strategies):
             notes += planned_without(list(dict.fromkeys(unplanned)))
         self._record["notes"] = list(dict.fromkeys([*self._record["notes"], *notes]))
         return worlds
 
-    def _planned(self, world: CaseWorld, cases: int) -> Base:
-        terms, replan = self._terms, bool(self._field.replan)
-        effort = replace(terms.effort, report=_unheard)
+    def _planned(self, world: CaseInputs, cases: int) -> BasePlans:
+        settings, replan = self._settings, bool(self._choice.replan)
+        effort = replace(settings.effort, report=_unheard)
         inputs = [self._record[name] for name in ("versions", "seed", "time_limit", "iterations")]
-        if any(entrant.policy is not None for entrant in world.entrants):
+        if any(strategy.policy is not None for strategy in world.strategies):
             # A user's code may have changed unseen, and only this process is sure to have it.
             inputs.append(uuid.uuid4().hex)
-            if isinstance(self._workers, Local):
+            if isinstance(self._workers, LocalWorkers):
                 self._workers.in_process = True
         rounds = MOST_SETTLING_ROUNDS if replan else 0
         tasks = {
-            number: PlanTask(digest(inputs, world.key, own, rounds), world, entrant, effort, rounds)
-            for number, (entrant, own) in enumerate(
-                zip(world.entrants, _identity(world), strict=True)
+            number: PlanTask(
+                digest(inputs, world.key, own, rounds), world, strategy, effort, rounds
             )
-            if replan or entrant.plan is None
+            for number, (strategy, own) in enumerate(
+                zip(world.strategies, _identity(world), strict=True)
+            )
+            if replan or strategy.plan is None
         }
         if any(self._store.get(task.key) is None for task in tasks.values()):
             self._workers.expect(cases)
             self._store.write_record(self._record)
         self._perform(list(tasks.values()), "plans")
-        plans: dict[Slot, Plan | Json] = {}
-        for number, entrant in enumerate(world.entrants):
+        plans: dict[PlanId, Plan | Json] = {}
+        for number, strategy in enumerate(world.strategies):
             made = self._plan_of(tasks[number]) if number in tasks else {}
-            plans[number, "keep"] = entrant.plan or made
+            plans[number, "keep"] = strategy.plan or made
             if replan:
                 plans[number, "replan"] = made
         days = self._record["days"]
-        key = digest(inputs, world.key, _identity(world), plans, days, terms.engine)
-        return Base(key, world, plans, effort, days, terms.engine)
+        key = digest(inputs, world.key, _identity(world), plans, days, settings.engine)
+        return BasePlans(key, world, plans, effort, days, settings.engine)
 
     def _plan_of(self, task: PlanTask) -> Plan | Json:
         result = self._store.get(task.key) or {}
@@ -198,8 +216,8 @@ class StudyRunner:
             return result
         if not result["settled"]:
             self._record["notes"].append(
-                f"The search for {task.entrant.name} was still improving the base plan, so part of "
-                "its value of re-planning may be that. Raise --iterations or --time-limit."
+                f"The search for {task.strategy.name} was still improving the base plan, so part "
+                "of its value of re-planning may be that. Raise --iterations or --time-limit."
             )
         return plan_from_json(result["plan"])
 
@@ -209,7 +227,7 @@ class StudyRunner:
 
         def report(doing: str, share: float) -> None:
             said = f"{done} of {len(tasks)} {what} done" + (f". {doing}" if doing else "")
-            self._terms.progress(said, (done + share * (what == "plans")) / len(tasks))
+            self._settings.progress(said, (done + share * (what == "plans")) / len(tasks))
 
         if pending:
             report("", 0.0)
@@ -219,9 +237,9 @@ class StudyRunner:
                 report("", 0.0)
 
 
-def _identity(world: CaseWorld) -> list[Any]:
+def _identity(world: CaseInputs) -> list[Any]:
     """Of each strategy, without the object that a user's policy is."""
-    return [entrant._replace(policy=None) for entrant in world.entrants]
+    return [strategy._replace(policy=None) for strategy in world.strategies]
 
 
 def _unheard(done: float) -> None:

@@ -23,8 +23,8 @@ from twin.results.whatif.values import (
 )
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.runner import StudyRunner, Terms
+from twin.studies.whatif.cases import Case, StrategyChoice
+from twin.studies.whatif.runner import RunSettings, StudyRunner
 
 _INPUTS = (
     *("demand.scale", "demand.cv", "demand.spread", "demand.correlation"),
@@ -57,10 +57,17 @@ def sensitivity(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Study:
-    """Move each key down and up by the share `step`, and rank the keys by the swing in cost.
+    """Move one input at a time down and up, and rank the inputs by the swing in daily cost.
 
-    `keys` may instead give each key's own values, or None for the step. The default is every
-    input in use. The other arguments are those of `what_if`.
+    Args:
+        scenario: A scenario, or the name of its file.
+        keys: The dotted keys to move. A mapping gives each key's own values, or None for `step`.
+            By default, every amount, time, chance and price in use.
+        strategies: As for `what_if`. By default, the scenario's first, or else `stochastic`.
+        step: The share by which each key moves either way: 0.2 for ±20%.
+        replan: False to keep plans only, or the name of the solver that re-plans a given plan.
+        set, options, days, seed, engine, time_limit, iterations: As for `what_if`.
+        workers, cluster, out, progress: As for `what_if`.
     """
     world = as_scenario(scenario, set)
     if not 0 < step < 1:
@@ -73,9 +80,9 @@ def sensitivity(
     }
     points = [{key: value} for key in values for value in values[key]]
     effort = effort_of(time_limit, iterations, seed, workers)
-    field = Field(strategies, options, replan, lone=True)
-    terms = Terms(effort, days, engine, cluster, out, progress)
-    with StudyRunner("sensitivity", world, list(values), field, terms) as runner:
+    choice = StrategyChoice(strategies, options, replan, single=True)
+    settings = RunSettings(effort, days, engine, cluster, out, progress)
+    with StudyRunner("sensitivity", world, list(values), choice, settings) as runner:
         cases = runner.run([Case(name_of(point), point) for point in points])
         rows = [row for key in values for row in _bars(world, key, runner.cases[0], cases)]
         rows.sort(key=lambda row: -row["swing"])

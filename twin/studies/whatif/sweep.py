@@ -17,8 +17,8 @@ from twin.results.whatif.values import MOST_CASES, name_of, values_of
 from twin.results.whatif.wording import verdict_on
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, Field
-from twin.studies.whatif.runner import StudyRunner, Terms
+from twin.studies.whatif.cases import Case, StrategyChoice
+from twin.studies.whatif.runner import RunSettings, StudyRunner
 
 # Changes by the case's name; or names of the scenario's cases, and the keys of [[case]] tables.
 Cases = Mapping[str, Mapping[str, Any]] | Sequence[str | Mapping[str, Any]]
@@ -43,20 +43,36 @@ def what_if(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Study:
-    """Keep today's plan, and re-plan, in each case; all on the same days.
+    """Change the scenario, and see what keeping today's plan and re-planning would cost.
 
-    `vary` gives each key's values, as in `{"demand.scale": [1.1, 1.2], "fleet.count": "6..9"}`, and
-    every combination is a case. With neither it nor `cases`, the scenario's own cases are run.
-    `replan` is False to keep plans only, or the solver that re-plans a given plan. Cases are saved
-    in `out` as they finish, and the same call resumes. `cluster` is a Dask scheduler's address.
-    The other arguments are those of `compare`.
+    Every case is driven through the same days as the unchanged base.
+
+    Args:
+        scenario: A scenario, or the name of its file.
+        vary: The values of each key, as a list or as text, such as
+            `{"demand.scale": [1.1, 1.2], "fleet.count": "6..9"}`. Every combination is a case.
+        strategies: Solvers, plans or `[[strategy]]` tables, with the same default as `compare`.
+        cases: Each case's changes by its name, or names of the scenario's own cases. With neither
+            this nor `vary`, all of the scenario's own are run.
+        replan: False to keep plans only, or the name of the solver that re-plans a given plan.
+        set: Keys to change in the base and in every case, such as `{"demand.cv": 0.3}`.
+        options: Options for each solver that has them.
+        days: How many days to simulate in each case. By default, as many as `compare` would.
+        seed: Fixes the days and the searches.
+        engine: "auto", "fast" (the compiled replay) or "events" (the SimPy model).
+        time_limit: Seconds for each search.
+        iterations: Steps for each search. Without a time limit, the study repeats exactly.
+        workers: How many cases run at once. By default, one for each core.
+        cluster: The address of a Dask scheduler, to run the cases there.
+        out: A folder in which each case is saved as it finishes. The same call resumes.
+        progress: Called with what is being done, and the share of it that is done.
     """
     world = as_scenario(scenario, set)
     wanted = _combined(_named(world, cases) if cases or not vary else [], vary or {})
     effort = effort_of(time_limit, iterations, seed, workers)
-    field = Field(strategies, options, replan, lone=False)
-    terms = Terms(effort, days, engine, cluster, out, progress)
-    with StudyRunner("what-if", world, list(vary or ()), field, terms) as runner:
+    choice = StrategyChoice(strategies, options, replan, single=False)
+    settings = RunSettings(effort, days, engine, cluster, out, progress)
+    with StudyRunner("what-if", world, list(vary or ()), choice, settings) as runner:
         return runner.concluded(verdict_on(runner.run(wanted)))
 
 

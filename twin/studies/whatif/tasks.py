@@ -12,7 +12,7 @@ from solvers.protocol import Effort
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 from twin.results.whatif.figures import (
-    Costs,
+    DailyCosts,
     Json,
     blank_case,
     comparison_figures,
@@ -22,16 +22,16 @@ from twin.results.whatif.figures import (
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
 from twin.studies.whatif.planning import (
-    Entrant,
+    StudyStrategy,
     gains_nothing,
     moved_customers,
     replanned,
     same_routes,
     settled,
 )
-from twin.studies.whatif.worker_state import CaseWorld, WorkerState
+from twin.studies.whatif.worker_state import CaseInputs, WorkerState
 
-Slot = tuple[int, str]  # An entrant's number, and a mode.
+PlanId = tuple[int, str]  # A strategy's number, and a mode.
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class PlanTask:
     """Make one strategy's plan for the base."""
 
     key: str
-    base: CaseWorld
-    entrant: Entrant
+    base: CaseInputs
+    strategy: StudyStrategy
     effort: Effort
     rounds: int
 
@@ -49,19 +49,19 @@ class PlanTask:
         return {self.base.tables}
 
     def __call__(self, state: WorkerState) -> Json:
-        scenario = self.entrant.world(state.built(self.base))
-        effort = state.effort(self.effort, self.entrant.name)
-        plan, idle = settled(scenario, self.entrant, effort, self.rounds)
+        scenario = self.strategy.world(state.built(self.base))
+        effort = state.effort(self.effort, self.strategy.name)
+        plan, idle = settled(scenario, self.strategy, effort, self.rounds)
         return {"status": "ok", "plan": plan_to_json(plan), "settled": idle}
 
 
 @dataclass(frozen=True)
-class Base:
+class BasePlans:
     """What the cases start from. A plan that could not be made is the JSON that says why."""
 
     key: str
-    world: CaseWorld
-    plans: Mapping[Slot, Plan | Json]
+    world: CaseInputs
+    plans: Mapping[PlanId, Plan | Json]
     effort: Effort
     days: int
     engine: str
@@ -72,8 +72,8 @@ class CaseTask:
     """Keep and re-plan each strategy in one case, and drive the plans through the base's days."""
 
     key: str
-    base: Base
-    world: CaseWorld
+    base: BasePlans
+    world: CaseInputs
 
     @property
     def tables(self) -> set[str]:
@@ -82,93 +82,96 @@ class CaseTask:
     def __call__(self, state: WorkerState) -> Json:
         base = self.base
         origin = state.recalled("scenario", base.key, lambda: state.built(base.world))
-        if (self.world.key, self.world.entrants) == (base.world.key, base.world.entrants):
+        if (self.world.key, self.world.strategies) == (base.world.key, base.world.strategies):
             scenario, plans = origin, base.plans
         else:
             scenario = state.built(self.world)
-            plans = {slot: self._plan(slot, origin, scenario, state) for slot in base.plans}
-        runs = self._driven(scenario, self.world.entrants, plans, state)
+            plans = {which: self._plan(which, origin, scenario, state) for which in base.plans}
+        runs = self._driven(scenario, self.world.strategies, plans, state)
 
-        def base_costs() -> dict[Slot, Costs]:
+        def base_costs() -> dict[PlanId, DailyCosts]:
             own = runs
             if scenario is not origin:
-                own = self._driven(origin, base.world.entrants, base.plans, state)
-            return {slot: Costs.of(run) for slot, run in own.items()}
+                own = self._driven(origin, base.world.strategies, base.plans, state)
+            return {which: DailyCosts.of(run) for which, run in own.items()}
 
         result = self._report(scenario, plans, runs, state.recalled("costs", base.key, base_costs))
         result["notes"] += [note for note in scenario.notes if note not in origin.notes]
         return result
 
     def _plan(
-        self, slot: Slot, origin: Scenario, scenario: Scenario, state: WorkerState
+        self, which: PlanId, origin: Scenario, scenario: Scenario, state: WorkerState
     ) -> Plan | Json:
-        (number, mode), was = slot, self.base.plans[slot]
-        entrant, earlier = self.world.entrants[number], self.base.world.entrants[number]
+        (number, mode), was = which, self.base.plans[which]
+        strategy, earlier = self.world.strategies[number], self.base.world.strategies[number]
         try:
-            if entrant.plan is not None and entrant.plan != earlier.plan:
-                was, origin = entrant.plan, build(self.world.given, state.tables[self.world.tables])
+            if strategy.plan is not None and strategy.plan != earlier.plan:
+                was, origin = (
+                    strategy.plan,
+                    build(self.world.given, state.tables[self.world.tables]),
+                )
             start = mended(was, origin, scenario) if isinstance(was, Plan) else None
             if mode == "keep":
                 return start or was
-            alike = entrant._replace(rules=earlier.rules) == earlier
-            before, after = earlier.world(origin), entrant.world(scenario)
+            alike = strategy._replace(rules=earlier.rules) == earlier
+            before, after = earlier.world(origin), strategy.world(scenario)
             untouched = alike and start is not None and not start.method["mended"]
-            if start and untouched and gains_nothing(entrant.solver, start, before, after):
+            if start and untouched and gains_nothing(strategy.solver, start, before, after):
                 return start
-            effort = state.effort(self.base.effort, entrant.name)
-            return replanned(after, entrant, effort, start)
+            effort = state.effort(self.base.effort, strategy.name)
+            return replanned(after, strategy, effort, start)
         except Exception as error:
             return failure(error)
 
     def _driven(
         self,
         scenario: Scenario,
-        entrants: Sequence[Entrant],
-        plans: Mapping[Slot, Plan | Json],
+        strategies: Sequence[StudyStrategy],
+        plans: Mapping[PlanId, Plan | Json],
         state: WorkerState,
-    ) -> dict[Slot, Run]:
-        worlds = [entrant.world(scenario) for entrant in entrants]
-        made = {slot: plan for slot, plan in plans.items() if isinstance(plan, Plan)}
-        driven_as = {slot: _first_alike(slot, made) for slot in made}
+    ) -> dict[PlanId, Run]:
+        worlds = [strategy.world(scenario) for strategy in strategies]
+        made = {which: plan for which, plan in plans.items() if isinstance(plan, Plan)}
+        driven_as = {which: _first_alike(which, made) for which in made}
         seed, simulations = self.base.effort.seed, {}
-        for slot in dict.fromkeys(driven_as.values()):
-            entrant, world = entrants[slot[0]], worlds[slot[0]]
-            simulations[slot] = Simulation(
-                entrant.name,
+        for which in dict.fromkeys(driven_as.values()):
+            strategy, world = strategies[which[0]], worlds[which[0]]
+            simulations[which] = Simulation(
+                strategy.name,
                 world,
-                made[slot],
+                made[which],
                 seed,
                 workers=state.threads,
                 progress=state.progress,
-                policy=entrant.policy,
+                policy=strategy.policy,
             )
         if simulations:
             run_together(list(simulations.values()), self.base.days, self.base.engine, None)
-        runs = {slot: each.finished() for slot, each in simulations.items()}
-        return {slot: replace(runs[driven_as[slot]], plan=made[slot]) for slot in made}
+        runs = {which: each.finished() for which, each in simulations.items()}
+        return {which: replace(runs[driven_as[which]], plan=made[which]) for which in made}
 
     def _report(
         self,
         scenario: Scenario,
-        plans: Mapping[Slot, Plan | Json],
-        runs: Mapping[Slot, Run],
-        base: Mapping[Slot, Costs],
+        plans: Mapping[PlanId, Plan | Json],
+        runs: Mapping[PlanId, Run],
+        base: Mapping[PlanId, DailyCosts],
     ) -> Json:
-        entrants, result = self.world.entrants, blank_case({"status": "ok"})
-        for slot, plan in plans.items():
-            number, mode = slot
-            entry = run_figures(runs[slot], base.get(slot)) if isinstance(plan, Plan) else plan
-            if mode == "replan" and slot in runs and (kept := runs.get((number, "keep"))):
-                entry["replanning_value"] = Costs.of(kept).less(Costs.of(runs[slot]))
-                entry["moved"] = moved_customers(kept.plan, runs[slot].plan)
-            result[mode].append({"name": entrants[number].name} | entry)
+        strategies, result = self.world.strategies, blank_case({"status": "ok"})
+        for which, plan in plans.items():
+            number, mode = which
+            entry = run_figures(runs[which], base.get(which)) if isinstance(plan, Plan) else plan
+            if mode == "replan" and which in runs and (kept := runs.get((number, "keep"))):
+                entry["replanning_value"] = DailyCosts.of(kept).less(DailyCosts.of(runs[which]))
+                entry["moved"] = moved_customers(kept.plan, runs[which].plan)
+            result[mode].append({"name": strategies[number].name} | entry)
         # What `compare` would run in this case: given plans as they are, and solvers anew.
         chosen = [
             (number, "replan" if each.plan is None and result["replan"] else "keep")
-            for number, each in enumerate(entrants)
+            for number, each in enumerate(strategies)
         ]
-        if shown := [slot for slot in chosen if slot in runs]:
-            comparison = Comparison(scenario, tuple(runs[slot] for slot in shown))
+        if shown := [which for which in chosen if which in runs]:
+            comparison = Comparison(scenario, tuple(runs[which] for which in shown))
             result |= comparison_figures(comparison, [mode for _, mode in shown])
         return result | _status(result["replan"] or result["keep"])
 
@@ -184,10 +187,10 @@ def perform(task: Task, state: WorkerState) -> Json:
         return failure(error)
 
 
-def _first_alike(slot: Slot, plans: Mapping[Slot, Plan]) -> Slot:
+def _first_alike(which: PlanId, plans: Mapping[PlanId, Plan]) -> PlanId:
     """A re-plan that changed nothing need not be driven again."""
-    kept = (slot[0], "keep")
-    return kept if kept in plans and same_routes(plans[kept], plans[slot]) else slot
+    kept = (which[0], "keep")
+    return kept if kept in plans and same_routes(plans[kept], plans[which]) else which
 
 
 def _status(entries: Sequence[Json]) -> Json:

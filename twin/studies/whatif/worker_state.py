@@ -10,19 +10,19 @@ from scenarios.scenario import Scenario
 from scenarios.settings.cases import Edits
 from scenarios.sources import Sources
 from solvers.protocol import Effort, Progress, silent
-from twin.studies.whatif.planning import Entrant
+from twin.studies.whatif.planning import StudyStrategy
 
 Kept = TypeVar("Kept")
 
 
-class CaseWorld(NamedTuple):
+class CaseInputs(NamedTuple):
     """A scenario to be built by a worker, which has been sent the tables once."""
 
     key: str
     tables: str
     given: Mapping[str, Any]
     edits: Edits
-    entrants: tuple[Entrant, ...] = ()
+    strategies: tuple[StudyStrategy, ...] = ()
 
 
 @dataclass
@@ -40,7 +40,7 @@ class WorkerState:
             held = self.memory[shelf] = (key, make())
         return held[1]
 
-    def built(self, world: CaseWorld) -> Scenario:
+    def built(self, world: CaseInputs) -> Scenario:
         return edited(build(world.given, self.tables[world.tables]), world.edits)
 
     def effort(self, effort: Effort, name: str) -> Effort:
