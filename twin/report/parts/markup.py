@@ -10,7 +10,7 @@ _NOTES_SHOWN = 4
 
 
 def stylesheet(name: str) -> str:
-    return (files("twin.report") / "assets" / name).read_text(encoding="utf-8")
+    return (files("twin.report.parts") / "assets" / name).read_text(encoding="utf-8")
 
 
 def title(text: str, subtitle: str = "") -> str:
