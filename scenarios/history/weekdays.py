@@ -26,6 +26,11 @@ def weekday_table(past: pd.DataFrame, means: Floats) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("weekday")
 
 
+def weekdays_differ(past: pd.DataFrame) -> bool:
+    """Whether who orders, or how much, depends on the weekday by more than chance explains."""
+    return bool(weekday_notes(past, weekday_table(past, past.mean().to_numpy())))
+
+
 def weekday_notes(past: pd.DataFrame, table: pd.DataFrame) -> list[str]:
     """A fitted scenario describes one kind of day, so it matters if there are several."""
     if len(table) < 2 or len(past) < 2 * len(table):

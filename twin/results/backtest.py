@@ -11,10 +11,15 @@ METRICS = ("cost", "unmet", "short")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """`table` has a row for each strategy and metric, and `days` one for each strategy and day.
+    """What a fit of the earlier days predicted for the later ones, and what happened.
 
-    The table gives the predicted daily mean, the interval (`low`, `high`) that should hold nine
-    days in ten, the realised mean, and the share of the days on which the interval `held`.
+    Attributes:
+        fitted_on, tested_on: The dates, or labels, of the earlier and of the later days.
+        table: For each strategy and metric (`cost`, `unmet`, `short`): the `predicted` daily mean,
+            the interval from `low` to `high` that should hold nine days in ten, the `realised`
+            mean, and the share of the days on which the interval `held`.
+        days: For each strategy and later day, the metrics of `Run.days`.
+        notes: What planning on the earlier days had to say.
     """
 
     fitted_on: tuple[str, ...]
@@ -27,6 +32,7 @@ class Backtest:
         return str(self.table.to_string())
 
     def to_json(self) -> dict[str, Any]:
+        """The two spans of days and the table, as `twin fit --json` prints them."""
         strategies = [
             {"name": name} | rows.droplevel("strategy").to_dict("index")
             for name, rows in self.table.groupby("strategy", sort=False)

@@ -17,7 +17,26 @@ from twin.results.run import RESULT_FORMAT
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(DemandModel):
-    """The model of the history of `source`, and the `scenario` that draws days from it."""
+    """The model of a history, and the scenario that draws days from it.
+
+    Attributes:
+        source: The scenario whose history was fitted.
+        scenario: The same with the model in place of its history, ready to simulate or compare.
+        backtest: How well the model predicted days held back from it, or None.
+        days: How many days were fitted.
+        distribution: The family that describes the sizes of orders best.
+        correlation: How far orders are large or small together on a day, from 0 to 1.
+        in_whole_units: Whether orders are so few whole units that the scenario keeps them whole.
+        customers: By id: the number of `orders`, the `chance` of one on a day, its `mean` (units),
+            `cv` and `distribution`, the `own_weight` of its mean against the pool's, and whether
+            that `fits` its orders.
+        families: For each family its `score` (a log-likelihood against the best), and the largest
+            `gap` between its cumulative chances and the orders'.
+        weekdays: For each weekday, as observed: its `days`, the `chance` of ordering, the
+            `size_factor` of orders, the mean `total` (units), and that as a `total_factor`.
+        quality: Figures of fit, such as the mean and std of the daily total, real and fitted.
+        notes: What a planner should know about the fit.
+    """
 
     source: Scenario
     scenario: Scenario
@@ -37,6 +56,7 @@ class Fit(DemandModel):
         return names[0], names[-1]
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin fit --json` prints."""
         tables = {name: getattr(self, name) for name in ("customers", "families", "weekdays")}
         content = {
             "format": RESULT_FORMAT,

@@ -30,9 +30,23 @@ def fit(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> "Fit":
-    """Fit the scenario's history, and back-test `strategies` on the last `holdout` of its days.
+    """Fit a model of days to the scenario's history, and test it on days that it has not seen.
 
-    `out` is a folder or a .toml file for the fitted scenario. The rest is as for `compare`.
+    Args:
+        scenario: A scenario with a `[history]`, or the path of its file.
+        strategies: Those to back-test, as for `compare`. By default the scenario's own, or else
+            the usual ones.
+        set: Keys to change first, such as `{"history.since": "2026-01-01"}`.
+        backtest: Whether to fit and plan on the earlier days too, and drive the later ones.
+        holdout: The share of the days, from the end, that the back-test drives.
+        options: Options for the solvers, such as `{"service_level": 0.98}`.
+        days: How many simulated days each of the back-test's predictions rests on.
+        seed: The same seed gives the same simulated days.
+        time_limit: Seconds for each search of the back-test.
+        iterations: Steps for each search instead, which makes the plans repeatable.
+        workers: How many cores to use. By default all.
+        out: A folder, or a .toml file, for the fitted scenario, its tables and the report.
+        progress: Called with what is being done, and the share of it that is finished.
     """
     world = as_scenario(scenario, set)
     past = world.past_orders
