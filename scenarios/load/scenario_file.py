@@ -27,8 +27,10 @@ def load_scenario(
 ) -> Scenario:
     """Open a scenario file, a folder with a scenario.toml, a benchmark instance or a sites table.
 
-    `set` changes dotted keys, as in `{"demand.cv": 0.3}`. With `within`, no file outside that
-    folder is read, now or after a change.
+    Args:
+        path: The file or folder. `book.xlsx#North` names a sheet of a workbook.
+        set: Dotted keys to change, as in `{"demand.cv": 0.3}`. None gives a key its default.
+        within: A folder outside which no file is read, now or after a change.
     """
     path = Path(path)
     if not path.suffix and (path / "scenario.toml").is_file():
@@ -51,9 +53,16 @@ def from_tables(
 ) -> Scenario:
     """A scenario from data frames, whose columns are recognised as those of files are.
 
-    The other arguments are the scenario file's sections, as in `demand={"cv": 0.2}`; `fleet` may be
-    a data frame. Keys of `[sites]` and `[history]` go in `set`, as in `{"sites.depot": "D1"}`.
-    A matrix is a labelled data frame, or an array in the order of the rows of `sites`.
+    Args:
+        sites: A row for each depot and customer.
+        distances, durations: A data frame, square and labelled by id or a list of pairs; or an
+            array in the order of the rows of `sites`. In km and minutes, unless `travel` says
+            otherwise.
+        history: Past orders, in any layout that `history.file` may have.
+        set: Dotted keys to change. Those of `[sites]` and `[history]` go here, as in
+            `{"sites.depot": "D1"}`.
+        sections: The scenario file's other sections, as in `demand={"cv": 0.2}`. `fleet` may be a
+            data frame.
     """
     frames = {
         "travel.distances": _labelled(distances),
