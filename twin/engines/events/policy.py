@@ -10,24 +10,45 @@ from twin.engines.events.driver import Choice, Driver
 
 @dataclass(frozen=True)
 class VehicleState:
-    """What a driver knows on leaving the depot or a customer. Sites are named by their ids."""
+    """What a driver knows on leaving the depot or a customer. Sites are named by their ids.
 
-    time: float  # Minutes since midnight.
+    Attributes:
+        time: The present, in minutes since midnight.
+        route: The route's number, from 1 in the plan's order.
+        location: Where the vehicle is.
+        depot: Where it refills.
+        load: The goods on board that are still to deliver, in the unit of demand.
+        room: The free room for pickups, in the same unit.
+        capacity: What the vehicle holds when full, in the same unit.
+        shift_end: In minutes since midnight, or inf if there is no shift.
+        remaining: The customers still to visit on this trip, in the present order. It is never
+            empty. Repair has taken out those known to need no visit.
+        cancelled: Without repair, those remaining who are known to have cancelled or to have no
+            order. With repair it is empty.
+        backlog: The amounts that those remaining are owed from earlier days, by id.
+    """
+
+    time: float
     route: int
     location: str
     depot: str
     load: float
-    room: float  # For pickups.
+    room: float
     capacity: float
-    shift_end: float  # inf if there is no shift.
-    remaining: tuple[str, ...]  # In the present order. Never empty.
-    cancelled: frozenset[str]  # Those remaining that are known to have; none, with repair.
-    backlog: Mapping[str, float]  # What those remaining are owed from earlier days.
+    shift_end: float
+    remaining: tuple[str, ...]
+    cancelled: frozenset[str]
+    backlog: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Visit:
-    """Drive to one of the remaining customers; with `refill`, by way of the depot."""
+    """A policy's decision to drive to a customer next.
+
+    Attributes:
+        customer: The id of one of `VehicleState.remaining`.
+        refill: Whether to go by way of the depot. At the depot it has no effect.
+    """
 
     customer: str
     refill: bool = False
@@ -35,14 +56,22 @@ class Visit:
 
 @dataclass(frozen=True)
 class GoHome:
-    """End the trip. The remaining orders are unmet."""
+    """A policy's decision to end the trip. The remaining orders are unmet."""
 
 
 @runtime_checkable
 class Policy(Protocol):
-    """Decides between stops. An order that is short is still handled by `policy.recourse`."""
+    """A driver's rule of your own: any object with the method `decide`.
 
-    def decide(self, state: VehicleState) -> Visit | GoHome: ...
+    An order that is more than is on board is still handled by the key `policy.recourse`.
+    """
+
+    def decide(self, state: VehicleState) -> Visit | GoHome:
+        """Choose what to do next. It is asked at the depot and after each stop.
+
+        Args:
+            state: A copy of what the driver knows at that moment.
+        """
 
 
 def check_policy(policy: object) -> None:
