@@ -13,12 +13,16 @@ from scenarios.scenario import Scenario
 
 
 class Days(NamedTuple):
-    """Consecutive days. A customer who is not present has neither demand nor pickup."""
+    """Consecutive days. Arrays are (sites, days); those of pickups have no rows without any."""
 
-    demand: Floats  # (sites, days)
-    pickup: Floats  # (sites, days), or (0, days) in a scenario without pickups
-    present: Flags  # (sites, days)
+    demand: Floats
+    pickup: Floats
+    present: Flags  # There is an order or a pickup, and no cancellation. Otherwise both are 0.
     traffic: Traffic
+    ordering: Flags  # An order was placed, which is known before loading. It may be cancelled.
+    expected: Flags  # Present, for all that is known before loading.
+    booked: Floats  # The demand before any cancellation that is heard of after loading.
+    booked_pickup: Floats
 
 
 class Sampler:
@@ -47,18 +51,22 @@ class Sampler:
         if scenario.history is None:
             demand = np.empty((sites, count))
             draw_amounts(self._demand, first, own_weight, common, demand)
-            present = np.ones((sites, count), dtype=bool)
+            ordering = expected = np.ones((sites, count), dtype=bool)
         else:
             demand = np.ascontiguousarray(scenario.history[:, self._past_days(first, count)])
-            present = (demand > 0) | (scenario.pickup > 0)[:, None]
+            ordering = demand > 0
+            expected = ordering | (scenario.pickup > 0)[:, None]
         pickup = np.empty((sites if scenario.has_pickups else 0, count))
         draw_amounts(self._pickup, first, own_weight, common, pickup)
+        present, booked = expected, (demand, pickup)
         if scenario.cancel_probability.any():
-            chances = scenario.cancel_probability
+            chances, present = scenario.cancel_probability, expected.copy()
             draw_cancellations(self._cancellation_keys, chances, first, present)
-            demand *= present
-            pickup *= present[: len(pickup)]
-        return Days(demand, pickup, present, self._traffic(first, count))
+            demand, pickup = demand * present, pickup * present[: len(pickup)]
+            if scenario.settings.cancellations.notice == "morning":
+                expected, booked = present, (demand, pickup)
+        traffic = self._traffic(first, count)
+        return Days(demand, pickup, present, traffic, ordering, expected, *booked)
 
     def _traffic(self, first: int, count: int) -> Traffic:
         kind, shift, scale, _ = self._scenario.travel_law.recipe()

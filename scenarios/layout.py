@@ -99,12 +99,23 @@ def peak_load(layout: Layout, stops: Ints) -> float:
 
 
 @portable
-def loading_plan(layout: Layout, stops: Ints, vehicle: int, loads: Floats | None) -> float:
-    """What the vehicle leaves with. `loads[k]` gets what it loads when `stops[k:]` remain.
+def shared_load(capacity: float, demand: float, pickup: float, room: float) -> float:
+    """What to load for stops with these totals, whose pickups need `room` beside the demands.
 
-    That is a full load, unless pickups remain. Then it takes the nominal demands and keeps the
-    nominal room, and the spare capacity is shared in proportion to demands and pickups.
+    That is a full load, unless there are pickups. Then it takes the demands and keeps the room,
+    and the spare capacity is shared in proportion to demands and pickups.
     """
+    if pickup == 0:
+        return capacity
+    spare = capacity - demand - room
+    if spare >= 0:
+        return demand + spare * demand / (demand + pickup)
+    return capacity * demand / (demand + room)
+
+
+@portable
+def loading_plan(layout: Layout, stops: Ints, vehicle: int, loads: Floats | None) -> float:
+    """What the vehicle leaves with. `loads[k]` gets what it loads when `stops[k:]` remain."""
     demand = pickup = room = 0.0
     load = capacity = layout.vehicles.capacity[vehicle]
     for place in range(len(stops), -1, -1):
@@ -113,11 +124,7 @@ def loading_plan(layout: Layout, stops: Ints, vehicle: int, loads: Floats | None
             demand += layout.demand[site]
             pickup += layout.pickup[site]
             room = max(0.0, room + layout.pickup[site] - layout.demand[site])
-        spare = capacity - demand - room
-        if pickup > 0 and spare >= 0:
-            load = demand + spare * demand / (demand + pickup)
-        elif pickup > 0:
-            load = capacity * demand / (demand + room)
+        load = shared_load(capacity, demand, pickup, room)
         if loads is not None:
             loads[place] = load
     return load

@@ -1,8 +1,11 @@
 """Days small enough to work by hand: sites on a line, and a minute for each unit of distance."""
 
+import numpy as np
+
 from scenarios.tours import tours_of
 from tests.builders import make, plan
 from twin.engines.events.engine import run_days
+from twin.engines.fast import replay_days
 
 
 def on_a_line(places, demand, keys=None, **columns):
@@ -15,6 +18,20 @@ def on_a_line(places, demand, keys=None, **columns):
 def drive(scenario, *routes, days=1, seed=0, first=0, **more):
     tours = tours_of(scenario, plan(*routes))
     return run_days(scenario, tours, seed=seed, first=first, count=days, log=True, **more)
+
+
+def in_both(scenario, *routes, days=1):
+    """The SimPy model's outcome, once the replay has given the same figures."""
+    events = drive(scenario, *routes, days=days)
+    fast = replay_days(scenario, tours_of(scenario, plan(*routes)), seed=0, first=0, count=days)
+    assert_alike(events, fast)
+    return events
+
+
+def assert_alike(events, fast, label=""):
+    for ours, theirs in ((events.days, fast.days), (events.sites, fast.sites)):
+        for name, values in theirs.items():
+            np.testing.assert_allclose(ours[name], values, atol=1e-7, err_msg=f"{label} {name}")
 
 
 def story(outcome, route=1, day=0, without=("depart",)):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.chance.generator import scramble
-from scenarios.compiled import Flags, Floats, Ints, Keys, lean
+from scenarios.compiled import Flags, Floats, Ints, Keys, inner, lean
+from scenarios.days import Days
 from scenarios.layout import Layout
 from scenarios.scenario import Scenario
 from solvers.pricing.grid import Grid, grid_of
@@ -31,7 +32,7 @@ class Thresholds(NamedTuple):
     grids: StackedGrids  # Row 2v has vehicle type v's demands, and row 2v + 1 its pickups.
     route: Restocking
     by_day: Floats  # Out: (stops, days)
-    patterns: Keys  # (days,) A hash of who has cancelled.
+    patterns: Keys  # (days,) A hash of who is known to order nothing.
     day_with: Ints  # By hash, an earlier day, whose thresholds serve again if its pattern matches.
 
 
@@ -98,14 +99,15 @@ def length_on_grid(
 
 @lean
 def fill_thresholds(
-    layout: Layout, rules: Rules, present: Flags, stops: Ints, vehicle: int, space: Thresholds
+    layout: Layout, rules: Rules, days: Days, stops: Ints, vehicle: int, space: Thresholds
 ) -> None:
-    """Set `space.by_day`, allowing for the cancellations known each morning."""
-    depot, row = layout.vehicles.depot[vehicle], 2 * vehicle + only_collects(layout, stops)
-    route, by_day = space.route, space.by_day
-    leaves_out = rules.skips and rules.forewarned
-    for day in range(present.shape[1]):
-        pattern = _pattern(present, stops, day) if rules.forewarned else np.uint64(0)
+    """Set `space.by_day`, allowing for what is known each morning."""
+    by_room = only_collects(layout, stops)
+    depot, row = layout.vehicles.depot[vehicle], 2 * vehicle + by_room
+    route, by_day, expected = space.route, space.by_day, days.expected
+    leaves_out = rules.skips and rules.daily_thresholds
+    for day in range(expected.shape[1]):
+        pattern = _pattern(days, stops, day) if rules.daily_thresholds else np.uint64(0)
         slot = pattern % np.uint64(_SLOTS)
         earlier = space.day_with[slot]
         space.patterns[day] = pattern
@@ -116,23 +118,24 @@ def fill_thresholds(
         space.day_with[slot] = day
         count = 0
         for site in stops:
-            if present[site, day] or not leaves_out:
-                route.stops[count] = site
-                known = 1.0 if present[site, day] else 0.0
-                route.chance[count] = known if rules.forewarned else 1 - rules.absence[site]
+            if expected[site, day] or not leaves_out:
+                route.stops[count], route.chance[count] = site, 1 - rules.absence[site]
+                if rules.daily_thresholds:
+                    counts = expected[site, day] and (by_room or days.ordering[site, day])
+                    route.chance[count] = 1 - rules.doubt[site] if counts else 0.0
                 count += 1
         length_on_grid(layout.distance, depot, space.grids, row, route, count)
         count = 0
         for place in range(len(stops)):
-            visited = present[stops[place], day] or not leaves_out
+            visited = expected[stops[place], day] or not leaves_out
             by_day[place, day] = route.thresholds[count] if visited else 0.0
             count += visited
 
 
-@lean
-def _pattern(present: Flags, stops: Ints, day: int) -> np.uint64:
+@inner
+def _pattern(days: Days, stops: Ints, day: int) -> np.uint64:
     pattern = np.uint64(0)
     for site in stops:
-        if not present[site, day]:
-            pattern = scramble(pattern + np.uint64(site))
+        if not (days.expected[site, day] and days.ordering[site, day]):
+            pattern = scramble(pattern + np.uint64(2 * site + days.expected[site, day] + 1))
     return pattern

@@ -10,7 +10,7 @@ from scenarios.features import AIMS, CHANCE, LIMITS, Support
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.pricing.rules import TALLIED, cost_of, rules_of
+from solvers.pricing.rules import ROWS, cost_of, rules_of
 from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.driving import drive_route
 from solvers.replay.van import Tally, Van
@@ -24,17 +24,19 @@ def van_space(most_stops: int, days: int) -> Van:
         load=np.zeros(days),
         held=np.zeros(days),
         clock=np.zeros(days),
+        arrived=np.zeros(days),
         driven=np.zeros(days),
         factors=np.zeros(days),
         going=np.zeros(days, dtype=bool),
         lacking=np.zeros(days, dtype=bool),
         failed=np.zeros(days, dtype=bool),
+        fetched=np.zeros(days, dtype=bool),
         loads=np.zeros(most_stops + 1),
     )
 
 
 def empty_tally(sites: int, days: int) -> Tally:
-    return Tally(np.zeros((len(TALLIED), days)), np.zeros(sites), np.zeros(sites))
+    return Tally(np.zeros((len(ROWS), days)), np.zeros(sites), np.zeros(sites))
 
 
 class Replay:

@@ -14,6 +14,7 @@ from scenarios.timetable import arrival_at, arrival_by_depot, done_at, schedule
 from solvers.pricing.rules import (
     FIXED_COST,
     LATENESS,
+    MISSED,
     OVERTIME,
     PREVENTIVE,
     RESTOCKS,
@@ -22,7 +23,7 @@ from solvers.pricing.rules import (
 )
 from solvers.pricing.thresholds import Thresholds, fill_thresholds, only_collects
 from solvers.replay.handover import hand_over, leave_unmet
-from solvers.replay.van import Stop, Tally, Van, drive_leg, drive_on
+from solvers.replay.van import Stop, Tally, Van, drive_leg, drive_on, usual_load
 
 
 @lean
@@ -47,26 +48,28 @@ def drive_route(
     if load >= 0:
         van.loads[0] = min(load, capacity)
     if rules.recourse == PREVENTIVE:
-        fill_thresholds(layout, rules, days.present, stops, vehicle, thresholds)
+        fill_thresholds(layout, rules, days, stops, vehicle, thresholds)
     by_room = only_collects(layout, stops)
-    count = days.demand.shape[1]
+    count, informed = days.demand.shape[1], False
+    for site in stops:
+        informed |= rules.forewarned and layout.pickup[site] > 0
     for day in range(count):
         van.at[day], van.load[day], van.clock[day] = depot, van.loads[0], departure
         van.held[day] = van.driven[day] = 0.0
     for place in range(len(stops)):
-        stop = Stop(place, stops[place], depot, capacity, deadline)
+        stop = Stop(stops, informed, place, stops[place], depot, capacity, deadline)
+        for day in range(count if informed and place == 0 else 0):
+            van.load[day] = usual_load(layout, days, stop, 0, van, day)
         _choose_to_go(layout, rules, days, stop, van, tally)
         if rules.recourse == PREVENTIVE:
             _refill_first(layout, days, stop, van, thresholds.by_day[place], by_room, tally)
         drive_on(layout, days.traffic, stops[place - 1] if place else depot, stop.site, van, count)
         if rules.timed:
-            _wait_for_window(layout, days.present[stop.site], stop.site, van, tally.days[LATENESS])
+            _wait_for_window(layout, days.present[stop.site], stop.site, van)
         for turn in range(2 if layout.pickup[stop.site] > 0 else 1):
             hand_over(layout, rules, days, stop, turn == 1, van, tally)
         if rules.timed:
-            present, service = days.present[stop.site], layout.service[stop.site]
-            for day in range(count):
-                van.clock[day] += service if van.going[day] & present[day] else 0.0
+            _end_stop(layout, days.present[stop.site], stop.site, van, tally.days[LATENESS])
     for day in range(count):
         van.going[day] = van.at[day] != depot
     drive_on(layout, days.traffic, stops[-1] if len(stops) else depot, depot, van, count)
@@ -87,17 +90,18 @@ def _past(clock: float, limit: float) -> float:
 def _choose_to_go(
     layout: Layout, rules: Rules, days: Days, stop: Stop, van: Van, tally: Tally
 ) -> None:
-    site, present, always = stop.site, days.present[stop.site], not rules.skips
-    for day in range(len(present)):
-        van.going[day] = present[day] | always
+    site, expected, always = stop.site, days.expected[stop.site], not rules.skips
+    for day in range(len(expected)):
+        van.going[day] = expected[day] | always
         van.failed[day] = False
     if stop.deadline < np.inf:
-        for day in range(len(present)):
+        for day in range(len(expected)):
             arrival = arrival_at(layout, van.at[day], site, van.clock[day])
             if van.going[day] and not _ends_in_time(layout, stop, arrival):
                 van.going[day] = False
                 pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
                 leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
+                tally.days[MISSED, day] += days.demand[site, day] + pickup
 
 
 @inner
@@ -117,14 +121,23 @@ def _refill_first(
             arrival = arrival_by_depot(layout, here, depot, stop.site, van.clock[day], 0.0)
             if here != depot and _ends_in_time(layout, stop, arrival):
                 drive_leg(layout, leg_factor(days.traffic, here, depot, day), depot, van, day)
-                van.load[day], van.held[day] = van.loads[stop.place], 0.0
+                van.load[day] = usual_load(layout, days, stop, stop.place, van, day)
+                van.held[day] = 0.0
                 tally.days[RESTOCKS, day] += 1
 
 
 @inner
-def _wait_for_window(layout: Layout, present: Flags, site: int, van: Van, lateness: Floats) -> None:
-    earliest, latest = layout.earliest[site], layout.latest[site]
+def _wait_for_window(layout: Layout, present: Flags, site: int, van: Van) -> None:
+    earliest = layout.earliest[site]
     for day in range(len(present)):
-        served, clock = van.going[day] & present[day], van.clock[day]
-        lateness[day] += _past(clock, latest) if served else 0.0
-        van.clock[day] = max(clock, earliest) if served else clock
+        clock = van.arrived[day] = van.clock[day]
+        van.clock[day] = max(clock, earliest) if van.going[day] & present[day] else clock
+
+
+@inner
+def _end_stop(layout: Layout, present: Flags, site: int, van: Van, lateness: Floats) -> None:
+    latest, service = layout.latest[site], layout.service[site]
+    for day in range(len(present)):
+        served = van.going[day] & present[day]
+        lateness[day] += _past(van.arrived[day], latest) if served else 0.0
+        van.clock[day] += service if served else 0.0

@@ -1,12 +1,13 @@
 """The replay at a customer: handing goods over, and the recourse when they do not suffice."""
 
-from scenarios.chance.sampling import Traffic, leg_factor
+from scenarios.chance.sampling import leg_factor
 from scenarios.compiled import inner
 from scenarios.days import Days
 from scenarios.layout import TOLERANCE, Layout
 from scenarios.timetable import arrival_at, arrival_by_depot
 from solvers.pricing.rules import (
     FAILURES,
+    MISSED,
     NONE,
     ORDERED,
     RESTOCKS,
@@ -16,7 +17,7 @@ from solvers.pricing.rules import (
     UNSPLIT,
     Rules,
 )
-from solvers.replay.van import Stop, Tally, Van, drive_leg
+from solvers.replay.van import Stop, Tally, Van, drive_leg, usual_load
 
 
 @inner
@@ -26,6 +27,8 @@ def hand_over(
     amounts = days.pickup[stop.site] if collecting else days.demand[stop.site]
     ordered, per_unit = tally.days[ORDERED], layout.service_per_unit[stop.site]
     shortages = 0
+    for day in range(len(amounts) if collecting else 0):
+        tally.days[MISSED, day] += amounts[day] if van.failed[day] & van.fetched[day] else 0.0
     for day in range(len(amounts)):
         ordered[day] += amounts[day]
     for day in range(len(amounts)):
@@ -40,9 +43,7 @@ def hand_over(
     if shortages:
         for day in range(len(amounts)):
             if van.lacking[day]:
-                _recover(
-                    layout, rules, days.traffic, stop, collecting, amounts[day], van, day, tally
-                )
+                _recover(layout, rules, days, stop, collecting, amounts[day], van, day, tally)
 
 
 @inner
@@ -54,7 +55,7 @@ def _available(stop: Stop, collecting: bool, van: Van, day: int) -> float:
 def _recover(
     layout: Layout,
     rules: Rules,
-    traffic: Traffic,
+    days: Days,
     stop: Stop,
     collecting: bool,
     need: float,
@@ -64,10 +65,11 @@ def _recover(
 ) -> None:
     """One day's failure: hand over what is possible, and fetch the rest if the policy says so."""
     site, depot, capacity = stop.site, stop.depot, stop.capacity
-    slack = TOLERANCE * capacity
+    traffic, slack = days.traffic, TOLERANCE * capacity
     tally.days[SHORT, day] += need - _available(stop, collecting, van, day)
     tally.days[FAILURES, day] += not van.failed[day]
     tally.site_failures[site] += not van.failed[day]
+    van.fetched[day] &= van.failed[day]
     van.failed[day] = True
     all_at_once = rules.recourse == UNSPLIT and need <= capacity + slack
     while True:
@@ -77,6 +79,7 @@ def _recover(
         van.load[day] -= 0.0 if collecting else amount
         van.clock[day] += layout.service_per_unit[site] * amount
         need -= amount
+        tally.days[MISSED, day] += 0.0 if van.fetched[day] else need
         if need == 0:
             return
         back = arrival_by_depot(layout, site, depot, site, van.clock[day], 0.0)
@@ -87,11 +90,12 @@ def _recover(
         drive_leg(layout, leg_factor(traffic, site, depot, day), depot, van, day)
         drive_leg(layout, leg_factor(traffic, depot, site, day), site, van, day)
         tally.days[RESTOCKS, day] += 1
-        van.held[day] = 0.0
+        van.held[day], van.arrived[day], van.fetched[day] = 0.0, van.clock[day], True
+        usual = usual_load(layout, days, stop, stop.place + collecting, van, day)
         if collecting:
-            van.load[day] = max(0.0, min(van.loads[stop.place + 1], capacity - need))
+            van.load[day] = max(0.0, min(usual, capacity - need))
         else:
-            van.load[day] = min(capacity, max(van.loads[stop.place], need))
+            van.load[day] = min(capacity, max(usual, need))
 
 
 @inner

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from scenarios.chance.sampling import Traffic, fill_leg_factors, leg_factor
 from scenarios.compiled import Flags, Floats, Ints, inner
-from scenarios.layout import Layout
+from scenarios.days import Days
+from scenarios.layout import Layout, shared_load
 
 
 class Van(NamedTuple):
@@ -14,11 +15,13 @@ class Van(NamedTuple):
     load: Floats  # Still to deliver.
     held: Floats  # Collected.
     clock: Floats
+    arrived: Floats  # At the present stop, for the last time so far.
     driven: Floats
     factors: Floats  # Of the present leg.
     going: Flags  # To the present stop.
     lacking: Flags  # For the present hand-over.
     failed: Flags  # At the present stop.
+    fetched: Flags  # If it has failed: whether it has been to the depot and back since.
     loads: Floats  # Not by day: see `loading_plan`.
 
 
@@ -31,11 +34,29 @@ class Tally(NamedTuple):
 
 
 class Stop(NamedTuple):
+    stops: Ints  # Of the whole route.
+    informed: bool  # Loads depend on what is known that day.
     place: int
     site: int
     depot: int
     capacity: float
     deadline: float
+
+
+@inner
+def usual_load(layout: Layout, days: Days, stop: Stop, place: int, van: Van, day: int) -> float:
+    """What to load for the stops from `place` on, less those known to need nothing."""
+    if not stop.informed:
+        return van.loads[place]
+    demand = pickup = room = 0.0
+    as_planned = True
+    for later in range(len(stop.stops) - 1, place - 1, -1):
+        site = stop.stops[later]
+        taken = layout.pickup[site] * days.expected[site, day]
+        brought = layout.demand[site] * (days.expected[site, day] & days.ordering[site, day])
+        as_planned &= (taken == layout.pickup[site]) & (brought == layout.demand[site])
+        demand, pickup, room = demand + brought, pickup + taken, max(0.0, room + taken - brought)
+    return van.loads[place] if as_planned else shared_load(stop.capacity, demand, pickup, room)
 
 
 @inner

@@ -88,7 +88,7 @@ class Pricer:
             method=self.method,
             travel_factor=float(scenario.travel_law.mean),
             layout=layout_of(scenario),
-            rules=rules_of(scenario)._replace(forewarned=False),
+            rules=rules_of(scenario)._replace(daily_thresholds=False),
             exposure=_exposure(scenario, self.method == EXPOSED, detail),
             exposures=np.zeros(longest),
             thresholds=thresholds_space(scenario, longest, self.days),

@@ -10,7 +10,7 @@ from scenarios.compiled import Floats
 from scenarios.days import Sampler
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-from solvers.pricing.rules import TALLIED
+from solvers.pricing.rules import ROWS
 from solvers.replay.blocks import Replay
 from twin.engines.events.engine import Outcome
 
@@ -32,7 +32,7 @@ def replay_days(
     replays.own = Replay(scenario)
     stride = replays.own.block * _BLOCKS_A_TASK
     # Memory that is never written to is never taken, so figures that stay at zero are free.
-    days = {name: np.zeros(count) for name in TALLIED}
+    days = {name: np.zeros(count) for name in ROWS}
     stopping = threading.Event()
 
     def work(start: int) -> Floats:
@@ -45,7 +45,7 @@ def replay_days(
             tally = replays.own.tally(tours, block)
             sites += (tally.site_failures, tally.site_unmet)
             for row in np.flatnonzero(tally.days.any(axis=1)):
-                days[TALLIED[row]][start : start + tally.days.shape[1]] = tally.days[row]
+                days[ROWS[row]][start : start + tally.days.shape[1]] = tally.days[row]
             start += tally.days.shape[1]
         return sites
 
@@ -59,4 +59,5 @@ def replay_days(
                     progress(min(count, start + stride))
         finally:
             stopping.set()
+    days["first_time"] = np.maximum(days["ordered"] - days.pop("missed"), 0.0)
     return Outcome(days=days, sites={"failures": totals[0], "unmet": totals[1]}, events=None)

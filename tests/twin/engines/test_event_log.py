@@ -5,7 +5,7 @@ import pytest
 
 from scenarios.tours import tours_of
 from tests.builders import anything
-from tests.event_logs import drive, figures, on_a_line, story
+from tests.event_logs import assert_alike, drive, figures, on_a_line, story
 from twin.engines.events.engine import run_days
 from twin.engines.fast import replay_days
 
@@ -105,10 +105,7 @@ def test_both_engines_give_the_same_days(recourse):
         scenario, plan = anything(seed, {"policy.recourse": recourse})
         tours, span = tours_of(scenario, plan), {"seed": seed, "first": 5, "count": 25}
         events = run_days(scenario, tours, **span, log=True)
-        fast = replay_days(scenario, tours, **span)
-        for ours, theirs in ((events.days, fast.days), (events.sites, fast.sites)):
-            for name, values in theirs.items():
-                np.testing.assert_allclose(ours[name], values, atol=1e-7, err_msg=f"{seed} {name}")
+        assert_alike(events, replay_days(scenario, tours, **span), seed)
         log = events.events
         accounted = log.amount.where(log.event.isin(["deliver", "collect", "unmet"]), 0)
         np.testing.assert_allclose(accounted.groupby(log.day).sum(), events.days["ordered"])

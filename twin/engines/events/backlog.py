@@ -36,6 +36,8 @@ class Ledger:
         for site, pickup in self._lots:
             (day.pickup if pickup else day.demand)[site] += self.owed(site, pickup)
             day.cancelled.pop(site, None)
+            if not pickup:
+                day.orderless.discard(site)
 
     def leave(self, site: int, pickup: bool, amount: float) -> float:
         """Note that `amount` stays undone today. Returns how much of it was ordered today."""

@@ -43,8 +43,10 @@ class Day:
     demand: list[float]  # What is still due, with any backlog.
     pickup: list[float]
     pace: list[float]  # The factor on the time at a customer.
-    cancelled: dict[int, float]  # When word of it comes: -inf in the morning, inf at the door.
-    begun: set[int] = field(default_factory=set)  # Whose vehicle has left, to fetch more.
+    # Who needs no visit, and when word of it comes: -inf in the morning, inf at the door.
+    cancelled: dict[int, float]
+    orderless: set[int]  # Known before loading. They may still have a pickup.
+    begun: dict[int, float] = field(default_factory=dict)  # Arrivals that did not suffice.
 
 
 class Block:
@@ -64,7 +66,7 @@ class Block:
         legs = Legs(self._scenario, days.traffic)
         pickups = days.pickup.T.tolist() if len(days.pickup) else [[0.0] * sites] * self.count
         columns = days.demand.T.tolist(), pickups, self._paces(), self._cancellations()
-        for place, values in enumerate(zip(*columns, strict=True)):
+        for place, values in enumerate(zip(*columns, self._orderless(), strict=True)):
             yield Day(self.first + place, place, legs, *values)
 
     def _paces(self) -> list[list[float]]:
@@ -80,17 +82,23 @@ class Block:
         scenario = self._scenario
         absent = ~self._days.present
         absent[: scenario.depot_count] = False
-        notice = scenario.settings.cancellations.notice
-        if notice == "en-route" and absent.any():
+        heard = np.full(absent.sum(), math.inf)
+        if scenario.settings.cancellations.notice == "en-route" and absent.any():
             start, end = calling_hours(scenario)
             heard = (start + (end - start) * self._draws(self._sampler.keys("call")))[absent]
-        else:
-            heard = np.full(absent.sum(), -math.inf if notice == "morning" else math.inf)
+        heard[~self._days.expected[absent]] = -math.inf
         cancelled: list[dict[int, float]] = [{} for _ in range(self.count)]
         sites, places = np.nonzero(absent)
         for site, place, time in zip(sites.tolist(), places.tolist(), heard.tolist(), strict=True):
             cancelled[place][site] = time
         return cancelled
+
+    def _orderless(self) -> list[set[int]]:
+        first = self._scenario.depot_count
+        orderless: list[set[int]] = [set() for _ in range(self.count)]
+        for site, place in np.argwhere(~self._days.ordering[first:]).tolist():
+            orderless[place].add(first + site)
+        return orderless
 
     def _draws(self, keys: Keys, normal: bool = False) -> Floats:
         draws = np.empty((len(keys), self.count))

@@ -43,7 +43,7 @@ class Dispatcher:
         if world.ledger:
             world.ledger.open(day)
         for site, heard in day.cancelled.items():
-            if heard < math.inf:
+            if heard < math.inf and (site not in day.orderless or world.layout.pickup[site]):
                 world.log.note(day.number, log.CANCEL, site, max(heard, 0.0))
         self._on_duty, self._spares_out = [], []
         trips = self._trips

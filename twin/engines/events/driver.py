@@ -74,7 +74,7 @@ class Driver(Vehicle):
             self._leave_the_rest()
             return
         self._clock_on()
-        yield from self.reload(trip.first_load)
+        yield from self.reload(self.load_for(trip.stops))
         while ahead:
             if cancelled and self.skips(ahead[0]):
                 self.record(log.SKIP, ahead.popleft())
@@ -87,9 +87,10 @@ class Driver(Vehicle):
             if limited and not self.has_time_for(site):
                 self.leave_out(ahead.popleft())
                 continue
-            load = trip.load_for(tuple(ahead)) if choice is Choice.REFILL else None
-            if load is not None and (not limited or self.has_time_for(site, load)):
-                yield from self._restock(load)
+            if choice is Choice.REFILL and (
+                not limited or self.has_time_for(site, self.load_for(ahead))
+            ):
+                yield from self._restock()
                 if self.skips(site):  # The call came on the way.
                     continue
             yield from self.drive(site)
@@ -102,8 +103,9 @@ class Driver(Vehicle):
 
     def _serve(self, site: int) -> Steps:
         layout, day, arrival = self.layout, self.day, self.clock
-        if arrival > layout.latest[site] and site not in day.begun:
-            self._be_late(site)
+        self._arrived = arrival
+        if settled := arrival > layout.latest[site] and self._can_finish(site):
+            self._be_late(site, arrival)
         elif arrival < layout.earliest[site]:
             self.record(log.WAIT, site, minutes=layout.earliest[site] - arrival)
             self.clock = layout.earliest[site]
@@ -118,9 +120,15 @@ class Driver(Vehicle):
                 self._move(site, day.pickup[site], True)
             else:
                 yield from self._make_up(site, True)
+        if not settled and self._arrived > layout.latest[site]:
+            self._be_late(site, self._arrived)  # Only now is it clear which arrival was the last.
         self.clock += layout.service[site] * day.pace[site]
         if self._watched and self.clock > arrival:
             yield self.elapse()
+
+    def _can_finish(self, site: int) -> bool:
+        demand, pickup = self.day.demand[site], self.day.pickup[site]
+        return demand <= self.load + self._slack and pickup <= self.room + demand + self._slack
 
     def _move(self, site: int, amount: float, pickup: bool) -> None:
         """Deliver or collect."""
@@ -144,31 +152,37 @@ class Driver(Vehicle):
         while due[site] > possible + self._slack:
             if possible > 0 and not whole:
                 self._move(site, possible, pickup)
-            needed = min(due[site], self.capacity)
-            usual = self.trip.load_for(tuple(islice(self.ahead, int(pickup), None)))
-            load = min(usual, self.capacity - needed) if pickup else max(usual, needed)
-            limited = self.deadline < math.inf
-            if self._recourse == "none" or (limited and not self.has_time_to_fetch(load)):
+            if self._recourse == "none" or (
+                self.deadline < math.inf
+                and not self.has_time_to_fetch(self._to_load(due[site], pickup))
+            ):
                 self._give_up(site, pickup)
                 return
-            self.day.begun.add(site)
+            self.day.begun[site] = self._arrived
             yield self.elapse()
-            yield from self._restock(load)
+            yield from self._restock(due[site], pickup)
             yield from self.drive(site)
-            self.day.begun.remove(site)
+            del self.day.begun[site]
+            self._arrived = self.clock
             possible = self.room if pickup else self.load
         self._move(site, due[site], pickup)
 
-    def _restock(self, load: float) -> Steps:
+    def _to_load(self, needed: float, pickup: bool) -> float:
+        """By the rule for leaving, but with the goods or the room that a waiting customer needs."""
+        usual = self.load_for(tuple(islice(self.ahead, int(pickup), None)))
+        needed = min(needed, self.capacity)
+        return min(usual, self.capacity - needed) if pickup else max(usual, needed)
+
+    def _restock(self, needed: float = 0.0, pickup: bool = False) -> Steps:
         yield from self.drive(self.depot)
         self.record(log.RESTOCK, self.depot)
-        yield from self.reload(load)
+        yield from self.reload(self._to_load(needed, pickup))
 
     def _go_home(self) -> Steps:
         if self.here != self.depot:
             yield from self.drive(self.depot)
         if self.clock > self.layout.latest[self.depot]:
-            self._be_late(self.depot)
+            self._be_late(self.depot, self.clock)
         self._clock_off(log.RETURN)
 
     def _clock_on(self) -> None:
@@ -186,8 +200,8 @@ class Driver(Vehicle):
             self.record(log.OVERTIME, self.here, minutes=over, cost=over * price)
             self._paid_until = self.clock
 
-    def _be_late(self, site: int) -> None:
-        late = self.clock - self.layout.latest[site]
+    def _be_late(self, site: int, arrival: float) -> None:
+        late = arrival - self.layout.latest[site]
         price = self.world.scenario.settings.prices.late
         self.record(log.LATE, site, minutes=late, cost=late * price)
 
@@ -212,6 +226,8 @@ class Driver(Vehicle):
 
     def leave_out(self, site: int) -> None:
         self.record(log.LEAVE_OUT, site)
+        if (arrival := self.day.begun.get(site, -math.inf)) > self.layout.latest[site]:
+            self._be_late(site, arrival)
         self._give_up(site, False)
         self._give_up(site, True)
 

@@ -49,6 +49,7 @@ class Figures:
             "restocks": number[log.RESTOCK],
             "overtime": minutes[log.OVERTIME],
             "lateness": minutes[log.LATE],
+            "first_time": self._first_time(),
         }
         if features(scenario, OPERATIONS | {"shifts", "windows"}):
             working, paid = self._working_and_paid()
@@ -110,6 +111,19 @@ class Figures:
         }
         totals = {name: values.sum(axis=0, dtype=float) for name, values in columns.items()}
         return pd.DataFrame(totals).rename_axis("route").iloc[1:]
+
+    def _first_time(self) -> Floats:
+        """Of each day's own orders, what was neither unmet nor handed over at a later arrival."""
+        size, days = self._ordered.size, self._ordered.shape[1]
+        cell = self._records["site"] * days + self._day
+        rows = np.flatnonzero(self._happened(log.SHORT, log.UNMET).ravel()[cell])
+        rows = rows[np.argsort(cell[rows], kind="stable")]
+        cell, event = cell[rows], self._event[rows]
+        arrivals = np.append(0, np.cumsum(event == log.ARRIVE))
+        again = arrivals[1:] - arrivals[np.searchsorted(cell, cell)] > 1
+        missed = (event == log.UNMET) | (again & np.isin(event, (log.DELIVER, log.COLLECT)))
+        amounts = np.bincount(cell[missed], self._records["amount"][rows[missed]], size)
+        return np.maximum(self._ordered - amounts.reshape(-1, days), 0.0).sum(axis=0)
 
     def _working_and_paid(self) -> tuple[Floats, Floats]:
         """Minutes of driving, loading and serving; and the shift with overtime, or the time out."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 from scenarios.scenario import Scenario
 from solvers.pricing.grid import Grid, grid_of
 from solvers.pricing.restocking import restocking_length, restocking_space
+from solvers.pricing.rules import doubt_of
 from twin.engines.events.driver import Choice, Driver
 
 Stops = tuple[int, ...]
@@ -25,9 +26,13 @@ class Grids(dict[tuple[float, bool], Grid]):
 
 def order_chances(scenario: Scenario) -> list[float]:
     """The chance that each customer orders, given that no cancellation has been heard of."""
-    if scenario.settings.cancellations.notice == "morning":
-        return [1.0] * len(scenario.ids)
-    return (1 - scenario.absence).tolist()
+    return (1 - doubt_of(scenario)).tolist()
+
+
+def asks_nothing(driver: Driver, site: int) -> bool:
+    """Whether it is known to have none of the amount that the recursion follows."""
+    orderless = site in driver.day.orderless and not driver.trip.only_pickups
+    return orderless or driver.knows_cancelled(site)
 
 
 class Preventive:
@@ -37,7 +42,6 @@ class Preventive:
         self._scenario = scenario
         self._grids = Grids(scenario)
         self._chances = order_chances(scenario)
-        self._repairs = scenario.settings.policy.repair
         self._live = scenario.settings.cancellations.notice == "en-route"
         self._thresholds = lru_cache(maxsize=20_000)(self._compute)
         self._in_force: dict[int, dict[int, float]] = {}  # By route.
@@ -45,10 +49,12 @@ class Preventive:
     def __call__(self, driver: Driver) -> Choice:
         at_depot, trip = driver.here == driver.depot, driver.trip
         if at_depot or self._live:
-            stops = trip.stops
-            cancelled = tuple(filter(driver.knows_cancelled, stops)) if driver.day.cancelled else ()
-            if driver.here in cancelled:  # Too late to go past it: the next leg starts there.
-                cancelled = tuple(site for site in cancelled if site != driver.here)
+            stops, here = trip.stops, driver.here
+            cancelled: Stops = ()
+            if driver.day.cancelled or driver.day.orderless:
+                # It is too late to go past `here`: the next leg starts there.
+                stops = tuple(site for site in stops if site == here or not driver.skips(site))
+                cancelled = tuple(s for s in stops if s != here and asks_nothing(driver, s))
             thresholds = self._thresholds(driver.kind, trip.only_pickups, stops, cancelled)
             self._in_force[driver.route] = thresholds
             if at_depot:
@@ -62,8 +68,6 @@ class Preventive:
     ) -> dict[int, float]:
         vehicle = self._scenario.fleet[kind]
         grid = self._grids[vehicle.capacity, pickups]
-        if self._repairs:
-            stops = tuple(site for site in stops if site not in cancelled)
         route = restocking_space(len(stops), grid.steps)
         route.stops[:] = stops
         route.chance[:] = [0.0 if site in cancelled else self._chances[site] for site in stops]

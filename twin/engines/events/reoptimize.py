@@ -9,7 +9,7 @@ from scenarios.scenario import Scenario
 from scenarios.timetable import walk
 from solvers.pricing.rollout import Decisions, place_in, roll_out
 from twin.engines.events.driver import Choice, Driver
-from twin.engines.events.preventive import Grids, Stops, order_chances
+from twin.engines.events.preventive import Grids, Stops, asks_nothing, order_chances
 
 _REMEMBERED_LOADS = 5_000_000  # Decisions are kept for this many loads in all: 50 MB.
 
@@ -30,7 +30,8 @@ class Reoptimize:
         cancelled: Stops = ()
         if driver.day.cancelled:
             stops = tuple(site for site in stops if not driver.skips(site))
-            cancelled = tuple(filter(driver.knows_cancelled, stops))
+        if driver.day.cancelled or driver.day.orderless:
+            cancelled = tuple(site for site in stops if asks_nothing(driver, site))
         # The recursion follows one amount, and a new order could leave no room for the other.
         free = trip.only_pickups or not trip.has_pickups
         decisions = self._decisions(
@@ -62,6 +63,6 @@ def _delays(driver: Driver, stops: Stops, refill: bool) -> int:
     """Lateness and overtime on nominal times, in units of the tolerance."""
     here, clock = driver.here, driver.clock
     if refill:
-        here, clock = driver.depot, driver.by_depot(driver.depot, driver.trip.load_for(stops))
+        here, clock = driver.depot, driver.by_depot(driver.depot, driver.load_for(stops))
     rest = walk(driver.layout, stops, driver.depot, here, clock)
     return round((rest.late + max(0.0, rest.home - driver.shift_end)) / TIME_TOLERANCE)

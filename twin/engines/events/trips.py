@@ -1,11 +1,10 @@
 """Stops that one vehicle takes on, from its depot and back."""
 
-import numpy as np
+from collections.abc import Container, Sequence
 
+from scenarios.layout import shared_load
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, departure_of, loads_of
-
-_MOST_REMEMBERED = 10_000
 
 
 class Trip:
@@ -21,17 +20,31 @@ class Trip:
         self.has_pickups = bool(scenario.pickup[tour.stops].any())
         self.only_pickups = self.has_pickups and not scenario.demand[tour.stops].any()
         self.first_load = float(loads_of(scenario, tour)[0])
-        self._scenario = scenario
-        self._loads = {self.stops: self.first_load, (): 0.0}
+        self._capacity = scenario.fleet[tour.vehicle].capacity
+        self._amounts = {
+            site: (scenario.demand.item(site), scenario.pickup.item(site)) for site in self.stops
+        }
 
-    def load_for(self, remaining: tuple[int, ...]) -> float:
-        """What to load at the depot when these stops remain."""
-        if remaining in self._loads:
-            return self._loads[remaining]
+    def load_for(
+        self, remaining: Sequence[int], needless: Container[int], orderless: Container[int]
+    ) -> float:
+        """What to load when these stops remain, of which some need nothing, or only a pickup."""
+        as_planned = len(remaining) == len(self.stops)
         if not self.has_pickups:
-            return self._scenario.fleet[self.vehicle].capacity
-        rest = Tour(np.array(remaining, dtype=np.int64), self.vehicle)
-        load = float(loads_of(self._scenario, rest)[0])
-        if len(self._loads) < _MOST_REMEMBERED:
-            self._loads[remaining] = load
-        return load
+            return self.first_load if as_planned else self._capacity
+        demand = pickup = room = 0.0
+        for site in reversed(remaining):
+            brought, taken = self._amounts[site]
+            if site in needless:
+                brought = taken = 0.0
+            elif site in orderless:
+                brought = 0.0
+            as_planned &= (brought, taken) == self._amounts[site]
+            demand, pickup, room = (
+                demand + brought,
+                pickup + taken,
+                max(0.0, room + taken - brought),
+            )
+        if as_planned and tuple(remaining) == self.stops:
+            return self.first_load
+        return shared_load(self._capacity, demand, pickup, room) if remaining else 0.0

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import Any
 
 from simpy import Event, Timeout
@@ -141,6 +141,14 @@ class Vehicle:
         """When it would reach `site`, on nominal times."""
         moved = abs(reload - self.load) + self.collected
         return arrival_by_depot(self.layout, self.here, self.depot, site, self.clock, moved)
+
+    def load_for(self, stops: Sequence[int]) -> float:
+        """What to load for these stops of its trip, on what is known by now."""
+        day, trip = self.day, self.trip
+        known = (
+            set(filter(self.knows_cancelled, stops)) if day.cancelled and trip.has_pickups else ()
+        )
+        return trip.load_for(stops, known, day.orderless)
 
     def knows_cancelled(self, site: int) -> bool:
         return self.day.cancelled.get(site, math.inf) <= self.clock
