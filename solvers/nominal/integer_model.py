@@ -1,61 +1,49 @@
-"""A scenario's nominal model in the whole numbers that PyVRP takes.
-
-Loads and times are rounded up and limits down, so whatever PyVRP finds feasible is feasible.
-"""
+"""A day as PyVRP's data, and its routes as ours."""
 
 from typing import Any
 
 import numpy as np
 import pyvrp
 
-from scenarios.compiled import Floats, Ints
+from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
-
-# PyVRP's penalties per unit of load or time lie within fixed bounds. These magnitudes keep the
-# useful penalties within them, whatever units the scenario has.
-_TYPICAL_LEG_COST = 1e6
-_UNLIMITED = np.iinfo(np.int64).max
+from solvers.nominal import units
+from solvers.nominal.reserves import Day, is_timed
 
 
 class IntegerModel:
-    """`room` is how much each vehicle type may be planned to carry."""
+    """`data` is for PyVRP. Each type of vehicle has a depot of its own there, for its loading."""
 
-    def __init__(self, scenario: Scenario, room: Floats) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, day: Day) -> None:
+        self._scenario, self._day = scenario, day
         self._kinds = [kind for kind, vehicle in enumerate(scenario.fleet) if vehicle.count != 0]
-        room = np.minimum(room, scenario.nominal_total)
-        self._load_scale = _decimal_scale(room.max())
-        service = scenario.nominal_service
-        timed = scenario.has_windows or scenario.has_shifts
-        self._time_scale = _decimal_scale(10 * (scenario.duration.mean() + service.mean()))
+        self._room = np.minimum(day.room, scenario.nominal_total)
+        self._load_scale = units.decimal_scale(self._room.max())
+        self._time_scale = 0.0
+        if is_timed(scenario):
+            stop = units.typical_leg(scenario.duration) + scenario.nominal_service.mean()
+            self._time_scale = units.decimal_scale(10 * stop)
         rates = sorted({scenario.fleet[kind].distance_cost for kind in self._kinds})
-        fixed = max(vehicle.fixed_cost for vehicle in scenario.fleet)
-        typical = max(scenario.distance.mean() * rates[-1], fixed / 100)
-        self._cost_scale = _TYPICAL_LEG_COST / typical if typical > 0 else 1.0
-        costs: list[Any] = [
-            np.rint(scenario.distance * (rate * self._cost_scale)).astype(np.int64)
-            for rate in rates
-        ]
-        durations: Any = _up(scenario.duration * (self._time_scale if timed else 0))
+        fixed = layout_of(scenario).vehicles.fixed_cost
+        scale = units.cost_scale(units.typical_leg(scenario.distance) * rates[-1], fixed.max())
+        self._fixed = units.whole_prices(fixed * scale)
+        costs: list[Any] = [units.nearest(scenario.distance * (rate * scale)) for rate in rates]
+        minutes = scenario.duration * (day.stretch * self._time_scale)
+        durations: Any = units.up(np.minimum(minutes, units.LONGEST_DRIVE))
         self.data = pyvrp.ProblemData(
             locations=[pyvrp.Location(0, 0) for _ in scenario.ids],
-            clients=[self._client(site, service[site] * timed) for site in scenario.customers],
-            depots=[pyvrp.Depot(site) for site in range(scenario.depot_count)],
-            vehicle_types=[self._vehicle(kind, room[kind], rates) for kind in self._kinds],
+            clients=[self._client(site) for site in scenario.customers],
+            depots=[self._depot(kind) for kind in self._kinds],
+            vehicle_types=[self._vehicle(kind, rates) for kind in self._kinds],
             distance_matrices=costs,
             duration_matrices=[durations] * len(rates),
         )
 
-    def tours(self, solution: pyvrp.Solution) -> list[Tour]:
+    def tour(self, route: pyvrp.Route) -> Tour:
         first = self._scenario.depot_count
-        return [
-            Tour(
-                np.array([first + each.idx for each in route if each.is_client()], dtype=np.int64),
-                self._kinds[route.vehicle_type()],
-            )
-            for route in solution.routes()
-        ]
+        stops = np.array([first + each.idx for each in route if each.is_client()], dtype=np.int64)
+        return Tour(stops, self._kinds[route.vehicle_type()])
 
     def solution(self, tours: list[Tour]) -> pyvrp.Solution | None:
         """None if the tours take vehicles that there are not."""
@@ -73,50 +61,41 @@ class IntegerModel:
         except (ValueError, RuntimeError):
             return None
 
-    def _client(self, site: int, service: float) -> pyvrp.Client:
-        scenario = self._scenario
-        opens = int(_up(scenario.earliest[site] * self._time_scale))
-        closes = self._time_limit(scenario.latest[site])
+    def _client(self, site: int) -> pyvrp.Client:
+        scenario, day = self._scenario, self._day
+        closes = self._time_limit(day.latest[site])
         return pyvrp.Client(
             site,
-            delivery=[int(_up(scenario.demand[site] * self._load_scale))],
-            pickup=[int(_up(scenario.pickup[site] * self._load_scale))],
-            service_duration=int(_up(service * self._time_scale)),
-            tw_early=min(opens, closes),
+            delivery=[int(units.up(scenario.demand[site] * self._load_scale))],
+            pickup=[int(units.up(scenario.pickup[site] * self._load_scale))],
+            service_duration=self._time(day.service[site]),
+            tw_early=min(self._time(day.earliest[site]), closes),
             tw_late=closes,
         )
 
-    def _vehicle(self, kind: int, room: float, rates: list[float]) -> pyvrp.VehicleType:
-        scenario = self._scenario
+    def _depot(self, kind: int) -> pyvrp.Depot:
+        loading = self._time(self._day.loading[kind])
+        return pyvrp.Depot(self._scenario.fleet[kind].depot, service_duration=loading)
+
+    def _vehicle(self, kind: int, rates: list[float]) -> pyvrp.VehicleType:
+        scenario, day, room = self._scenario, self._day, self._room[kind]
         vehicle, customers = scenario.fleet[kind], len(scenario.customers)
-        rounded_total = _up(np.append(scenario.demand, scenario.pickup) * self._load_scale).sum()
         holds_all = room >= scenario.nominal_total
-        closes = self._time_limit(scenario.latest[vehicle.depot])
+        closes = self._time_limit(day.finish[kind])
         return pyvrp.VehicleType(
             num_available=min(vehicle.count or customers, customers),
-            capacity=[int(rounded_total if holds_all else _down(room * self._load_scale))],
-            start_depot=vehicle.depot,
-            end_depot=vehicle.depot,
-            fixed_cost=round(vehicle.fixed_cost * self._cost_scale),
-            tw_early=min(int(_up(vehicle.start * self._time_scale)), closes),
+            capacity=[int(units.down(np.inf if holds_all else room * self._load_scale))],
+            start_depot=self._kinds.index(kind),
+            end_depot=self._kinds.index(kind),
+            fixed_cost=int(self._fixed[kind]),
+            tw_early=min(self._time(day.start[kind]), closes),
             tw_late=closes,
-            shift_duration=self._time_limit(vehicle.shift),
+            shift_duration=self._time_limit(day.shift[kind]),
             profile=rates.index(vehicle.distance_cost),
         )
 
+    def _time(self, minutes: float) -> int:
+        return int(units.up(minutes * self._time_scale))
+
     def _time_limit(self, minutes: float) -> int:
-        scaled = minutes * self._time_scale
-        return int(_down(scaled)) if scaled < 1e18 else _UNLIMITED
-
-
-def _decimal_scale(size: float) -> float:
-    """The power of ten that gives `size` seven digits, so that decimal inputs stay exact."""
-    return 10.0 ** (6 - np.floor(np.log10(size))) if size > 0 else 1.0
-
-
-def _up(values: Floats | float) -> Ints:
-    return np.ceil(np.asarray(values) - 1e-6).astype(np.int64)
-
-
-def _down(values: Floats | float) -> Ints:
-    return np.floor(np.asarray(values) + 1e-6).astype(np.int64)
+        return units.limit(minutes * self._time_scale) if minutes < np.inf else units.UNLIMITED

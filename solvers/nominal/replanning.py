@@ -12,28 +12,24 @@ from scenarios.compiled import Floats
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share, validated
-from scenarios.tours import tours_of
-from solvers.nominal.deterministic import Deterministic, route_nominally
-from solvers.protocol import Effort, Solution, Solver, usual_seconds
+from solvers.nominal.deterministic import Deterministic
 
 
-class Replan(Solver):
-    """Plans each morning on nominal amounts, the backlog and the cancellations known by then."""
+class Replan(Deterministic):
+    """Plans each morning on nominal amounts, the backlog and the cancellations known by then.
 
-    support = Deterministic.support
+    Attributes:
+        daily_iterations: Of PyVRP, each morning, from the usual routes.
+        reserve: The share of capacity held back.
+    """
 
     foresees: ClassVar[bool] = False
 
     daily_iterations: Count = 100
-    reserve: Annotated[Share, Field(lt=1)] = 0.0  # The share of capacity held back.
+    reserve: Annotated[Share, Field(lt=1)] = 0.0
 
     def room(self, scenario: Scenario) -> Floats:
         return scenario.planning_room * (1 - self.reserve)
-
-    def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        tours = tours_of(scenario, start) if start else None
-        effort = effort.or_default(usual_seconds(scenario))
-        return route_nominally(scenario, self.room(scenario), effort, tours)
 
 
 class Foresight(Replan):
