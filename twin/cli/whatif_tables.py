@@ -35,7 +35,8 @@ def print_study(study: Study) -> None:
         out.print(f"{row.case} ({row.status}): {reason}", style="yellow")
     if len(reasons) > _MOST_REASONS:
         out.print(f"{len(reasons) - _MOST_REASONS:,} more are in --json and --out.", style="yellow")
-    out.print(f"{legend} ± gives 95% intervals.", style="dim")
+    noise = ", with the search's noise for re-plans" * bool(study.replanning["search_noise"].any())
+    out.print(f"{legend} ± gives 95% intervals{noise}.", style="dim")
     out.print(study.verdict, style="bold")
 
 
@@ -54,7 +55,8 @@ def _print_cases(study: Study) -> str:
         rows = []
         for number, (case, both) in enumerate(own.groupby("case", sort=False)):
             kept, *anew = (row for _, row in both.iterrows())
-            row = [str(case), _cost(kept), _estimate(kept, "change", True) if number else "–"]
+            change = _estimate(kept, "change", True) if number else "–"
+            row = [str(case), _cost(kept), change + "†" * bool(kept["mending_saves"] > 0)]
             if anew:
                 saving = values.loc[case, name] if (case, name) in values.index else None
                 routes = (label_of(each["routes"]).replace("nan", "–") for each in (kept, *anew))
@@ -65,7 +67,12 @@ def _print_cases(study: Study) -> str:
         rest = ["Re-plan", "Saves", "Routes"] if len(values) else ["Unmet", "Failures"]
         _show([str(name), "Keep", "Against base", *rest], rows)
     beyond = (study.table["within_limits"] == False).any()  # noqa: E712
-    return "Mean daily costs." + " * Beyond the limits on a nominal day." * bool(beyond)
+    merged = (study.table["mending_saves"] > 0).any()
+    return (
+        "Mean daily costs."
+        + " * Beyond the limits on a nominal day." * bool(beyond)
+        + " † Merged routes, which today's fleet could drive too." * bool(merged)
+    )
 
 
 def _print_tornado(study: Study) -> str:

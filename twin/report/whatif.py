@@ -100,7 +100,7 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
             row += [
                 Cell(number(each.cost), _margin(each.cost_low, each.cost_high)),
                 Cell(signed(each.change), _margin(each.change_low, each.change_high)),
-                Cell(number(each.routes), "" if each.within_limits else "over limits"),
+                Cell(number(each.routes), _remark(each.within_limits, each.mending_saves > 0)),
                 Cell(percent(each.unmet_share, 2)),
             ]
         if gains:
@@ -113,11 +113,19 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
         rows.append(row)
     header += [Cell("Re-planning saves", "a day")] if gains else []
     caption = "Every case drove the same days, and ± gives 95% intervals."
+    if replanning["search_noise"].any():
+        caption += " Those of re-planning include the search's noise."
+    if (table["mending_saves"] > 0).any():
+        caption += " Merged routes owe a saving to the merging: today's fleet could drive them too."
     if len(pairs) > _MOST_ROWS:
         caption += (
             f" These are the first {_MOST_ROWS} rows of {len(pairs):,}; the workbook has all."
         )
     return Panel("Every case", caption, TextTable(header, rows, text_columns=2), wide=True)
+
+
+def _remark(within_limits: bool, merged: bool) -> str:
+    return ", ".join(["merged"] * merged + ["over limits"] * (not within_limits))
 
 
 def _margin(low: float, high: float) -> str:

@@ -26,9 +26,13 @@ def no_exports(monkeypatch):
 def performed(monkeypatch):
     """The keys of the cases that are worked out, rather than read back."""
     keys, call = [], tasks.CaseTask.__call__
-    monkeypatch.setattr(
-        tasks.CaseTask, "__call__", lambda task, desk: keys.append(task.key) or call(task, desk)
-    )
+
+    def counted(task, state):
+        if "planning" not in task.world.given:  # Those only try what lifting max_fill would save.
+            keys.append(task.key)
+        return call(task, state)
+
+    monkeypatch.setattr(tasks.CaseTask, "__call__", counted)
     return keys
 
 

@@ -68,7 +68,7 @@ def once_under_way(act):
     waiting = [act]
 
     def progress(task, done):
-        if task.startswith("3 of 17 cases") and waiting:
+        if task.startswith("3 of 16 cases") and waiting:
             waiting.pop()()
 
     return progress, waiting
@@ -97,7 +97,7 @@ def test_a_stopped_study_resumes_and_leaves_no_worker(blow, scenario, alone, tmp
     )
     command = [sys.executable, "-c", start, "whatif", scenario, *FLAGS, "--workers=2"]
     with subprocess.Popen([*command, "--out", tmp_path], stderr=subprocess.PIPE, text=True) as run:
-        until(lambda: run.poll() is not None or len(list(tmp_path.glob("cases/[!.]*"))) >= 6)
+        until(lambda: run.poll() is not None or len(list(tmp_path.glob("cases/[!.]*"))) >= 10)
         workers = psutil.Process(run.pid).children()
         run.send_signal(blow)
         assert "Traceback" not in run.communicate()[1]

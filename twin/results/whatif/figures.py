@@ -12,9 +12,10 @@ from scenarios.files.plans.formats import plan_to_json
 from scenarios.tours import tours_of, violations
 from twin.results.comparison import Comparison
 from twin.results.run import Run
-from twin.results.statistics import estimate, risk_scores
+from twin.results.statistics import Estimate, estimate, risk_scores
 
 Json = dict[str, Any]
+PlanId = tuple[int, str]  # A strategy's number, and a mode.
 
 MODES = ("keep", "replan")
 MEASURES = {
@@ -35,9 +36,13 @@ class DailyCosts(NamedTuple):
     def of(cls, run: Run) -> "DailyCosts":
         return cls(run.daily().copy(), run.batch)
 
-    def less(self, other: "DailyCosts") -> Json:
-        batch = math.lcm(self.batch, other.batch)
-        return estimate(self.daily - other.daily, batch=batch).to_json()
+    def less(self, other: "DailyCosts", noise: float = 0.0) -> Json:
+        """The paired difference. Its interval takes in the `noise` of a search too."""
+        days = estimate(self.daily - other.daily, batch=math.lcm(self.batch, other.batch))
+        if not noise:
+            return days.to_json()
+        margin = math.hypot(days.margin, noise)
+        return Estimate(days.mean, days.mean - margin, days.mean + margin).to_json()
 
 
 def failure(error: Exception) -> Json:
@@ -50,7 +55,8 @@ def failure(error: Exception) -> Json:
 def blank_case(outcome: Json) -> Json:
     """Every field of a case, around whatever it has come to."""
     empty: Json = {"status": None, "message": None, "baseline": None, "recommended": None}
-    return empty | {"notes": [], "strategies": [], "keep": [], "replan": []} | outcome
+    lists: Json = {"notes": [], "strategies": [], "keep": [], "replan": []}
+    return empty | lists | {"same_as_base": False} | outcome
 
 
 def entries_of(case: Json) -> list[tuple[str, Json]]:
@@ -58,8 +64,8 @@ def entries_of(case: Json) -> list[tuple[str, Json]]:
     return [(mode, entry) for mode in MODES for entry in case[mode]]
 
 
-def run_figures(run: Run, base: DailyCosts | None) -> Json:
-    """As `simulate` gives them, with the plan and the change against the base."""
+def run_figures(run: Run) -> Json:
+    """As `simulate` gives them, with the plan."""
     method = {key: each for key, each in run.plan.method.items() if key != "convergence"}
     return (
         {"status": "ok"}
@@ -68,27 +74,39 @@ def run_figures(run: Run, base: DailyCosts | None) -> Json:
             "routes": len(run.plan.routes),
             "policy": run.scenario.settings.policy.model_dump(include={"recourse", "repair"}),
             "within_limits": not violations(run.scenario, tours_of(run.scenario, run.plan)),
-            "cost_change": base and DailyCosts.of(run).less(base),
+            "overloaded": _overloaded(run),
+            "risk": float(_risk_scores(run).daily.mean()),
             "service": _service(run),
             "plan": plan_to_json(replace(run.plan, method=method)),
         }
     )
 
 
-def comparison_figures(comparison: Comparison, modes: list[str]) -> Json:
+def comparison_figures(comparison: Comparison, modes: list[str], noises: list[float]) -> Json:
     """As `compare` gives them, with each strategy's lead by the scenario's risk measure."""
-    planning, first = comparison.scenario.settings.planning, comparison.runs[0]
-    scores = [
-        risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
-        for run in comparison.runs
-    ]
+    scores = [_risk_scores(run) for run in comparison.runs]
+    noises = [0.0, *(math.hypot(noises[0], own) for own in noises[1:])]
     result = comparison.to_json()
     result["strategies"] = [
-        _slim(entry)
-        | {"mode": mode, "risk_difference": estimate(own - scores[0], batch=first.batch).to_json()}
-        for entry, mode, own in zip(result["strategies"], modes, scores, strict=True)
+        _slim(entry) | {"mode": mode, "risk_difference": own.less(scores[0], noise)}
+        for entry, mode, own, noise in zip(result["strategies"], modes, scores, noises, strict=True)
     ]
     return result
+
+
+def _risk_scores(run: Run) -> DailyCosts:
+    planning = run.scenario.settings.planning
+    scores = risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
+    return DailyCosts(scores, run.batch)
+
+
+def _overloaded(run: Run) -> bool:
+    """Whether the plan breaks a limit that a higher `planning.max_fill` would lift."""
+    scenario, settings = run.scenario, run.scenario.settings
+    planning = settings.planning.model_copy(update={"max_fill": math.inf})
+    lifted = replace(scenario, settings=settings.model_copy(update={"planning": planning}))
+    tours = tours_of(scenario, run.plan)
+    return len(violations(scenario, tours)) > len(violations(lifted, tours))
 
 
 def _slim(entry: Json) -> Json:
@@ -99,7 +117,7 @@ def _service(run: Run) -> Json:
     ordered = float(run.daily("ordered").mean()) or 1.0
     troubles = [run.daily(name) > 0 for name in ("failures", "unmet", "overtime", "lateness")]
     daily = {
-        "first_time": 1 - np.maximum(run.daily("short"), run.daily("unmet")) / ordered,
+        "first_time": 1 - (run.daily("ordered") - run.daily("first_time")) / ordered,
         "delivered": 1 - run.daily("unmet") / ordered,
         "clean_days": 1.0 - np.any(troubles, axis=0),
     }

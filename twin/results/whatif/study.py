@@ -13,8 +13,8 @@ from scenarios.scenario import Scenario
 from solvers.registry import PLANNED_WITHOUT
 from twin.results.run import RESULT_FORMAT
 from twin.results.whatif.figures import MODES, Json, blank_case
+from twin.results.whatif.notes import case_notes
 from twin.results.whatif.tables import metrics_table, replanning_table, results_table, routes_table
-from twin.results.whatif.wording import case_notes
 
 _ANSWER_FILES = {"sensitivity": "sensitivity", "break-even": "break_even", "fleet": "fleet"}
 
@@ -118,8 +118,8 @@ class Study:
     def verdict(self) -> str:
         """The answer, in words."""
         if not self.complete:
-            done = sum(case["status"] != "pending" for case in self._cases)
-            return f"This study stopped after {done} cases. The same command resumes it."
+            done = sum(case["status"] != "pending" for case in self._cases[1:])
+            return f"This study stopped after {done} of its cases. The same command resumes it."
         return self._record["verdict"]
 
     @property

@@ -11,9 +11,12 @@ from twin.results.whatif.values import label_of
 _RESULTS = (
     *("strategy", "mode", "status", "routes", "within_limits", "planned_cost"),
     *("cost", "cost_low", "cost_high", "cvar", "worst", "unmet_share", "failures"),
-    *("change", "change_low", "change_high", "message"),
+    *("change", "change_low", "change_high", "message", "mending_saves"),
 )
-_REPLANNING = ("strategy", "keep", "replan", "value", "value_low", "value_high", "moved")
+_REPLANNING = (
+    *("strategy", "keep", "replan", "value", "value_low", "value_high"),
+    *("moved", "search_noise"),
+)
 _STOP = ("route", "vehicle", "stop", "customer")
 _SUMMARY = ("mean", "low", "high", "std", "cvar", "worst")
 _NOT_NUMBERS = ("strategy", "mode", "status", "message", "within_limits", "metric")
@@ -51,7 +54,7 @@ def replanning_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataF
         _heading(case, keys)
         | {"strategy": kept["name"], "keep": _cost(kept), "replan": _cost(anew)}
         | spread_out("value", anew.get("replanning_value"))
-        | {"moved": anew.get("moved")}
+        | {name: anew.get(name) for name in ("moved", "search_noise")}
         for case in cases
         for kept, anew in zip(case["keep"], case["replan"], strict=False)
     ]

@@ -16,8 +16,8 @@ from twin.results.whatif.tables import spread_out
 from twin.results.whatif.values import name_of, takes_whole_numbers
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, StrategyChoice
-from twin.studies.whatif.runner import RunSettings, StudyRunner
+from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
+from twin.studies.whatif.runner import StudyRunner
 
 _FIRST_POINTS = 5
 _MOST_ROUNDS = 8

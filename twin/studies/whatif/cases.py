@@ -1,67 +1,34 @@
-"""From a case's changes to what a worker needs, refusing slips before any time is spent."""
+"""What a study is asked: its cases, its strategies, and how to run them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError
-from scenarios.load.edits import edited, split_changes
-from scenarios.overrides import overridden
+from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.settings import Settings
-from scenarios.settings.base import validated
-from scenarios.sources import Sources
+from solvers.protocol import Effort, Progress
 from solvers.registry import SOLVERS, solver_named
-from solvers.replay.blocks import REPLAY
-from twin.engines.events.engine import replication_length
-from twin.storage.digests import digest, world_digest
-from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS
+from twin.results.whatif.figures import Json, PlanId
 from twin.studies.strategies import USUAL_SOLVERS, Candidate, StrategyLike, candidates_of
 from twin.studies.whatif.planning import StudyStrategy
-from twin.studies.whatif.worker_state import CaseInputs
 
 
 class Case(NamedTuple):
     name: str
     changes: Mapping[str, Any]
+    plans: Mapping[PlanId, Plan | Json] = {}  # To drive, in place of mending or searching.
 
 
-class CaseScenarios:
-    """Makes the cases' scenarios. Only the tables stay in memory, each version once."""
+class RunSettings(NamedTuple):
+    """How a study is run, whatever it asks."""
 
-    def __init__(self, base: Scenario) -> None:
-        self.base = base
-        self._own = digest(base.sources)
-        self.tables: dict[str, Sources] = {self._own: base.sources}
-
-    def made(self, case: Case) -> tuple[CaseInputs, Scenario] | InputError:
-        """An unknown key, id or value is raised; a scenario that cannot be built is returned."""
-        try:
-            keys, edits = split_changes(case.changes)
-            try:
-                changed = self.base.changed(keys)
-            except InputError as error:
-                validated(Settings, overridden(self.base.given, keys), self.base.origin)
-                return error
-            scenario = edited(changed, edits)
-        except InputError as error:
-            reason = str(error).removeprefix("case: ").removeprefix(f"{self.base.origin}: ")
-            raise InputError(f"{self.base.origin}, case '{case.name}': {reason}") from None
-        same = changed.sources is self.base.sources
-        tables = self._own if same else digest(changed.sources)
-        self.tables.setdefault(tables, changed.sources)
-        given = {key: each for key, each in changed.given.items() if key != "case"}
-        return CaseInputs(
-            world_digest(tables, changed.settings, edits), tables, given, edits
-        ), scenario
-
-
-def usual_days(scenario: Scenario, on_events: bool) -> int:
-    """As many as `compare` would run. A study takes the least over its cases, for them all."""
-    if scenario.history is not None and scenario.replays_history:
-        return scenario.history.shape[1]
-    if on_events or REPLAY.refused(scenario):
-        return max(USUAL_EVENT_DAYS, 10 * replication_length(scenario))
-    return USUAL_DAYS
+    effort: Effort
+    days: int | None
+    engine: str
+    cluster: str | None
+    out: str | Path | None
+    progress: Progress
 
 
 class StrategyChoice(NamedTuple):
@@ -113,22 +80,3 @@ class StrategyChoice(NamedTuple):
                 solver_named(solver, options)
         rules = candidate.scenario.settings.policy.model_dump(include={"recourse", "repair"})
         return StudyStrategy(candidate.name, solver, options, plan, rules, candidate.policy)
-
-
-def history_notes(base: Scenario, case: Scenario) -> Iterator[str]:
-    if base.history is not None and case.history is None:
-        yield (
-            "The base draws its days from the history, and some cases from a distribution, so "
-            "their changes include that. Give the base a demand.distribution to compare alike."
-        )
-
-
-def rule_notes(
-    base: Scenario, case: Scenario, strategies: Sequence[StudyStrategy]
-) -> Iterator[str]:
-    """A strategy's own rule outranks the scenario's, and so a case's."""
-    for strategy in strategies:
-        for key, own in strategy.rules.items():
-            usual, wanted = (getattr(each.settings.policy, key) for each in (base, case))
-            if wanted not in (usual, own):
-                yield f"{strategy.name} sets its own {key}, so policy.{key} has no effect on it."

@@ -19,8 +19,8 @@ from twin.results.whatif.tables import spread_out
 from twin.results.whatif.values import name_of
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, StrategyChoice
-from twin.studies.whatif.runner import RunSettings, StudyRunner
+from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
+from twin.studies.whatif.runner import StudyRunner
 
 _SLACKS = (1.02, 1.08, 1.2)  # Over the fill at which the orders would only just fit.
 

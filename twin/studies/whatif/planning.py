@@ -22,8 +22,6 @@ from solvers.registry import make_plan, solver_named
 from solvers.replay.blocks import Replay
 from twin.engines.events.policy import Policy
 
-MOST_SETTLING_ROUNDS = 3
-
 
 class StudyStrategy(NamedTuple):
     """A strategy apart from any scenario. `solver` re-plans, even where a `plan` is given."""
@@ -34,6 +32,11 @@ class StudyStrategy(NamedTuple):
     plan: Plan | None
     rules: dict[str, Any]  # The keys of [policy] that a strategy may set.
     policy: Policy | None
+
+    @property
+    def identity(self) -> "StudyStrategy":
+        """Without the object that a user's policy is, which has no digest."""
+        return self._replace(policy=None)
 
     def world(self, scenario: Scenario) -> Scenario:
         """The scenario under this strategy's policy."""

@@ -23,8 +23,8 @@ from twin.results.whatif.values import (
 )
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, StrategyChoice
-from twin.studies.whatif.runner import RunSettings, StudyRunner
+from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
+from twin.studies.whatif.runner import StudyRunner
 
 _INPUTS = (
     *("demand.scale", "demand.cv", "demand.spread", "demand.correlation"),
@@ -156,9 +156,17 @@ def _verdict(rows: list[Json], base: Json) -> str:
     if not (telling := [row for row in rows if row["swing"] > 0]):
         return "None of these inputs moves the cost."
     first, *others = telling
+    effects = [
+        f"at {label_of(first[f'{end}_value'])} a day costs {_more_or_less(change)}"
+        for end in (("low", "high") if first["low_value"] != first["high_value"] else ("low",))
+        if (change := first[f"at_{end}"]) is not None
+    ]
     then = f" Next: {listing(row['key'] for row in others[:2])}." if others else ""
     return (
-        f"{first['key']} matters most: from {label_of(first['low_value'])} to "
-        f"{label_of(first['high_value'])} it moves the daily cost of today's plan by "
-        f"{amount(first['swing'])}.{then}"
+        f"{first['key']} matters most on today's routes, with a swing of {amount(first['swing'])}"
+        f"{': ' * bool(effects)}{', and '.join(effects)}.{then}"
     )
+
+
+def _more_or_less(change: float) -> str:
+    return f"{amount(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"

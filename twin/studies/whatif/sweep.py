@@ -14,11 +14,12 @@ from scenarios.settings.base import validated
 from solvers.protocol import Progress, silent
 from twin.results.whatif.study import Study
 from twin.results.whatif.values import MOST_CASES, name_of, values_of
-from twin.results.whatif.wording import verdict_on
+from twin.results.whatif.verdict import verdict_on
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, StrategyChoice
-from twin.studies.whatif.runner import RunSettings, StudyRunner
+from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
+from twin.studies.whatif.max_fill import cost_of_max_fill
+from twin.studies.whatif.runner import StudyRunner
 
 # Changes by the case's name; or names of the scenario's cases, and the keys of [[case]] tables.
 Cases = Mapping[str, Mapping[str, Any]] | Sequence[str | Mapping[str, Any]]
@@ -73,7 +74,9 @@ def what_if(
     choice = StrategyChoice(strategies, options, replan, single=False)
     settings = RunSettings(effort, days, engine, cluster, out, progress)
     with StudyRunner("what-if", world, list(vary or ()), choice, settings) as runner:
-        return runner.concluded(verdict_on(runner.run(wanted)))
+        runner.run(wanted)
+        lifted = cost_of_max_fill(runner, world, wanted) if replan else {}
+        return runner.concluded(verdict_on(runner.cases, lifted), lifted and {"max_fill": lifted})
 
 
 def _named(scenario: Scenario, given: Cases | None) -> list[Case]:

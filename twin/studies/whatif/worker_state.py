@@ -22,7 +22,13 @@ class CaseInputs(NamedTuple):
     tables: str
     given: Mapping[str, Any]
     edits: Edits
+    counts: tuple[float, ...]  # Of each type of vehicle.
+    but_for_counts: str  # A digest, which cases share if they differ in nothing else.
     strategies: tuple[StudyStrategy, ...] = ()
+
+    @property
+    def identity(self) -> list[Any]:
+        return [self.key, *(strategy.identity for strategy in self.strategies)]
 
 
 @dataclass

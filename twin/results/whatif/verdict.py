@@ -1,0 +1,140 @@
+"""What the cases of a study come to, in words. Each figure is one that its tables show."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from twin.results.verdict import amount
+from twin.results.whatif.figures import Json
+from twin.results.whatif.tables import replanning_table, results_table
+
+_ROUNDING = 1e-9
+_TROUBLES = {
+    "infeasible": "No plan within the limits",
+    "partial": "No plan for some strategies",
+    "failed": "Failed",
+}
+
+
+def verdict_on(results: Sequence[Json], max_fill: Json) -> str:
+    """`results` begin with the base. `max_fill` is what lifting that limit was found to save."""
+    base, cases = results[0], [case for case in results[1:] if not case["same_as_base"]]
+    if not cases:
+        return " ".join(["No case differs from the base.", *_replanning(base, [])])
+    parts = [_keeping(cases), _replanning(base, cases), _dearer_replans(cases)]
+    parts += [_troubles(results), _limit(max_fill)]
+    return " ".join(sentence for part in parts for sentence in part)
+
+
+def _keeping(cases: list[Json]) -> Iterator[str]:
+    """The cheapest and the dearest case, for the first strategy that has figures."""
+    table = results_table(cases, {})
+    kept = table[table["mode"] == "keep"].dropna(subset="change")
+    if kept.empty:
+        return
+    own = kept[kept["strategy"] == kept["strategy"].iloc[0]]
+    whose = f" ({own['strategy'].iloc[0]})" if table["strategy"].nunique() > 1 else ""
+    by_mending = own["mending_saves"] > _ROUNDING * own["cost"]
+    if len(plain := own[~by_mending | (own["change"] >= 0)]):
+        ends = [plain.loc[at] for at in (plain["change"].idxmin(), plain["change"].idxmax())]
+        low, high = map(_change, ends)
+        if low == high:
+            each = "in each case" if len(plain) == len(cases) else f"with {_some(plain['case'])}"
+            subject = f"with {ends[0]['case']}" if len(plain) == 1 else each
+            yield f"On today's routes{whose}, a day {subject} costs {low} the base."
+        else:
+            yield (
+                f"On today's routes{whose}, a day costs from {low} the base, with "
+                f"{ends[0]['case']}, to {high} it, with {ends[1]['case']}."
+            )
+    if len(merged := own[by_mending]):
+        best = merged.loc[merged["mending_saves"].idxmax()]
+        yield (
+            f"Fewer vehicles save nothing in themselves{whose}: with {_some(merged['case'])}, "
+            f"routes had to be merged or moved, which happens to cut up to "
+            f"{amount(best['mending_saves'])} a day, and today's fleet could drive those routes too"
+            f"{'' if best['within_limits'] else ', beyond the limits'}."
+        )
+
+
+def _change(row: pd.Series) -> str:
+    change, cost = row["change"], row["cost"]
+    if abs(change) <= _ROUNDING * cost:
+        return "the same as"
+    if row["change_low"] < 0 < row["change_high"]:
+        return "about the same as"
+    share = abs(change) / (cost - change) if cost > change else 0.0
+    said = f" ({share:.1%})" if share >= 0.0005 else ""
+    return f"{amount(abs(change))}{said} {'more' if change > 0 else 'less'} than"
+
+
+def _clear_gains(cases: list[Json]) -> pd.DataFrame:
+    gains = replanning_table(cases, {})
+    return gains[gains["value_low"] > _ROUNDING * gains["keep"]]
+
+
+def _saves(gains: pd.DataFrame) -> str:
+    best = gains.loc[gains["value"].idxmax()]
+    share = best["value"] / best["keep"]
+    return f"saves {best['strategy']} {amount(best['value'])} a day ({share:.1%})"
+
+
+def _replanning(base: Json, cases: list[Json]) -> Iterator[str]:
+    """What re-planning saves anyway is no effect of a change."""
+    if len(anyway := _clear_gains([base])):
+        yield f"With no change at all, re-planning {_saves(anyway)}."
+    gains = replanning_table(cases, {}).dropna(subset="value")
+    if len(sure := _clear_gains(cases)):
+        case = sure.loc[sure["value"].idxmax(), "case"]
+        share = f"in {sure['case'].nunique()} of {len(cases)} cases, and most " * (len(cases) > 1)
+        yield f"Re-planning pays {share}with {case}: it {_saves(sure)}."
+    elif len(gains):
+        clear = "clear " * bool((gains["value"] > _ROUNDING * gains["keep"]).any())
+        where = "In the cases, re-planning" if len(anyway) else "Re-planning"
+        yield f"{where} shows no {clear}saving over keeping the plan."
+    noise = gains["search_noise"]
+    if len(lucky := gains[(gains["value"] != 0) & (gains["value"].abs() <= noise)]):
+        yield (
+            f"Another seed alone can move a plan's cost by {amount(lucky['search_noise'].max())}, "
+            "so smaller differences are the search's noise; a longer search narrows it."
+        )
+
+
+def _dearer_replans(cases: list[Json]) -> Iterator[str]:
+    within_limits = {
+        kept["within_limits"]
+        for case in cases
+        for kept, anew in zip(case["keep"], case["replan"], strict=False)
+        if (saving := anew.get("replanning_value", {}).get("high")) is not None
+        and saving < -_ROUNDING * kept["metrics"]["cost"]["mean"]
+    }
+    if True in within_limits:
+        yield "Some re-plans cost more than keeping: their solver does not weigh all that happens."
+    if False in within_limits:
+        yield "Some kept routes cost less than a re-plan, but only by breaking the limits."
+
+
+def _troubles(cases: Sequence[Json]) -> Iterator[str]:
+    for status, words in _TROUBLES.items():
+        if names := [case["name"] for case in cases if case["status"] == status]:
+            yield f"{words}: {_some(names)}."
+
+
+def _limit(found: Json) -> Iterator[str]:
+    if not found:
+        return
+    does, less = "rules out", ""
+    if found["saving"] is not None:
+        does, less = "adds to the cost of", f", {amount(found['saving'])} less"
+    base = found["base_cost"]
+    yield (
+        f"The limit planning.max_fill = {found['limit']:g} {does} {found['case']}: with fuller "
+        f"routes allowed (max_fill = inf), {found['strategy']} re-plans it to "
+        f"{amount(found['cost'])} a day{less}"
+        + ("." if base is None else f", and the base to {amount(base)}.")
+    )
+
+
+def _some(names: Sequence[str] | pd.Series) -> str:
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return "; ".join(list(names)[:3]) + more

@@ -1,0 +1,157 @@
+"""Driving the plans of one case through the study's days, and setting them beside the base's."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from solvers.mending import mended
+from twin.results.comparison import Comparison
+from twin.results.run import Run
+from twin.results.whatif.figures import (
+    DailyCosts,
+    Json,
+    PlanId,
+    blank_case,
+    comparison_figures,
+    run_figures,
+)
+from twin.studies.simulate import run_together
+from twin.studies.simulation import Simulation
+from twin.studies.whatif.planning import StudyStrategy, moved_customers, same_routes
+from twin.studies.whatif.worker_state import WorkerState
+
+
+class Days(NamedTuple):
+    """The days that every case is driven through."""
+
+    count: int
+    seed: int
+    engine: str
+
+
+class Baseline(NamedTuple):
+    """What each case is measured against."""
+
+    scenario: Scenario
+    plans: dict[PlanId, Plan]
+    costs: dict[PlanId, DailyCosts]
+    noise: dict[int, float]  # How far the luck of a strategy's search can move a day's cost.
+
+
+class DrivenCase:
+    """The runs of a case's plans. A plan that could not be made is the JSON that says why."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        strategies: Sequence[StudyStrategy],
+        plans: Mapping[PlanId, Plan | Json],
+        days: Days,
+        state: WorkerState,
+    ) -> None:
+        self.scenario, self._strategies, self._plans = scenario, strategies, plans
+        self._worlds = [strategy.world(scenario) for strategy in strategies]
+        self._days, self._state = days, state
+        made = {which: plan for which, plan in plans.items() if isinstance(plan, Plan)}
+        driven_as = {which: _first_alike(which, made) for which in made}
+        distinct = list(dict.fromkeys(driven_as.values()))
+        driven = self._driven([(which[0], made[which]) for which in distinct])
+        runs = dict(zip(distinct, driven, strict=True))
+        self.runs = {which: replace(runs[driven_as[which]], plan=made[which]) for which in made}
+
+    def costs_of(self, number: int, plan: Plan) -> DailyCosts:
+        """Of another plan, under the rules of that strategy."""
+        same = (run for which, run in self.runs.items() if which[0] == number)
+        run = next((each for each in same if same_routes(each.plan, plan)), None)
+        return DailyCosts.of(run or self._driven([(number, plan)])[0])
+
+    def report(self, base: Baseline) -> Json:
+        result = blank_case({"status": "ok"})
+        for which, plan in self._plans.items():
+            entry = self._figures(which, base) if isinstance(plan, Plan) else plan
+            result[which[1]].append({"name": self._strategies[which[0]].name} | entry)
+        # What `compare` would run in this case: given plans as they are, and solvers anew.
+        chosen = [
+            (number, "replan" if each.plan is None and result["replan"] else "keep")
+            for number, each in enumerate(self._strategies)
+        ]
+        if shown := [which for which in chosen if which in self.runs]:
+            comparison = Comparison(self.scenario, tuple(self.runs[which] for which in shown))
+            noises = [base.noise.get(number, 0.0) * (mode == "replan") for number, mode in shown]
+            result |= comparison_figures(comparison, [mode for _, mode in shown], noises)
+        return result | _status(result["replan"] or result["keep"])
+
+    def _figures(self, which: PlanId, base: Baseline) -> Json:
+        (number, mode), run = which, self.runs[which]
+        costs, noise = DailyCosts.of(run), base.noise.get(number, 0.0) * (mode == "replan")
+
+        def luck(other: Plan) -> float:
+            return 0.0 if same_routes(run.plan, other) else noise
+
+        entry = run_figures(run) | {"cost_change": None}
+        if which in base.plans:
+            entry["cost_change"] = costs.less(base.costs[which], luck(base.plans[which]))
+        if mode == "replan":
+            entry["search_noise"] = noise
+            if kept := self.runs.get((number, "keep")):
+                entry["replanning_value"] = DailyCosts.of(kept).less(costs, luck(kept.plan))
+                entry["moved"] = moved_customers(kept.plan, run.plan)
+        elif which in base.plans and self._strategies[number].plan in (None, base.plans[which]):
+            entry["mending_saves"] = self._mending_saves(number, base, costs)
+        return entry
+
+    def _mending_saves(self, number: int, base: Baseline, costs: DailyCosts) -> float:
+        """What the routes that were changed for want of vehicles cost less than today's would."""
+        run = self.runs[number, "keep"]
+        if not run.plan.method.get("mended"):
+            return 0.0
+        ample = tuple(vehicle._replace(count=None) for vehicle in self.scenario.fleet)
+        today = base.plans[number, "keep"]
+        whole = mended(today, base.scenario, replace(self.scenario, fleet=ample))
+        return max(0.0, self.costs_of(number, whole).less(costs)["mean"])
+
+    def _driven(self, plans: Sequence[tuple[int, Plan]]) -> list[Run]:
+        simulations = [
+            Simulation(
+                self._strategies[number].name,
+                self._worlds[number],
+                plan,
+                self._days.seed,
+                workers=self._state.threads,
+                progress=self._state.progress,
+                policy=self._strategies[number].policy,
+            )
+            for number, plan in plans
+        ]
+        if simulations:
+            run_together(simulations, self._days.count, self._days.engine, None)
+        return [each.finished() for each in simulations]
+
+
+def baseline_of(base: DrivenCase, repeats: Mapping[int, Sequence[Plan]]) -> Baseline:
+    """The noise is twice the root mean square of what other seeds change in the base's cost."""
+    costs = {which: DailyCosts.of(run) for which, run in base.runs.items()}
+    noise = {}
+    for number, plans in repeats.items():
+        if plans and (usual := costs.get((number, "replan"))):
+            gaps = [base.costs_of(number, plan).less(usual)["mean"] for plan in plans]
+            noise[number] = 2 * math.hypot(*gaps) / math.sqrt(len(gaps))
+    plans_made = {which: run.plan for which, run in base.runs.items()}
+    return Baseline(base.scenario, plans_made, costs, noise)
+
+
+def _first_alike(which: PlanId, plans: Mapping[PlanId, Plan]) -> PlanId:
+    """A re-plan that changed nothing need not be driven again."""
+    kept = (which[0], "keep")
+    return kept if kept in plans and same_routes(plans[kept], plans[which]) else which
+
+
+def _status(entries: Sequence[Json]) -> Json:
+    troubles = [entry for entry in entries if entry["status"] != "ok"]
+    if not troubles:
+        return {"status": "ok"}
+    status = troubles[0]["status"] if len(troubles) == len(entries) else "partial"
+    return {"status": status, "message": troubles[0]["message"]}
