@@ -1,12 +1,7 @@
 """`twin compare`."""
 
-from typing import TYPE_CHECKING
-
 from twin.cli import options as flags
-from twin.cli.terminal import note, print_json, run_study
-
-if TYPE_CHECKING:
-    pass
+from twin.cli.terminal import run_study
 
 
 def command(
@@ -21,6 +16,7 @@ def command(
     threshold: flags.Threshold = None,
     time_limit: flags.TimeLimit = None,
     iterations: flags.Iterations = None,
+    repeats: flags.Repeats = 1,
     workers: flags.Workers = None,
     out: flags.OutFolder = None,
     events: flags.Events = False,
@@ -28,10 +24,6 @@ def command(
 ) -> None:
     """Plan, drive the plans through the same days, and compare."""
     comparison = run_study("compare", locals())
-    from twin.cli.tables import print_comparison
+    from twin.cli.comparison_tables import show_comparison
 
-    note([*comparison.scenario.notes, *comparison.notes])
-    if json:
-        print_json(comparison.to_json())
-    else:
-        print_comparison(comparison)
+    show_comparison(comparison, json)

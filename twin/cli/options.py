@@ -41,6 +41,9 @@ TimeLimit = Annotated[float | None, Option(help="Seconds for each solve, compili
 Iterations = Annotated[
     int | None, Option(help="Iterations for each solve. Unlike a time limit, this repeats exactly.")
 ]
+Repeats = Annotated[
+    int, Option(metavar="N", help="Solve with N seeds, to compare the solvers and not just plans.")
+]
 Workers = Annotated[int | None, Option(help="Cores to use. Default: all.")]
 OutFolder = Annotated[Path | None, Option("--out", metavar="DIR", help="Save the results here.")]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of a table.")]

@@ -1,12 +1,7 @@
 """`twin simulate`."""
 
-from typing import TYPE_CHECKING
-
 from twin.cli import options as flags
 from twin.cli.terminal import note, print_json, run_study
-
-if TYPE_CHECKING:
-    pass
 
 
 def command(

@@ -10,22 +10,11 @@ from rich.text import Text
 
 from twin.cli.terminal import console
 from twin.report.parts.words import counted
-from twin.results.comparison import Comparison
 from twin.results.run import LOW_IS_BAD, Run
 from twin.results.statistics import Estimate
 from twin.results.verdict import amount
 
 _ALWAYS_SHOWN = ("cost", "unmet_share", "failures")
-_SHOWN_IF_ANY = {
-    "overtime": "Overtime (min)",
-    "lateness": "Lateness (min)",
-    "on_time_share": "On time",
-    "utilisation": "Utilisation",
-    "dock_wait": "Waiting at docks (min)",
-    "backlog": "Backlog",
-    "breakdowns": "Breakdowns a day",
-    "driver_change_share": "See another driver",
-}
 _ROUTE_COLUMNS = {
     "used": "Out",
     "utilisation": "Busy",
@@ -69,9 +58,9 @@ def print_run(run: Run) -> None:
         if metric.worst or metric.mean or name in _ALWAYS_SHOWN:
             mostly = metric.quantiles["0.05" if name in LOW_IS_BAD else "0.95"]
             values = (metric.mean, metric.margin, metric.std, mostly, metric.cvar, metric.worst)
-            rows.append([name, *(_shown(name, value) for value in values)])
+            rows.append([name, *(shown(name, value) for value in values)])
     out = console()
-    out.print(_heading(run), style="bold")
+    out.print(heading(run), style="bold")
     out.print(
         f"{counted(len(run.plan.routes), 'route')}, planned cost {amount(run.planned_cost)}\n"
     )
@@ -96,68 +85,25 @@ def print_run(run: Run) -> None:
 def _print_rows(title: str, table: pd.DataFrame, titles: dict[str, str]) -> None:
     names = [name for name in titles if name in table and table[name].any()]
     rows = [
-        [str(key), *(_shown(name, row[name]) for name in names)] for key, row in table.iterrows()
+        [str(key), *(shown(name, row[name]) for name in names)] for key, row in table.iterrows()
     ]
     console().print()
     console().print(table_of([title, *(titles[name] for name in names)], rows))
 
 
-def print_comparison(comparison: Comparison) -> None:
-    """A column for each strategy, so that the usual few fit in 80 characters."""
-    out, first = console(), comparison.runs[0]
-    out.print(_heading(*comparison.runs), style="bold")
-    columns = [_figures(comparison, run) for run in comparison.runs]
-    across = max(1, (out.width - max(map(len, columns[0]))) // 18)
-    for start in range(0, len(columns), across):
-        names = [run.name for run in comparison.runs[start : start + across]]
-        shown = columns[start : start + across]
-        out.print()
-        out.print(
-            table_of(["", *names], [[key, *(each[key] for each in shown)] for key in shown[0]])
-        )
-    out.print(f"\n± gives 95% intervals. The baseline is {first.name}.", style="dim")
-    out.print(comparison.verdict, style="bold")
-
-
-def _figures(comparison: Comparison, run: Run) -> dict[str, str]:
-    cost, is_baseline = run.metrics["cost"], run.name == comparison.baseline
-    level = run.scenario.settings.planning.cvar_level
-    difference = with_margin(comparison.difference(run.name), signed=True)
-    figures = {
-        "Routes": str(len(run.plan.routes)),
-        "Planned cost": amount(run.planned_cost),
-        "Extra cost (Z_DR)": "–" if is_baseline else f"{comparison.extra_cost(run.name):+.2%}",
-        "Mean cost": with_margin(cost),
-        "Against the baseline": "–" if is_baseline else difference,
-        f"CVaR (worst {100 * (1 - level):g}%)": amount(cost.cvar),
-        "Worst day": amount(cost.worst),
-        "Unmet share (U_D, U_R)": _percent(run.metrics["unmet_share"].mean),
-        "Failures a day": f"{run.metrics['failures'].mean:.3f}",
-    }
-    for metric, title in _SHOWN_IF_ANY.items():
-        if metric in run.days and any(each.metrics[metric].mean for each in comparison.runs):
-            figures[title] = _shown(metric, run.metrics[metric].mean)
-    if run.threshold is not None:
-        figures[f"Days above {amount(run.threshold)}"] = _percent(
-            run.chance_above(run.threshold).mean
-        )
-    return figures
-
-
-def _shown(name: str, value: float) -> str:
+def shown(name: str, value: float) -> str:
     if not math.isfinite(value):
         return "–"
-    return _percent(value) if name.endswith("_share") or name in _SHARES else amount(value)
+    return f"{value:.2%}" if name.endswith("_share") or name in _SHARES else amount(value)
 
 
-def _percent(share: float) -> str:
-    return f"{share:.2%}"
-
-
-def _heading(*runs: Run) -> str:
+def heading(*runs: Run) -> str:
     first, engines = runs[0], " and ".join(sorted({run.engine for run in runs}))
     replications = f" in replications of {first.batch}" if first.batch > 1 else ""
+    basis = max((run.basis for run in runs), key=len)
+    drawn = f" drawn from {basis.replace(', held out', ' (held out)')}" if basis else ""
     return (
         f"{first.scenario.name}: {counted(len(first.scenario.customers), 'customer')}, "
-        f"{counted(len(first.days), 'day')}{replications}, seed {first.seed}, engine {engines}"
+        f"{counted(len(first.days), 'day')}{drawn}{replications}, "
+        f"seed {first.seed}, engine {engines}"
     )

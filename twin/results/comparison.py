@@ -1,17 +1,18 @@
 """A comparison: several strategies over the same days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel
 
 from scenarios.errors import suggestion
 from scenarios.features import OPERATIONS, features
 from scenarios.scenario import Scenario
 from twin.results.run import RESULT_FORMAT, Run
-from twin.results.statistics import Estimate, estimate
+from twin.results.statistics import Estimate
 from twin.results.verdict import Verdict, verdict_on
 
 DRIVER_CHANGES = "driver_change_share"
@@ -22,12 +23,30 @@ _CERTAIN = (
 )
 
 
+class Findings(BaseModel, frozen=True):
+    """What `compare` learnt beside the runs. A saved comparison also keeps its words here."""
+
+    caveats: tuple[str, ...] = ()  # For the verdict.
+    remarks: tuple[str, ...] = ()  # For the notes: how the comparison was made,
+    advice: tuple[str, ...] = ()  # and what might be cheaper still.
+    figures: dict[str, Any] = {}  # The JSON fields behind those sentences.
+    verdict: Verdict | None = None
+    notes: tuple[str, ...] | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Runs over the same days. `comparison["buffer"]` is that strategy's run."""
+    """Runs over the same days. `comparison["buffer"]` is that strategy's run.
+
+    Attributes:
+        scenario: The scenario, with its own policy.
+        runs: One for each strategy that has a plan. The first is the baseline.
+        findings: What `compare` learnt beside the runs; `verdict`, `notes` and `to_json` show it.
+    """
 
     scenario: Scenario
     runs: tuple[Run, ...]
+    findings: Findings = field(default_factory=Findings)
 
     def __repr__(self) -> str:
         return f"{self.table.to_string()}\n\n{self.verdict}"
@@ -40,6 +59,7 @@ class Comparison:
 
     @property
     def baseline(self) -> str:
+        """The name of the first strategy, against which the others are measured."""
         return self.runs[0].name
 
     @property
@@ -49,22 +69,41 @@ class Comparison:
 
     @property
     def decisive(self) -> bool:
+        """Whether the recommended strategy is ahead of every rival, allowing for their number."""
         return self._verdict.decisive
 
     @property
+    def contenders(self) -> list[str]:
+        """The strategies that these days cannot tell apart, best first; none if it is decisive."""
+        return list(self._verdict.contenders)
+
+    @property
     def verdict(self) -> str:
-        """The recommendation, in words."""
-        return self._verdict.sentence
+        """The recommendation in words: `ranking`, and then `caveats`."""
+        return " ".join([self.ranking, *self.caveats])
+
+    @property
+    def ranking(self) -> str:
+        """Which strategy is best and by how much, or which ones the days cannot tell apart."""
+        return self._verdict.ranking
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the ranking rests on: prices that were never set, and the luck of the search."""
+        return list(self._verdict.caveats)
 
     @property
     def notes(self) -> list[str]:
+        """Sentences on what to know before trusting the figures, and on what might cost less."""
+        if self.findings.notes is not None:
+            return list(self.findings.notes)
         varies = self.scenario.is_uncertain or features(self.scenario, OPERATIONS)
         notes = [] if varies else [_CERTAIN]
         by_run = {run.name: [*run.plan.method.get("notes", ()), *run.notes] for run in self.runs}
         for name, own in by_run.items():
             shared = [all(note in others for others in by_run.values()) for note in own]
             notes += [n if every else f"{name}: {n}" for n, every in zip(own, shared, strict=True)]
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys([*notes, *self.findings.remarks, *self.findings.advice]))
 
     def extra_cost(self, name: str) -> float:
         """Z_DR: by what share the planned cost is above the baseline's."""
@@ -73,8 +112,9 @@ class Comparison:
 
     def difference(self, name: str, other: str | None = None, metric: str = "cost") -> Estimate:
         """The paired difference of daily values, `name` less `other` (by default the baseline)."""
-        daily = self[name].daily(metric) - self[other or self.baseline].daily(metric)
-        return estimate(daily, batch=self[name].batch)
+        return (
+            self[name].sample(metric).less(self[other or self.baseline].sample(metric)).estimate()
+        )
 
     @property
     def table(self) -> pd.DataFrame:
@@ -100,6 +140,7 @@ class Comparison:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("strategy")
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin compare --json` prints."""
         strategies = [
             {"name": run.name}
             | run.to_json()
@@ -114,17 +155,22 @@ class Comparison:
             "baseline": self.baseline,
             "recommended": self.recommended,
             "decisive": self.decisive,
+            "contenders": self.contenders,
+            "days_to_settle": self._verdict.days_to_settle,
             "verdict": self.verdict,
             "notes": self.notes,
+            **self.findings.figures,
             "strategies": strategies,
         }
 
     def save(self, out: str | Path) -> None:
-        """Write the plans, the days, the logs and what repeats the run into a folder."""
-        self.runs[0].writer(
-            Path(out), "compare", self.scenario, self.runs, self.to_json(), self.table
-        )
+        """Write the plans, the days, the logs and what repeats the run into the folder `out`."""
+        said = self.findings.model_copy(update={"verdict": self._verdict, "notes": (*self.notes,)})
+        self.runs[0].writer(Path(out), Comparison(self.scenario, self.runs, said))
 
     @cached_property
     def _verdict(self) -> Verdict:
-        return verdict_on(self.runs, self.scenario.settings.planning)
+        if self.findings.verdict is not None:
+            return self.findings.verdict
+        verdict = verdict_on(self.runs, self.scenario.settings.planning)
+        return verdict._replace(caveats=verdict.caveats + self.findings.caveats)

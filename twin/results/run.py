@@ -7,24 +7,57 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
-from scenarios.compiled import Floats
+from scenarios.compiled import Floats, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.settings.base import Number
+from scenarios.tours import tours_of
 from twin.engines.events.engine import replication_length
-from twin.results.statistics import Estimate, Summary, chance_above, summary
+from twin.results.hazards import Hazard, hazards_of
+from twin.results.prices import Stake, stakes_of
+from twin.results.real_days import groupings_of, real_dates
+from twin.results.samples import RareEvent, Sample
+from twin.results.statistics import Estimate, Summary, chance_above, risk_scores, summary
 
 RESULT_FORMAT = 1
-LOW_IS_BAD = ("on_time_share", "utilisation")
+LOW_IS_BAD = ("on_time_share", "utilisation", "first_time")
+RISK = "risk"  # Stands for the scenario's risk measure, where a metric is asked for.
+
+
+class Doubts(BaseModel, frozen=True, allow_inf_nan=False):
+    """What a run's intervals allow for, beside the spread of its days."""
+
+    hazards: dict[str, Hazard] = {}
+    real_days: int | None = None  # How many different days of a history came up.
+    held_out: bool = False  # Each day was driven by a plan that was made without it,
+    offsets: dict[str, Number] = {}  # and by metric, the run's own plan less those plans.
+    repeats: dict[str, tuple[Number, ...]] = {}  # By metric, the mean for each seed of the search.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
-    """`days` has a row for each day and a column for each metric.
+    """One strategy, driven through many days. Costs are in the scenario's money, for a day.
 
-    `customers` has each customer's daily means, by id. `events` is the log, if it was asked for.
-    `routes` has each vehicle's daily means, if the engine was `events`.
+    Attributes:
+        name: The strategy's name, or "plan" after `simulate`.
+        scenario: The scenario, with this strategy's policy.
+        plan: The routes.
+        seed: The seed of the days.
+        engine: "fast" or "events".
+        planned_cost: The cost of the routes as drawn, without recourse.
+        days: A row for each day, and a column for each metric. Where `compare` held days out or
+            repeated the search, they were driven by the plans made for that.
+        customers: Each customer's daily means under `plan`, by id.
+        events: The event log of `plan`, if it was asked for.
+        threshold: The daily cost whose chance of being passed is reported, if any.
+        notes: Sentences on what to know before trusting the figures.
+        routes: Each route's daily means, with times in minutes, if the engine was `events`.
+        writer: The function behind `save`.
+        known_doubts: What the intervals allow for, if that does not follow from the plan alone.
     """
 
     name: str
@@ -40,14 +73,16 @@ class Run:
     notes: tuple[str, ...] = ()
     routes: pd.DataFrame | None = None
     writer: Callable[..., None] = field(kw_only=True)  # Saving builds on results, so it is given.
+    known_doubts: Doubts | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
-        cost = self.metrics["cost"]
+        cost = self.sample().estimate()
         return (
             f"Run({self.name!r}, {len(self.days)} days, cost {cost.mean:.6g} ± {cost.margin:.2g})"
         )
 
     def daily(self, metric: str = "cost") -> Floats:
+        """A column of `days`, as an array."""
         return self.days[metric].to_numpy()
 
     @property
@@ -56,12 +91,72 @@ class Run:
         return replication_length(self.scenario)
 
     @cached_property
+    def doubts(self) -> Doubts:
+        """What the intervals allow for: rare events, few real days, and the luck of the search."""
+        if self.known_doubts is not None:
+            return self.known_doubts
+        scenario, real = self.scenario, real_dates(self.scenario) is not None
+        count = len(np.unique(self._groupings[0])) if real else len(self.days)
+        failures = self.customers["failures"].reindex(scenario.ids, fill_value=0.0).to_numpy()
+        hazards = hazards_of(scenario, tours_of(scenario, self.plan), failures, count, real)
+        return Doubts(hazards=hazards, real_days=count if real else None)
+
+    @property
+    def basis(self) -> str:
+        """The real days behind the figures, in words; empty without a history."""
+        if not (count := self.doubts.real_days):
+            return ""
+        return f"{count:,} real day{'s' * (count != 1)}" + ", held out" * self.doubts.held_out
+
+    def sample(self, metric: str = "cost") -> Sample:
+        """A metric's daily values, or for "risk" the scores of the scenario's risk measure.
+
+        `a.sample().less(b.sample()).estimate()` is the paired difference of two runs.
+        """
+        doubts, planning = self.doubts, self.scenario.settings.planning
+        source, weight = ("cost" if metric == RISK else metric), 1.0
+        values = self.risk_scores if metric == RISK else self.daily(metric)
+        if metric == RISK:
+            weights = {"cvar": 1 / (1 - planning.cvar_level), "mean+std": 1 + planning.std_weight}
+            weight = weights.get(planning.risk, 1.0)
+        rare = {
+            name: RareEvent(chance, weight * sizes[source])
+            for name, (chance, sizes) in doubts.hazards.items()
+            if sizes.get(source)
+        }
+        return Sample(
+            values,
+            self.batch,
+            self._groupings if doubts.real_days else (),
+            rare,
+            np.array(doubts.repeats[metric]) if metric in doubts.repeats else None,
+            doubts.offsets.get(metric, 0.0),
+        )
+
+    @property
+    def risk_scores(self) -> Floats:
+        """A value for each day, whose mean is the scenario's risk measure of cost."""
+        planning = self.scenario.settings.planning
+        return risk_scores(self.daily(), planning.risk, planning.cvar_level, planning.std_weight)
+
+    @cached_property
+    def _groupings(self) -> tuple[Ints, ...]:
+        return groupings_of(self.scenario, self.seed, len(self.days))
+
+    @cached_property
     def metrics(self) -> dict[str, Summary]:
+        """For each column of `days` with numbers: its mean, 95% interval and spread."""
         level = self.scenario.settings.planning.cvar_level
         return {
-            name: summary(self.daily(name), level, self.batch, name in LOW_IS_BAD)
-            for name in self.days.columns
+            name: summary(self.daily(name), self.sample(name).estimate(), level, name in LOW_IS_BAD)
+            for name, kind in self.days.dtypes.items()
+            if pd.api.types.is_numeric_dtype(kind)
         }
+
+    @cached_property
+    def stakes(self) -> dict[str, Stake]:
+        """By the key of each price that was never set, the daily amounts that it applies to."""
+        return stakes_of(self.scenario, self.days, self.customers)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -74,9 +169,10 @@ class Run:
 
     def chance_above(self, threshold: float, metric: str = "cost") -> Estimate:
         """The chance that a day's value passes `threshold`."""
-        return chance_above(self.daily(metric), threshold, self.batch)
+        return chance_above(self.daily(metric), threshold, self.batch, self.doubts.real_days)
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin simulate --json` prints."""
         result = {
             "format": RESULT_FORMAT,
             "days": len(self.days),
@@ -84,10 +180,15 @@ class Run:
             "engine": self.engine,
             "planned_cost": self.planned_cost,
             "metrics": {name: each.to_json() for name, each in self.metrics.items()},
+            "unset_prices": {key: stake.to_json() for key, stake in self.stakes.items()},
             "notes": list(self.notes),
         }
         if self.batch > 1:
             result["replications"] = math.ceil(len(self.days) / self.batch)
+        if self.doubts.real_days:
+            result |= {"real_days": self.doubts.real_days, "held_out": self.doubts.held_out}
+        if self.doubts.repeats:
+            result["cost_by_seed"] = list(self.doubts.repeats["cost"])
         if self.routes is not None:
             result["by_route"] = self.routes.reset_index().to_dict("records")
             result["by_customer"] = self.customers.reset_index().to_dict("records")
@@ -97,8 +198,8 @@ class Run:
         return result
 
     def save(self, out: str | Path) -> None:
-        """Write the plan, the days, the log and what repeats the run into a folder."""
-        self.writer(Path(out), "simulate", self.scenario, [self], self.to_json())
+        """Write the plan, the days, the log and what repeats the run into the folder `out`."""
+        self.writer(Path(out), self)
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -24,43 +24,63 @@ _FOUND = ["difference", "detectable_bias", "stops_disagreeing", "agrees", "verdi
 
 @dataclass(frozen=True, eq=False)
 class FormulaCheck:
-    """One formula against one simulation."""
+    """One formula against one simulation. Values are in the unit of `metric`, for a day.
+
+    Attributes:
+        case: The name of the case.
+        formula: The name of the formula.
+        exact: Whether the formula claims to be exact here; None for one of your own.
+        metric: The simulated metric that it predicts, such as "cost".
+        value: What it predicts.
+        grid_error: How far its own rounding of loads may have moved `value`.
+        simulated: The simulated mean and its 95% interval.
+        tolerance: The largest difference that still agrees.
+        detectable_bias: A bias of this size would be found nine times in ten.
+        stops: A row for each stop: the chance of a failure, predicted and simulated.
+        convergence: The days, mean, low end and high end, as the days add up.
+    """
 
     case: str
     formula: str
-    exact: bool | None  # None for a formula of the user's.
+    exact: bool | None
     metric: str
     value: float
     grid_error: float
     simulated: Estimate
-    tolerance: float  # The largest difference that still agrees.
-    detectable_bias: float  # A bias of this size would be found nine times in ten.
+    tolerance: float
+    detectable_bias: float
     stops: pd.DataFrame
-    convergence: list[tuple[int, float, float, float]]  # Days, mean, low and high.
+    convergence: list[tuple[int, float, float, float]]
 
     @property
     def difference(self) -> float:
+        """The formula's value less the simulated mean."""
         return self.value - self.simulated.mean
 
     @property
     def mean_agrees(self) -> bool:
+        """Whether the difference is within the tolerance."""
         return abs(self.difference) <= self.tolerance
 
     @property
     def stops_disagreeing(self) -> int:
+        """At how many stops the simulated failures contradict the predicted chance."""
         return int((~self.stops["agrees"]).sum())
 
     @property
     def agrees(self) -> bool:
+        """Whether the mean and every stop agree."""
         return self.mean_agrees and not self.stops_disagreeing
 
     @property
     def verdict(self) -> str:
+        """One of "agrees", "stops disagree" and "disagrees"."""
         if self.mean_agrees:
             return "agrees" if self.agrees else "stops disagree"
         return "disagrees"
 
     def to_json(self) -> dict[str, Any]:
+        """The check as plain JSON values."""
         keys = [*_CLAIMED, *_FOUND, "mean_agrees", "tolerance"]
         stops = self.stops.to_dict("records")
         for stop in stops:
@@ -71,21 +91,40 @@ class FormulaCheck:
 
 
 class ValidationCase(NamedTuple):
-    """One scenario and plan. It is not simulated if no formula applies."""
+    """One scenario and plan. It is not simulated if no formula applies.
+
+    Attributes:
+        name: The scenario's name, or the key and its value.
+        scenario, plan: What was checked.
+        setting: The value of the key that is varied, if any.
+        days: How many days were simulated.
+        engine: "fast" or "events"; None if nothing was simulated.
+        checks: One for each formula that applies.
+        skipped: Why each other formula does not apply, by its name.
+    """
 
     name: str
     scenario: Scenario
     plan: Plan
-    setting: Any = None  # The value of the key that is varied.
+    setting: Any = None
     days: int = 0
     engine: str | None = None
     checks: tuple[FormulaCheck, ...] = ()
-    skipped: Mapping[str, str] = {}  # Why each other formula does not apply.
+    skipped: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation:
-    """Formulas against simulation, for one case, the worked examples, or each value of a key."""
+    """Formulas against simulation, for one case, the worked examples, or each value of a key.
+
+    Attributes:
+        name: The scenario's name, or that of the worked examples.
+        cases: Each scenario and plan, with its checks.
+        seed: The seed of the days.
+        varied: The key that differs between the cases, if any.
+        notes: Sentences on what to know before trusting the figures.
+        writer: The function behind `save`.
+    """
 
     name: str
     cases: tuple[ValidationCase, ...]
@@ -100,6 +139,7 @@ class Validation:
 
     @property
     def checks(self) -> list[FormulaCheck]:
+        """The checks of all cases, in order."""
         return [check for case in self.cases for check in case.checks]
 
     @property
@@ -152,6 +192,7 @@ class Validation:
 
     @property
     def verdict(self) -> str:
+        """Which formulas agree with simulation and which do not, in words."""
         names = dict.fromkeys(check.formula for check in self.checks)
         wrong = dict.fromkeys(check.formula for check in self.checks if not check.agrees)
         sentences = [self._disagreement(name) for name in wrong]
@@ -169,6 +210,7 @@ class Validation:
         return f"'{formula}' disagrees with simulation{', and'.join(findings)}."
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin validate --json` prints."""
         return {
             "format": RESULT_FORMAT,
             "name": self.name,

@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from scenarios.compiled import Floats
+import numpy as np
+from scipy import special
+
+from scenarios.errors import listing
 from scenarios.settings.model import Planning
 from solvers.nominal.replanning import replanning_of
-from twin.results.run import Run
-from twin.results.statistics import Estimate, estimate, risk_scores
+from solvers.pricing.risk import risk_of
+from twin.results.prices import Side, Stake, price_caveats
+from twin.results.run import RISK, Run
+from twin.results.samples import Sample
+from twin.results.statistics import Estimate, amount
+
+__all__ = ["Verdict", "amount", "verdict_on"]
 
 _MEASURES = {
     "mean": "mean cost",
@@ -16,82 +24,127 @@ _MEASURES = {
     "cvar": "CVaR",
     "worst": "worst day",
 }
+_WRONG = 0.05  # Shared among the strategies, any of which could have come first by luck.
+_POWER = 0.8  # The chance that the days which are called enough do settle it.
+_MOST_DAYS, _MOST_REAL_DAYS = 10_000_000, 2000
 
 
 class Verdict(NamedTuple):
     best: str
     decisive: bool
-    sentence: str
+    ranking: str
+    contenders: tuple[str, ...] = ()  # Unless it is decisive: the best, and those as good as it.
+    days_to_settle: int | None = None
+    caveats: tuple[str, ...] = ()
 
 
 def verdict_on(runs: Sequence[Run], planning: Planning) -> Verdict:
     """Rank paired runs by the risk measure. Foresight is a yardstick, which nobody can choose."""
     yardsticks = [run for run in runs if (how := replanning_of(run.plan)) and how.foresees]
-    choices = [run for run in runs if run not in yardsticks]
-    if not (yardsticks and choices):
-        return _ranked(runs, planning)
-    verdict = _ranked(choices, planning)
-    best = _scores(next(run for run in runs if run.name == verdict.best), planning)
-    ideal = min((_scores(run, planning) for run in yardsticks), key=lambda daily: daily.mean())
-    gain = estimate(best - ideal, batch=runs[0].batch)
-    if gain.low > 1e-9 * best.mean():
-        worth = f"would save {amount(gain.mean)} ± {amount(gain.margin)}"
-        worth += f" ({gain.mean / best.mean():.1%}) on {verdict.best}"
-    else:
-        worth = f"shows no saving on {verdict.best}"
-    ranking = f"{verdict.sentence} " if len(choices) > 1 else ""
-    return verdict._replace(sentence=f"{ranking}Knowing each day in advance {worth}.")
+    choices = [run for run in runs if run not in yardsticks] or yardsticks
+    verdict = _Ranking(choices, planning).verdict()
+    best = next(run for run in runs if run.name == verdict.best)
+    if yardsticks and choices is not yardsticks:
+        ranking = f"{verdict.ranking} " if len(choices) > 1 else ""
+        verdict = verdict._replace(ranking=ranking + _worth_of_foresight(best, yardsticks))
+    rivals = [_side(run, planning) for run in choices if run is not best]
+    measure: Any = np.mean if planning.risk == "mean" else lambda daily: risk_of(daily, planning)
+    return verdict._replace(caveats=tuple(price_caveats(_side(best, planning), rivals, measure)))
 
 
-def _scores(run: Run, planning: Planning) -> Floats:
-    return risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
+def _side(run: Run, planning: Planning) -> Side:
+    if planning.risk != "mean":
+        return Side(run.name, run.daily(), run.stakes)
+    means = {key: Stake(**stake.to_json()) for key, stake in run.stakes.items()}
+    return Side(run.name, run.daily().mean(), means)
 
 
-def _ranked(runs: Sequence[Run], planning: Planning) -> Verdict:
-    """Of equals, the earlier one wins."""
-    scores = {run.name: _scores(run, planning) for run in runs}
-    values = {name: float(daily.mean()) for name, daily in scores.items()}
-    ranked = sorted(values, key=lambda name: float(f"{values[name]:.12g}"))
-    best, baseline, measure = ranked[0], runs[0].name, _MEASURES[planning.risk]
-    if len(runs) == 1:
-        sentence = f"Only {best} was run; its {measure} is {amount(values[best])}."
-        return Verdict(best, False, sentence)
+def _worth_of_foresight(best: Run, yardsticks: Sequence[Run]) -> str:
+    own = best.sample(RISK)
+    ideal = min((run.sample(RISK) for run in yardsticks), key=lambda each: each.values.mean())
+    gain, value = own.less(ideal).estimate(), own.values.mean()
+    if gain.low <= 1e-9 * value:
+        return f"Knowing each day in advance shows no saving on {best.name}."
+    return (
+        f"Knowing each day in advance would save {amount(gain.mean)} ± {amount(gain.margin)} "
+        f"({gain.mean / value:.1%}) on {best.name}."
+    )
 
-    def saving(other: str) -> Estimate:
-        return estimate(scores[other] - scores[best], batch=runs[0].batch)
 
-    def below(other: str) -> str:
-        gain = saving(other)
-        margin = f" ± {amount(gain.margin)}" if gain.margin > 1e-9 * values[other] else ""
-        return (
-            f"{amount(gain.mean)}{margin} ({gain.mean / values[other]:.1%}) below that of {other}"
+class _Ranking:
+    """The best is held against every rival. Of equals, the earlier one wins."""
+
+    def __init__(self, runs: Sequence[Run], planning: Planning) -> None:
+        scores = {run.name: run.sample(RISK) for run in runs}
+        self.values = {name: float(each.values.mean()) for name, each in scores.items()}
+        self.best, *self.rivals = sorted(scores, key=lambda x: float(f"{self.values[x]:.12g}"))
+        self.gaps = {name: scores[name].less(scores[self.best]) for name in self.rivals}
+        self.confidence = 1 - _WRONG / len(runs)
+        self.leads = {name: gap.estimate(self.confidence) for name, gap in self.gaps.items()}
+        self.noise = 1e-9 * self.values[self.best]
+        self.baseline, self.measure = runs[0], _MEASURES[planning.risk]
+        varies = any(np.ptp(run.daily()) > self.noise for run in runs)
+        self.by_luck = planning.risk == "worst" and varies
+
+    def verdict(self) -> Verdict:
+        best, measure, baseline = self.best, self.measure, self.baseline.name
+        if not self.rivals:
+            said = f"Only {best} was run; its {measure} is {amount(self.values[best])}."
+            return Verdict(best, False, said, (best,))
+        second = self.rivals[0]
+        if self.by_luck and self.leads[second].mean > self.noise:
+            caveat = "Other days may rank them otherwise; CVaR is the steadier measure."
+            said = f"The worst day of {best} is {self._below(second)}. {caveat}"
+            return Verdict(best, False, said, (best, *self.rivals))
+        close = [name for name in self.rivals if self.leads[name].low <= self.noise]
+        beaten = baseline in self.rivals and baseline not in close
+        if not close:
+            also = f", and {self._below(baseline)}" if beaten and baseline != second else ""
+            return Verdict(
+                best, True, f"Choose {best}: its {measure} is {self._below(second)}{also}."
+            )
+        names = f"{listing([best, *close[:-1]], most=len(close))} and {close[-1]}"
+        reason, days = self._why_not(close)
+        said = f"These days cannot tell {names} apart by {measure}: {reason}"
+        also = f" For {best} it is {self._below(baseline)}." if beaten else ""
+        return Verdict(best, False, said + also, (best, *close), days)
+
+    def _below(self, other: str) -> str:
+        gain, value = self.gaps[other].estimate(), self.values[other]
+        shown = gain.margin > 1e-9 * value and not self.by_luck
+        margin = f" ± {amount(gain.margin)}" if shown else ""
+        return f"{amount(gain.mean)}{margin} ({gain.mean / value:.1%}) below that of {other}"
+
+    def _why_not(self, close: Sequence[str]) -> tuple[str, int | None]:
+        """The reason, and how many days in all would settle it."""
+        unequal = [name for name in close if self.leads[name].high > self.noise]
+        if not unequal:
+            return "they come to the same.", None
+        if any(math.isinf(self.leads[name].margin) for name in unequal):
+            return f"one {'replication' if self.baseline.batch > 1 else 'day'} is too few.", None
+        hardest = min(unequal, key=lambda name: self.leads[name].mean / self.leads[name].margin)
+        gap, lead = self.gaps[hardest], self.leads[hardest]
+        usual = gap.estimate()
+        reason = f"{self.best} leads {hardest} by {amount(usual.mean)} ± {amount(usual.margin)}"
+        if usual.margin > 2 * gap._replace(rare={}).estimate().margin:
+            reason += ", allowing for a dear event too rare to have shown in full"
+        elif usual.low > self.noise:
+            reason += f", which is too little for the best of {len(self.values)}"
+        if gap.search_margin(self.confidence) > lead.margin / math.sqrt(2):
+            return f"{reason}. Most of that ± is the luck of the search; raise --repeats.", None
+        days, real = self._days_needed(gap, lead), "real " * bool(gap.groupings)
+        if days > (_MOST_REAL_DAYS if real else _MOST_DAYS):
+            return (
+                f"{reason}. No practical number of {real}days would settle so small a lead.",
+                None,
+            )
+        return f"{reason}. About {days:,.0f} {real}days would settle a lead of that size.", int(
+            days
         )
 
-    second, noise = ranked[1], 1e-9 * values[best]
-    beats_baseline = baseline not in (best, second) and saving(baseline).low > noise
-    lead = saving(second)
-    if lead.low > noise and planning.risk == "worst" and runs[0].metrics["cost"].std > 0:
-        caveat = "Other days may rank them otherwise; CVaR is the steadier measure."
-        return Verdict(best, False, f"The worst day of {best} is {below(second)}. {caveat}")
-    if lead.low > noise:
-        also = f", and {below(baseline)}" if beats_baseline else ""
-        return Verdict(best, True, f"Choose {best}: its {measure} is {below(second)}{also}.")
-    if lead.margin <= noise:
-        reason = "they come to the same"
-    elif math.isfinite(lead.margin):
-        reason = (
-            f"the difference is {amount(lead.mean)} ± {amount(lead.margin)}; more days may tell"
-        )
-    else:
-        reason = f"one {'replication' if runs[0].batch > 1 else 'day'} is too few"
-    sentence = f"These days cannot tell {best} and {second} apart by {measure}: {reason}."
-    also = f" For {best} it is {below(baseline)}." if beats_baseline else ""
-    return Verdict(best, False, sentence + also)
-
-
-def amount(value: float) -> str:
-    """A cost, to about the digits that matter."""
-    size = abs(value)
-    if 0 < size < 0.01:
-        return f"{value:.2g}"
-    return f"{value:,.{0 if size >= 10_000 else 1 if size >= 10 else 2}f}"
+    def _days_needed(self, gap: Sample, lead: Estimate) -> float:
+        """To two digits. The margin shrinks as the root of the days."""
+        if lead.mean <= self.noise:
+            return math.inf
+        stretch = 1 + special.ndtri(_POWER) / special.ndtri((1 + self.confidence) / 2)
+        return float(f"{gap.count * (stretch * lead.margin / lead.mean) ** 2:.2g}")

@@ -1,5 +1,6 @@
 """`twin.open_run`: a saved run, from its folder alone."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,15 @@ from scenarios.files.safe_csv import restored
 from scenarios.load.scenario_file import load_scenario
 from scenarios.settings.base import Amount, Count, Number, Whole, validated
 from solvers.pricing.rules import TALLIED
-from twin.results.comparison import Comparison
-from twin.results.run import Run
+from twin.results.comparison import Comparison, Findings
+from twin.results.run import Doubts, Run
+from twin.results.verdict import Verdict
 from twin.storage.folders import RECORD, SCENARIO_FOLDER, read_record
 from twin.storage.runs import save_runs
 
 _INDEXES = {"days": "day", "customers": "customer", "routes": "route", "events": "record"}
 _NEEDED = {"days": ("cost", "unmet_share", *TALLIED), "customers": ("failures", "unmet")}
-_TEXTS = ("strategy", "customer", "event", "site")
+_TEXTS = ("strategy", "customer", "event", "site", "weekday")
 # From 3.1 on pandas reads every float exactly, and no longer takes this option.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
@@ -41,10 +43,25 @@ class _Record(BaseModel):
     seed: Whole
     days: Count
     strategies: tuple[_Strategy, ...] = Field(min_length=1)
+    findings: Findings | None = None
+    doubts: dict[str, Doubts] = {}  # A run without them was saved with Student's intervals alone.
+
+
+class _Result(BaseModel):
+    """The words of a comparison whose record has no findings."""
+
+    recommended: str
+    decisive: bool
+    verdict: str
+    notes: tuple[str, ...]
 
 
 def open_run(folder: str | Path) -> Comparison:
-    """What `compare` or `simulate` saved with `out`. No file outside the folder is read."""
+    """What `compare` or `simulate` saved, with the verdict, notes and intervals that it had then.
+
+    Args:
+        folder: The folder that `out` wrote. No file outside it is read.
+    """
     folder = Path(folder)
     found = read_record(folder)
     if found is None:
@@ -70,9 +87,27 @@ def open_run(folder: str | Path) -> Comparison:
                 plan=read_plan(_inside(folder, each.plan), world),
                 seed=record.seed,
                 writer=save_runs,
+                known_doubts=record.doubts.get(each.name, Doubts()),
             )
         )
-    return Comparison(scenario, tuple(runs))
+    comparison = Comparison(scenario, tuple(runs))
+    findings = record.findings or _earlier_findings(folder, found["command"], comparison)
+    if findings.verdict and findings.verdict.best not in [run.name for run in runs]:
+        raise InputError(f"{folder}: figures of '{findings.verdict.best}' are missing. {_AGAIN}")
+    return replace(comparison, findings=findings)
+
+
+def _earlier_findings(folder: Path, command: str, comparison: Comparison) -> Findings:
+    path = _inside(folder, "result.json")
+    if command != "compare" or not path.is_file():
+        return Findings()
+    try:
+        said = _Result.model_validate_json(path.read_bytes())
+    except (OSError, ValueError):
+        raise InputError(f"{path}: it is damaged. {_AGAIN}") from None
+    close = () if said.decisive else tuple(comparison.contenders)
+    verdict = Verdict(said.recommended, said.decisive, said.verdict, close)
+    return Findings(verdict=verdict, notes=said.notes)
 
 
 def _inside(folder: Path, name: str) -> Path:

@@ -4,33 +4,24 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from scenarios.files.atomic import write_json
 from scenarios.files.plans.formats import write_plan
 from scenarios.files.safe_csv import write_csv
 from scenarios.load.copies import save_scenario
-from scenarios.scenario import Scenario
 from twin.report.comparison import document
 from twin.results.comparison import Comparison
 from twin.results.run import Run, stacked
 from twin.storage.folders import SCENARIO_FOLDER, writing
 
 
-def save_runs(
-    folder: Path,
-    command: str,
-    scenario: Scenario,
-    runs: Sequence[Run],
-    result: dict[str, Any],
-    table: pd.DataFrame | None = None,
-) -> None:
+def save_runs(folder: Path, result: Run | Comparison) -> None:
     """Write all that `open_run` needs, and the report, the workbook and the driver sheets."""
+    comparison = Comparison(result.scenario, (result,)) if isinstance(result, Run) else result
+    scenario, runs = comparison.scenario, comparison.runs
     plans = plan_files(runs)
     record = {
-        "command": command,
+        "command": "compare" if result is comparison else "simulate",
         "scenario": scenario.origin,
         "settings": json.loads(json.dumps(scenario.given, default=str), parse_constant=_infinity),
         "seed": runs[0].seed,
@@ -47,6 +38,8 @@ def save_runs(
             }
             for run in runs
         ],
+        "findings": comparison.findings.model_dump(mode="json"),
+        "doubts": {run.name: run.doubts.model_dump(mode="json") for run in runs},
     }
     tables = {
         "days.csv": {run.name: run.days for run in runs},
@@ -57,16 +50,16 @@ def save_runs(
         },
     }
     with writing(folder, record) as stage:
-        write_json(stage / "result.json", result)
-        if table is not None:
-            write_csv(table.reset_index(), stage / "comparison.csv")
+        write_json(stage / "result.json", result.to_json())
+        if result is comparison:
+            write_csv(comparison.table.reset_index(), stage / "comparison.csv")
         for run in runs:
             write_plan(run.plan, stage / plans[run.name], run.scenario)
         for name, parts in tables.items():
             if parts:
                 write_csv(stacked(parts), stage / name)
         save_scenario(scenario, stage / SCENARIO_FOLDER)
-        document(Comparison(scenario, tuple(runs))).write(stage)
+        document(comparison).write(stage)
 
 
 def plan_files(runs: Sequence[Run]) -> dict[str, str]:

@@ -12,13 +12,14 @@ from scenarios.scenario import Scenario
 from scenarios.tours import plan_of, planned_cost, tours_of
 from solvers.pricing.risk import risk_of
 from solvers.protocol import Effort, Progress, silent, usual_seconds
-from solvers.registry import as_seen_by, make_plan, refuse_the_impossible
+from solvers.registry import as_seen_by, refuse_the_impossible
 from solvers.stochastic.service_level import frontier_tours
 from twin.results.comparison import Comparison
 from twin.storage.folders import check_folder
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of, whole
 from twin.studies.compare import compare
 from twin.studies.simulate import check_run
+from twin.studies.training import trained_plan, training_scenario, with_days_seen
 
 _MEASURES = {"unmet": "uncovered_share", "risk": "risk"}
 
@@ -27,9 +28,11 @@ _MEASURES = {"unmet": "uncovered_share", "risk": "risk"}
 class Frontier:
     """The plans that no other beats on both counts, cheapest first.
 
-    `table` adds two columns to the comparison's: `uncovered_share`, which the first loads do not
-    reach (the unmet share under recourse `none`), and `risk`, the scenario's risk measure.
-    `at_level` names the cheapest plan that was made to meet a service level.
+    Attributes:
+        comparison: The plans' runs, over the same days.
+        table: The comparison's table, with `uncovered_share`, which the first loads do not reach
+            (the unmet share under recourse `none`), and `risk`, the scenario's risk measure.
+        at_level: The name of the plan that was made to meet the service level, if one was given.
     """
 
     comparison: Comparison
@@ -40,6 +43,7 @@ class Frontier:
         return self.table[["planned_cost", "extra_cost", *_MEASURES.values()]].to_string()
 
     def to_json(self) -> dict[str, Any]:
+        """What `twin frontier --json` prints."""
         result: dict[str, Any] = self.comparison.to_json() | {"at_level": self.at_level}
         for strategy in result["strategies"]:
             strategy |= {
@@ -65,7 +69,19 @@ def frontier(
 ) -> Frontier:
     """Make up to `points` plans from the cheapest to the safest, and score them on fresh days.
 
-    `against` is "unmet" or "risk". `time_limit` is for each plan.
+    Args:
+        scenario: A scenario, or its file.
+        set: Scenario keys to change, as in `{"demand.cv": 0.3}`.
+        against: What extra cost is to buy less of: "unmet" demand, or "risk" (`planning.risk`).
+        points: How many plans to try, from 2 to 100. Those that another beats are dropped.
+        service_level: Add the cheapest plan whose first loads cover this share of demand (0.99).
+        days: Days to simulate. By default 10,000, or 1,000 if the event engine is needed.
+        seed: The seed of the days and of the searches.
+        time_limit: Seconds for each plan. By default 2 for each 100 customers.
+        iterations: Iterations for each plan. Unlike a time limit, this repeats exactly.
+        workers: Cores to use. By default, all.
+        out: A folder for the plans, the days and the report.
+        progress: A function that hears each task's name and the share of it that is done.
     """
     world = as_scenario(scenario, set)
     if against not in _MEASURES:
@@ -77,7 +93,9 @@ def frontier(
     plans = _plans(world, effort, whole("points", points, least=2, most=100), against)
     at_level = None if service_level is None else f"level {service_level:g}"
     if at_level:
-        plans[at_level] = make_plan(world, "stochastic", effort, {"service_level": service_level})
+        plans[at_level] = trained_plan(
+            world, "stochastic", effort, {"service_level": service_level}
+        )
     order = sorted(plans, key=lambda name: planned_cost(world, tours_of(world, plans[name])))
     strategies = [{"name": name, "plan": plans[name]} for name in order]
     shared: dict[str, Any] = {"days": days, "seed": seed, "workers": workers, "progress": progress}
@@ -103,11 +121,14 @@ def frontier(
 def _plans(scenario: Scenario, effort: Effort, points: int, against: str) -> dict[str, Plan]:
     refuse_the_impossible(scenario)
     sweep = replace(effort, time_limit=effort.time_limit and effort.time_limit * points)
-    found = frontier_tours(as_seen_by("stochastic", scenario), sweep, points)
+    found = frontier_tours(as_seen_by("stochastic", training_scenario(scenario)), sweep, points)
     method = {"solver": "stochastic", "seed": effort.seed}
-    plans = {str(number): plan_of(scenario, tours, method) for number, tours in enumerate(found)}
+    plans = {
+        str(number): with_days_seen(plan_of(scenario, tours, method), scenario)
+        for number, tours in enumerate(found)
+    }
     if against == "risk":
-        plans["best"] = make_plan(scenario, "stochastic", effort)
+        plans["best"] = trained_plan(scenario, "stochastic", effort)
         if plans["best"].method.get("interrupted"):
             raise KeyboardInterrupt
     return plans

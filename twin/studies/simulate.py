@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError
@@ -11,8 +12,9 @@ from twin.engines.choice import choose_engine
 from twin.engines.events.engine import replication_length
 from twin.engines.events.policy import Policy
 from twin.engines.events.world import bays_of
+from twin.results.prices import Side, price_caveats
 from twin.results.run import Run
-from twin.results.statistics import estimate
+from twin.results.samples import Sample
 from twin.storage.folders import check_folder
 from twin.studies.arguments import (
     MOST_DAYS,
@@ -25,10 +27,12 @@ from twin.studies.arguments import (
     whole,
 )
 from twin.studies.simulation import Simulation
+from twin.studies.training import flattery
 
 USUAL_DAYS = 10_000
 USUAL_EVENT_DAYS = 1000
 _PILOT_DAYS = 1000
+_DRAWS_A_REAL_DAY = 25  # More draws of the same days would narrow the interval by under 2%.
 _MOST_DAYS_FOR_PRECISION = 10_000_000
 
 
@@ -48,11 +52,23 @@ def simulate(
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> Run:
-    """Drive `plan` through `days` days, and keep the event log if `events` is set.
+    """Drive one plan through sampled days.
 
-    With `precision`, run until the interval of mean cost is within that share of the mean
-    (0.001 for ±0.1%); `days` is then the most to run. `threshold` is a daily cost whose chance of
-    being passed is reported. `policy` decides between stops, in place of the scenario's rule.
+    Args:
+        scenario: A scenario, or its file.
+        plan: A plan, or its file.
+        set: Scenario keys to change, as in `{"demand.cv": 0.3}`.
+        policy: Your own rule for what a driver does between stops, in place of the scenario's.
+        days: Days to simulate. By default 10,000, or 1,000 if the event engine is needed.
+        seed: The same seed gives the same days.
+        engine: "fast" (the compiled replay), "events" (the SimPy model) or "auto".
+        precision: Run until the interval of mean cost is within this share of the mean (0.001 for
+            ±0.1%). `days` is then the most to run.
+        threshold: A daily cost, whose chance of being passed is reported.
+        events: Whether to keep the event log.
+        workers: Cores to use. By default, all.
+        out: A folder for the plan, the days and the report.
+        progress: A function that hears each task's name and the share of it that is done.
     """
     world = as_scenario(scenario, set)
     check_folder(out)
@@ -61,7 +77,9 @@ def simulate(
         "plan", world, as_plan(plan, world), seed, events, workers, progress, policy
     )
     notes = run_together([simulation], days, engine, precision)
-    run = simulation.finished(threshold, notes)
+    run = simulation.finished(threshold, flattery(simulation.plan, world))
+    unset = price_caveats(Side("the plan", run.daily(), run.stakes), [])
+    run = replace(run, notes=(*run.notes, *unset, *notes))
     if out is not None:
         run.save(out)
     return run
@@ -102,16 +120,23 @@ def run_together(
     while True:
         for each in simulations:
             each.extend_to(wanted)
-        costs = [
-            estimate(each.daily("cost"), batch=replication_length(each.scenario))
-            for each in simulations
-        ]
-        reached = max(cost.margin / cost.mean if cost.mean else 0.0 for cost in costs)
+        samples = [each.finished().sample() for each in simulations]
+        reached = max(map(_precision_of, samples))
         if reached <= precision:
             return []
+        if samples[0].groupings and wanted >= min(length, _DRAWS_A_REAL_DAY * samples[0].count):
+            return [
+                f"{samples[0].count:,} real days give a precision of {reached:.2g}, not "
+                f"{precision:g}. Only a longer history would narrow it."
+            ]
         if wanted == length:
             return [f"{length:,} days gave a precision of {reached:.2g}, not {precision:g}."]
-        wanted = math.ceil(min(length, wanted * min(100.0, 1.1 * (reached / precision) ** 2)))
+        wanted = math.ceil(min(length, wanted * min(10.0, 1.1 * (reached / precision) ** 2)))
+
+
+def _precision_of(sample: Sample) -> float:
+    cost = sample.estimate()
+    return cost.margin / cost.mean if cost.mean else math.inf if cost.margin else 0.0
 
 
 def _engine(simulations: Sequence[Simulation], engine: str, days: int) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 from scenarios.plan import Plan
 from solvers.protocol import Progress, silent
-from solvers.registry import make_plan
 from twin.studies.arguments import Changes, PlanLike, ScenarioLike, as_plan, as_scenario, effort_of
+from twin.studies.training import trained_plan
 
 
 def solve(
@@ -30,4 +30,4 @@ def solve(
     world = as_scenario(scenario, set)
     effort = effort_of(time_limit, iterations, seed, workers, progress, f"Planning {solver}")
     first = None if start is None else as_plan(start, world)
-    return make_plan(world, solver, effort, options, first)
+    return trained_plan(world, solver, effort, options, first)

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from scenarios.errors import InputError, listing, suggestion
+from scenarios.errors import InputError, NoPlanError, UnsupportedError, listing, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
 from solvers.protocol import Effort, Progress, silent
-from solvers.registry import SOLVERS, make_plan, solver_class, solver_named
+from solvers.registry import SOLVERS, solver_class, solver_named
 from twin.engines.events.policy import Policy
 from twin.studies.arguments import as_plan
+from twin.studies.training import trained_plan
 
 # "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
 # which `plan` may also be a Plan, and `policy` an object that decides between stops.
@@ -62,14 +63,20 @@ def candidates_of(
 
 def planned(
     candidates: Sequence[Candidate], effort: Effort, progress: Progress = silent
-) -> list[Candidate]:
-    """The candidates, each with its plan."""
+) -> tuple[list[Candidate], dict[str, str]]:
+    """The candidates that have a plan, with it; and by name, why each other one has none."""
     done: list[Candidate] = []
+    errors: dict[str, InputError] = {}
     for candidate in candidates:
         same = (each.plan for each in done if _same_plan(each, candidate))
-        plan = candidate.plan or next(same, None) or _solve(candidate, effort, progress)
-        done.append(candidate._replace(plan=plan))
-    return done
+        try:
+            plan = candidate.plan or next(same, None) or solved(candidate, effort, progress)
+            done.append(candidate._replace(plan=plan))
+        except (NoPlanError, UnsupportedError) as error:
+            errors[candidate.name] = error
+    if not done:
+        raise next(iter(errors.values()))
+    return done, {name: str(error) for name, error in errors.items()}
 
 
 def _same_plan(one: Candidate, other: Candidate) -> bool:
@@ -78,11 +85,19 @@ def _same_plan(one: Candidate, other: Candidate) -> bool:
     return same_solver and (same_policy or one.solver in _POLICY_BLIND)
 
 
-def _solve(candidate: Candidate, effort: Effort, progress: Progress) -> Plan:
+def solved(
+    candidate: Candidate,
+    effort: Effort,
+    progress: Progress,
+    detail: str = "",
+    start: Plan | None = None,
+) -> Plan:
+    """A plan by the candidate's solver. `detail` ends the task's name."""
     assert candidate.solver is not None
-    effort = replace(effort, report=lambda done: progress(f"Planning {candidate.name}", done))
+    task = f"Planning {candidate.name}{detail}"
+    effort = replace(effort, report=lambda done: progress(task, done))
     effort.report(0.0)
-    plan = make_plan(candidate.scenario, candidate.solver, effort, candidate.options)
+    plan = trained_plan(candidate.scenario, candidate.solver, effort, candidate.options, start)
     if plan.method.get("interrupted"):
         raise KeyboardInterrupt
     return plan

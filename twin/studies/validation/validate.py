@@ -60,10 +60,21 @@ def validate(
 ) -> Validation:
     """Check each formula that applies to `plan` against simulation; by default, on worked examples.
 
-    `formulas` adds your own: a function of the scenario and the plan, or several by name. It
-    returns the mean daily cost, or a dict with `value` and any of `metric`, `failures` (chances by
-    customer id) and `grid_error`. `vary` repeats the checks for each value of one key, such as
-    `{"cv": [0.1, 0.2]}`; `fill` is the fullest route's nominal load over its capacity.
+    Args:
+        scenario: A scenario, or its file. Give it together with `plan`, or neither.
+        plan: A plan, or its file.
+        set: Scenario keys to change, as in `{"demand.cv": 0.3}`.
+        formulas: Your own: a function of the scenario and the plan, or several by name. It returns
+            the mean daily cost, or a dict with `value` and any of `metric`, `failures` (chances by
+            customer id) and `grid_error`.
+        vary: One key and the values for which to repeat the checks, such as `{"cv": [0.1, 0.2]}`.
+            `fill` is the fullest route's nominal load over its capacity.
+        days: Days to simulate for each case. By default up to a million, fewer for large cases.
+        seed: The same seed gives the same days.
+        engine: "auto", "fast" or "events".
+        workers: Cores to use. By default, all.
+        out: A folder for the tables and the report.
+        progress: A function that hears each task's name and the share of it that is done.
     """
     own, seed = named(formulas), whole("seed", seed, least=0)
     days = None if days is None else whole("days", days, least=2, most=MOST_DAYS)

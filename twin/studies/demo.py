@@ -1,0 +1,41 @@
+"""The whole idea at once: plans, what their first loads miss, and what drivers can do about it."""
+
+from typing import Any, NamedTuple
+
+from scenarios.examples import example_path
+from solvers.protocol import Progress, silent
+from twin.results.comparison import Comparison
+from twin.studies.compare import compare
+
+_POLICIES = {
+    "no recourse": {"recourse": "none"},
+    "simple": {"recourse": "simple"},
+    "preventive": {"recourse": "preventive"},
+    "no repair": {"repair": False},
+}
+
+
+class Demo(NamedTuple):
+    plans: Comparison
+    uncovered: dict[str, float]  # By strategy, the unmet share if drivers never refill.
+    policies: Comparison  # The recommended plan under each policy.
+
+    def to_json(self) -> dict[str, Any]:
+        result = self.plans.to_json()
+        for strategy in result["strategies"]:
+            strategy["uncovered_share"] = self.uncovered[strategy["name"]]
+        return result | {"policies": self.policies.to_json()["strategies"]}
+
+
+def demo(progress: Progress = silent, **arguments: Any) -> Demo:
+    """The `arguments` are those of `compare`."""
+    plans = compare(example_path(), advice=False, progress=progress, **arguments)
+    first, best = plans.runs[0], plans[plans.recommended]
+
+    def driven(strategies: list[dict[str, Any]]) -> Comparison:
+        shared = {"days": len(first.days), "seed": first.seed, "workers": arguments.get("workers")}
+        return compare(plans.scenario, strategies, progress=progress, **shared)
+
+    bare = driven([{"name": run.name, "plan": run.plan, "recourse": "none"} for run in plans.runs])
+    policies = driven([{"name": name, "plan": best.plan} | x for name, x in _POLICIES.items()])
+    return Demo(plans, {run.name: run.metrics["unmet_share"].mean for run in bare.runs}, policies)
