@@ -58,7 +58,7 @@ def lifted_limits(
         if saving.low > 0 and share >= _WORTH_SAYING:
             cost, routes = run.daily().mean(), len(plan.routes)
             note = (
-                f"{limit.key} is what makes the plan dear. {limit.words} would save {own.name} "
+                f"{limit.key} makes the plan dearer. {limit.words} would save {own.name} "
                 f"about {amount(saving.mean)} ± {amount(saving.margin)} a day ({share:.0%}): "
                 f"{routes} route{'s' * (routes != 1)} at {amount(cost)}. "
                 f"Try --set {limit.key}={limit.lifted}."
