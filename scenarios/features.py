@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.errors import listing
+from scenarios.fleet import VehicleType
 from scenarios.scenario import Scenario
 
 
@@ -21,12 +22,70 @@ class Feature(NamedTuple):
     stand_in: Mapping[str, Any] = {}  # What a method that approximates it plans for instead.
 
 
+def _any_type(has: Callable[[VehicleType], object]) -> Callable[[Scenario], bool]:
+    return lambda scenario: any(map(has, scenario.fleet))
+
+
 FEATURES = {
-    "depots": Feature("several depots", "fleet.depot", lambda s: s.depot_count > 1),
+    "depots": Feature("several depots", "fleet.depot", lambda s: len(s.depots) > 1),
     "vehicle_types": Feature("several vehicle types", "fleet.name", lambda s: len(s.fleet) > 1),
     "windows": Feature("time windows", "", lambda s: s.has_windows),
-    "shifts": Feature("shifts", "fleet.shift", lambda s: s.has_shifts),
+    "shifts": Feature("shifts", "fleet.shift", _any_type(lambda v: math.isfinite(v.shift))),
     "pickups": Feature("pickups", "", lambda s: s.has_pickups),
+    "trips": Feature("several trips", "fleet.trips", _any_type(lambda v: v.terms.trips > 1)),
+    "release": Feature("release times", "", lambda s: s.release.any()),
+    "measures": Feature("several measures", "", lambda s: len(s.measures) > 1),
+    "access": Feature(
+        "customers whom only some vehicles may serve", "fleet.skills", lambda s: not s.allowed.all()
+    ),
+    "ends": Feature(
+        "routes that end elsewhere", "fleet.end", _any_type(lambda v: v.terms.end != v.depot)
+    ),
+    "finish": Feature(
+        "a time to finish", "fleet.finish", _any_type(lambda v: math.isfinite(v.terms.finish))
+    ),
+    "breaks": Feature("breaks", "fleet.break", _any_type(lambda v: v.terms.break_minutes)),
+    "several_windows": Feature("several windows", "", lambda s: s.gaps.size),
+    "max_stops": Feature(
+        "a limit on stops", "fleet.max_stops", _any_type(lambda v: v.terms.max_stops < math.inf)
+    ),
+    "max_distance": Feature(
+        "a limit on distance",
+        "fleet.max_distance",
+        _any_type(lambda v: v.terms.max_distance < math.inf),
+    ),
+    "time_cost": Feature(
+        "a price on drivers' time", "fleet.time_cost", _any_type(lambda v: v.terms.time_cost)
+    ),
+    "speed_factor": Feature(
+        "a vehicle's own speed",
+        "fleet.speed_factor fleet.speed",
+        _any_type(lambda v: v.terms.speed_factor != 1),
+    ),
+    "optional": Feature("optional customers", "planning.optional", lambda s: s.optional.any()),
+    "locks": Feature("locked customers", "", lambda s: s.locked.any()),
+    "balance": Feature(
+        "a price on uneven days",
+        "planning.balance",
+        lambda s: s.settings.planning.balance,
+        {"planning.balance": 0},
+    ),
+    "occasional": Feature(
+        "occasional customers",
+        "demand.order_probability planning.count_in_full",
+        lambda s: s.history is None and (s.order_probability < 1).any(),
+    ),
+    "weekdays": Feature(
+        "weekdays that differ",
+        "planning.by_weekday",
+        lambda s: s.history is None and s.week is not None and s.week.differs,
+    ),
+    "known_orders": Feature(
+        "orders known before loading",
+        "demand.known",
+        lambda s: s.settings.demand.known == "before-loading",
+        {"demand.known": None},
+    ),
     "random_orders": Feature(
         "orders that vary",
         "demand.distribution demand.cv demand.spread demand.values demand.factors "
@@ -52,7 +111,7 @@ FEATURES = {
     "overtime_limit": Feature(
         "a limit on overtime",
         "fleet.max_overtime",
-        lambda s: any(math.isfinite(vehicle.max_overtime) for vehicle in s.fleet),
+        _any_type(lambda v: math.isfinite(v.max_overtime)),
     ),
     "overtime_price": Feature(
         "priced overtime", "prices.overtime", lambda s: s.settings.prices.overtime and s.has_shifts
@@ -101,6 +160,12 @@ FEATURES = {
 }
 
 LIMITS = frozenset({"depots", "vehicle_types", "windows", "shifts", "pickups"})
+FLEETS = frozenset(
+    {"trips", "release", "measures", "access", "ends", "finish", "breaks", "several_windows"}
+    | {"max_stops", "max_distance", "time_cost", "speed_factor"}
+)
+ORDERING = frozenset({"occasional", "weekdays", "known_orders"})
+CONTROL = frozenset({"optional", "locks", "balance"})
 CHANCE = frozenset({"random_orders", "correlation", "history", "cancellations", "traffic"})
 TIME_PRICES = frozenset({"overtime_limit", "overtime_price", "late_price"})
 AIMS = TIME_PRICES | {"risk"}

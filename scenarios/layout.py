@@ -1,16 +1,19 @@
-"""A scenario as arrays for kernels, and what a vehicle carries on a nominal day."""
+"""A scenario as arrays for kernels."""
 
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scenarios.compiled import Floats, Ints, lean, portable
+from scenarios.compiled import Flags, Floats, Ints
+from scenarios.fleet import Terms
 from scenarios.scenario import Scenario
 
 TOLERANCE = 1e-9  # Of a capacity: so that 0.1 + 0.2 fits in 0.3.
 TIME_TOLERANCE = 1e-6  # Minutes.
 DAY = 1440.0
+DELIVERED, PICKED_UP = 0, 1  # The first index of `amounts` and `counted`.
 
 
 class Vehicles(NamedTuple):
@@ -37,8 +40,20 @@ class Pace(NamedTuple):
     loading_per_unit: float
 
 
+class Basics(NamedTuple):
+    """What a nominal day depends on besides the arrays."""
+
+    first_customer: int  # Lower site numbers are depots, and places where routes end.
+    pickups: bool
+    timed: bool  # Whether anything depends on the clock.
+    max_fill: float
+    refills: bool  # Whether a driver who runs out fetches more,
+    refills_ahead: bool  # also between two stops where that is shorter,
+    refills_whole: bool  # and hands over nothing until the whole order is on board.
+
+
 class Layout(NamedTuple):
-    """The scenario's nominal arrays, under the same names."""
+    """The scenario's nominal arrays, under the same names, and some that follow from them."""
 
     distance: Floats
     duration: Floats
@@ -47,13 +62,24 @@ class Layout(NamedTuple):
     service: Floats
     service_per_unit: Floats
     nominal_service: Floats
+    full_service: Floats
+    weight: Floats
     earliest: Floats
     latest: Floats
+    gaps: Floats
+    release: Floats
+    may_serve: Flags
+    amounts: Floats
+    counted: Floats
+    capacities: Floats  # (types, measures)
+    terms: NDArray[Any]  # A record for each type, with the fields of `Terms`.
     vehicles: Vehicles
     pace: Pace
+    basics: Basics
 
 
-ARRAYS = Layout._fields[:-2]
+ARRAYS = Layout._fields[: Layout._fields.index("capacities")]
+_TERMS = np.dtype([(name, np.int64 if name == "end" else float) for name in Terms._fields])
 _LAYOUTS: WeakKeyDictionary[Scenario, Layout] = WeakKeyDictionary()
 
 
@@ -66,9 +92,29 @@ def layout_of(scenario: Scenario) -> Layout:
             )
             for name in Vehicles._fields
         }
-        sites = {name: getattr(scenario, name) for name in ARRAYS}
-        _LAYOUTS[scenario] = Layout(**sites, vehicles=Vehicles(**columns), pace=_pace(scenario))
+        _LAYOUTS[scenario] = Layout(
+            **{name: np.ascontiguousarray(getattr(scenario, name)) for name in ARRAYS},
+            capacities=np.array([vehicle.capacities for vehicle in scenario.fleet], dtype=float),
+            terms=np.array([tuple(vehicle.terms) for vehicle in scenario.fleet], dtype=_TERMS),
+            vehicles=Vehicles(**columns),
+            pace=_pace(scenario),
+            basics=_basics(scenario),
+        )
     return _LAYOUTS[scenario]
+
+
+def _basics(scenario: Scenario) -> Basics:
+    settings = scenario.settings
+    recourse, known = settings.policy.recourse, settings.demand.known == "before-loading"
+    return Basics(
+        first_customer=scenario.depot_count,
+        pickups=scenario.has_pickups,
+        timed=scenario.is_timed,
+        max_fill=float(settings.planning.max_fill),
+        refills=recourse != "none",
+        refills_ahead=recourse in ("preventive", "reoptimize") or (known and recourse != "none"),
+        refills_whole=recourse == "unsplit",
+    )
 
 
 def _pace(scenario: Scenario) -> Pace:
@@ -82,49 +128,8 @@ def as_lists(part: Any) -> Any:
     """A layout for Python, which reads lists several times as fast as arrays."""
     if isinstance(part, tuple):
         return type(part)(*map(as_lists, part))
-    if isinstance(part, np.ndarray):
-        return part.tolist() if part.ndim == 1 else memoryview(part)  # type: ignore[arg-type]
-    return part
-
-
-@lean
-def peak_load(layout: Layout, stops: Ints) -> float:
-    """The most on board on any leg, if the vehicle loads only the nominal demands."""
-    demand = gain = peak_gain = 0.0
-    for site in stops:
-        demand += layout.demand[site]
-        gain += layout.pickup[site] - layout.demand[site]
-        peak_gain = max(peak_gain, gain)
-    return demand + peak_gain
-
-
-@portable
-def shared_load(capacity: float, demand: float, pickup: float, room: float) -> float:
-    """What to load for stops with these totals, whose pickups need `room` beside the demands.
-
-    That is a full load, unless there are pickups. Then it takes the demands and keeps the room,
-    and the spare capacity is shared in proportion to demands and pickups.
-    """
-    if pickup == 0:
-        return capacity
-    spare = capacity - demand - room
-    if spare >= 0:
-        return demand + spare * demand / (demand + pickup)
-    return capacity * demand / (demand + room)
-
-
-@portable
-def loading_plan(layout: Layout, stops: Ints, vehicle: int, loads: Floats | None) -> float:
-    """What the vehicle leaves with. `loads[k]` gets what it loads when `stops[k:]` remain."""
-    demand = pickup = room = 0.0
-    load = capacity = layout.vehicles.capacity[vehicle]
-    for place in range(len(stops), -1, -1):
-        if place < len(stops):
-            site = stops[place]
-            demand += layout.demand[site]
-            pickup += layout.pickup[site]
-            room = max(0.0, room + layout.pickup[site] - layout.demand[site])
-        load = shared_load(capacity, demand, pickup, room)
-        if loads is not None:
-            loads[place] = load
-    return load
+    if not isinstance(part, np.ndarray) or not part.size:
+        return part
+    if part.dtype.names:
+        return [dict(zip(part.dtype.names, record, strict=True)) for record in part.tolist()]
+    return part.tolist() if part.ndim == 1 else part.data

@@ -2,36 +2,25 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import Annotated, Any, NamedTuple
+from functools import cached_property, partial
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from scenarios.chance.distributions import Law
-from scenarios.compiled import Floats, Ints
+from scenarios.compiled import Flags, Floats, Ints
+from scenarios.errors import InputError, suggestion
+from scenarios.fleet import VehicleType
 from scenarios.geo.roads import Streets
 from scenarios.settings import Settings
 from scenarios.sources import Sources
+from scenarios.week import Week
 
 # These mark the fields that `subset` cuts down.
 BySite = Annotated[Floats, "site"]
 ByLeg = Annotated[Floats, "leg"]
 Rebuild = Callable[["Scenario", Mapping[str, Any]], "Scenario"]
-
-
-class VehicleType(NamedTuple):
-    """A type of vehicle. Times are minutes, and inf means no limit."""
-
-    name: str
-    depot: int  # A site's number.
-    count: int | None  # type: ignore[assignment]  # None: as many as needed.
-    capacity: float
-    fixed_cost: float
-    distance_cost: float
-    start: float  # The earliest departure.
-    shift: float
-    max_overtime: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +60,16 @@ class Scenario:
     latest: BySite
     unmet_price: BySite
     fleet: tuple[VehicleType, ...]
+    order_probability: BySite  # On a mean open day.
+    week: Week | None
+    measures: tuple[str, ...]  # Their names; none if the capacity is a plain number.
+    usage: BySite  # (sites, measures): what a unit of `demand` takes of each.
+    pickup_usage: BySite
+    gaps: BySite  # (sites, gaps, 2): when it closes between two windows and reopens; else inf.
+    release: BySite
+    allowed: Annotated[Flags, "site"]  # (sites, types)
+    optional: Annotated[Flags, "site"]
+    locked: Annotated[Flags, "site"]
     streets: Streets | None = None
     past_orders: pd.DataFrame | None = None  # The days of `sources.history` that count, unscaled.
 
@@ -98,8 +97,12 @@ class Scenario:
         return copy
 
     def subset(self, sites: Ints) -> "Scenario":
-        """A copy with just these site numbers, depots first, for solving. It cannot be changed."""
-        kept: dict[str, Any] = {"streets": None}
+        """A copy with just these site numbers, depots first, for solving."""
+        kept: dict[str, Any] = {
+            "streets": None,
+            "week": self.week and self.week.of_sites(sites),
+            "rebuild": partial(_rebuilt_then, self, "subset", sites),
+        }
         for each in fields(self):
             whole, marks = getattr(self, each.name), getattr(each.type, "__metadata__", ())
             if marks and isinstance(whole, tuple):
@@ -107,6 +110,20 @@ class Scenario:
             elif marks and whole is not None:
                 kept[each.name] = whole[np.ix_(sites, sites) if "leg" in marks else sites]
         return replace(self, **kept)
+
+    def on(self, weekday: str) -> "Scenario":
+        """A copy in which every day is that weekday, such as "monday"."""
+        days = self.week.days if self.week else ()
+        if self.week is None or weekday not in days:
+            raise InputError(
+                f"{self.origin}: '{weekday}' is no open day. {suggestion(weekday, days)}"
+            )
+        history, past = self.history, self.week.past
+        if history is not None and past is not None:
+            history = np.ascontiguousarray(history[:, past == days.index(weekday)])
+        week, rebuild = self.week.on(weekday), partial(_rebuilt_then, self, "on", weekday)
+        chance = week.chance[:, 0].copy()
+        return replace(self, week=week, order_probability=chance, history=history, rebuild=rebuild)
 
     def leg_shape(self, origin: int, destination: int) -> Floats:
         """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""
@@ -128,26 +145,84 @@ class Scenario:
 
     @property
     def nominal_total(self) -> float:
-        """What `unmet_share` is a share of: nominal demand, and pickups if there are any."""
-        return float(self.demand.sum() + self.pickup.sum())
+        """What `unmet_share` is a share of: demand by its chance of being ordered, and pickups."""
+        return float(self.mean_demand.sum() + self.pickup.sum())
+
+    @cached_property
+    def depots(self) -> list[int]:
+        """The depots' site numbers. The other sites below `depot_count` are where routes end."""
+        flagged = set(self.sources.sites["id"][self.sources.sites["depot"]])
+        return [site for site in range(self.depot_count) if self.ids[site] in flagged]
+
+    @cached_property
+    def mean_demand(self) -> Floats:
+        """Nominal demand times the chance of ordering, on a mean open day."""
+        if self.week is None:
+            return self.demand * self.order_probability
+        return self.demand * (self.week.chance * self.week.size).mean(axis=1)
+
+    @cached_property
+    def counted_demand(self) -> Floats:
+        """Demand as the limits count it."""
+        return self.demand if self.settings.planning.count_in_full else self.mean_demand
+
+    @cached_property
+    def weight(self) -> Floats:
+        """The share of each site's `service` that the limits count: its chance of a visit."""
+        in_full = (self.pickup > 0) | self.settings.planning.count_in_full
+        return np.where(in_full, 1.0, self.order_probability)
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """(2, measures, sites): nominal demands and pickups in each measure."""
+        return np.array([self.demand * self.usage.T, self.pickup * self.pickup_usage.T])
+
+    @cached_property
+    def counted(self) -> Floats:
+        """The same, as the limits count them."""
+        return np.array([self.counted_demand * self.usage.T, self.amounts[1]])
+
+    @cached_property
+    def may_serve(self) -> Flags:
+        """(sites, types): `allowed`, and with room for that customer's whole nominal order."""
+        rooms = np.array([each.capacities for each in self.fleet]) * self.settings.planning.max_fill
+        fits = self.amounts.max(axis=0).T[:, None] <= rooms * (1 + 1e-9)
+        return self.allowed & fits.all(axis=2)
+
+    @cached_property
+    def needs_route(self) -> Flags:
+        """The customers whom a plan must visit: not optional, and able to order on some day."""
+        able = True if self.week is None else self.week.allowed.any(axis=1) | (self.pickup > 0)
+        return (np.arange(len(self.ids)) >= self.depot_count) & ~self.optional & able
+
+    @cached_property
+    def left_out_price(self) -> Floats:
+        """What a nominal day loses without each customer. One with no amounts counts as a unit."""
+        amounts = np.where(self.demand + self.pickup > 0, self.mean_demand + self.pickup, 1.0)
+        return self.unmet_price * amounts
 
     @cached_property
     def nominal_service(self) -> Floats:
-        """The minutes at each site, for its nominal amounts."""
+        """The minutes at each site, as the limits count them."""
+        handled = self.counted_demand + self.pickup
+        return self.service * self.weight + self.service_per_unit * handled
+
+    @cached_property
+    def full_service(self) -> Floats:
+        """The minutes at each site on a day with its nominal order."""
         return self.service + self.service_per_unit * (self.demand + self.pickup)
 
     @cached_property
     def planning_room(self) -> Floats:
-        """The most that each type of vehicle may be planned to carry."""
+        """The most that each type of vehicle may be planned to carry, in the first measure."""
         return np.array([each.capacity for each in self.fleet]) * self.settings.planning.max_fill
 
     @cached_property
     def absence(self) -> Floats:
-        """The chance that a customer cancels or, with a history, does not order."""
-        if self.history is None:
+        """The chance that a customer cancels, or has neither an order nor a pickup."""
+        silent = np.where(self.pickup > 0, 0.0, 1 - self.order_probability)
+        if not silent.any():
             return self.cancel_probability
-        silent = np.where(self.pickup > 0, 0.0, (self.history == 0).mean(axis=1))
-        silent[: self.depot_count] = 0
         return 1 - (1 - self.cancel_probability) * (1 - silent)
 
     @property
@@ -164,7 +239,14 @@ class Scenario:
 
     @property
     def has_shifts(self) -> bool:
-        return any(np.isfinite(vehicle.shift) for vehicle in self.fleet)
+        return any(vehicle.has_shift for vehicle in self.fleet)
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether any limit or price depends on the clock."""
+        terms = (each.terms.time_cost or each.terms.break_minutes for each in self.fleet)
+        others = any(terms) or self.release.any() or self.settings.planning.balance
+        return bool(self.has_windows or self.has_shifts or others)
 
     @cached_property
     def has_random_amounts(self) -> bool:
@@ -173,5 +255,14 @@ class Scenario:
     @property
     def is_uncertain(self) -> bool:
         """Whether orders or travel differ from one day to the next."""
-        absences = bool(((self.absence > 0) & (self.absence < 1)).any())
-        return self.has_random_amounts or absences or self.travel_law.variance > 0
+        chances = np.append(self.absence, self.order_probability)
+        absences = bool(((chances > 0) & (chances < 1)).any())
+        sizes = self.week is not None and bool(np.ptp(self.week.size, axis=1).any())
+        return self.has_random_amounts or absences or sizes or self.travel_law.variance > 0
+
+
+def _rebuilt_then(
+    whole: Scenario, method: str, argument: Any, _: Scenario, changes: Mapping[str, Any]
+) -> Scenario:
+    """Changing a part of a scenario changes the whole, and takes that part again."""
+    return getattr(whole.changed(changes), method)(argument)

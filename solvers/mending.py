@@ -10,7 +10,8 @@ import numpy as np
 
 from scenarios.compiled import Floats
 from scenarios.errors import listing
-from scenarios.layout import TOLERANCE, layout_of, peak_load
+from scenarios.layout import TOLERANCE, layout_of
+from scenarios.loads import peak_load
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.timetable import schedule

@@ -12,6 +12,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
 from scenarios.tours import plan_of, planned_cost, violations
 from solvers.protocol import Effort, Solver
+from solvers.weekly import weekly_plan
 
 PLANNED_WITHOUT = "Routes are planned without regard to"
 # A name, and its class under `solvers`, which is imported on first use.
@@ -80,6 +81,16 @@ def make_plan(
 ) -> Plan:
     """Run a solver. The plan's `method` records how to repeat that."""
     solver = solver_named(name, options)
+    if scenario.settings.planning.by_weekday:
+        daily = scenario.changed({"planning.by_weekday": False})
+        return weekly_plan(
+            daily,
+            effort,
+            start,
+            lambda day, part, begun: make_plan(day, name, part, options, begun),
+        )
+    if start is not None and start.is_weekly:
+        raise InputError("The starting plan has weekdays. Add --set planning.by_weekday=true.")
     refuse_the_impossible(scenario)
     tours, findings = solver.solve(as_seen_by(name, scenario), effort, start)
     notes = planned_without(features(scenario, solver.support.approximates))

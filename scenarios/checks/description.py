@@ -9,7 +9,9 @@ from scenarios.chance.distributions import Discrete
 from scenarios.compiled import Floats
 from scenarios.errors import listing
 from scenarios.features import features
-from scenarios.scenario import Scenario, VehicleType
+from scenarios.fleet import VehicleType
+from scenarios.scenario import Scenario
+from scenarios.spelling import clock
 
 _NOTICES = {"morning": "in the morning", "en-route": "on the road", "door": "at the door"}
 
@@ -21,10 +23,12 @@ def describe(scenario: Scenario) -> dict[str, str]:
     facts = {
         "Sites": _sites(scenario),
         "Demand": _demand(scenario),
+        "Ordering": _ordering(scenario),
         "History": _history(scenario),
         "Cancellations": _cancellations(scenario),
         "Travel": _travel(scenario),
         "Times": _times(scenario),
+        "Rules": _rules(scenario),
         "Fleet": listing((_vehicle(each, scenario) for each in scenario.fleet), most=6),
         "Policy": f"{policy.recourse} recourse, {'with' if policy.repair else 'without'} repair",
         "Operations": _operations(scenario),
@@ -56,7 +60,7 @@ def _operations(scenario: Scenario) -> str:
 
 
 def _sites(scenario: Scenario) -> str:
-    count, depots = len(scenario.customers), scenario.labels[: scenario.depot_count]
+    count, depots = len(scenario.customers), [scenario.labels[depot] for depot in scenario.depots]
     words = f"{count:,} customer{'s' * (count > 1)}, served from {listing(depots)}"
     if scenario.geographic and scenario.coordinates is not None:
         east, north = np.median(scenario.coordinates, axis=0)
@@ -71,6 +75,9 @@ def _demand(scenario: Scenario) -> str:
         return "none"
     demands = scenario.demand[scenario.customers]
     words = f"{_figure(demands.sum())} in all, {_span(demands)} each"
+    if scenario.measures:
+        totals = zip(scenario.amounts[0].sum(axis=1), scenario.measures, strict=True)
+        words = " and ".join(f"{_figure(total)} {name}" for total, name in totals) + " in all"
     if scenario.has_pickups:
         words += f", and pickups of {_figure(scenario.pickup.sum())}"
     if scenario.history is not None:
@@ -90,6 +97,33 @@ def _demand(scenario: Scenario) -> str:
     return words + f", correlation {keys.correlation:g}" * (keys.correlation > 0)
 
 
+def _ordering(scenario: Scenario) -> str:
+    settings, chances = scenario.settings, scenario.order_probability[scenario.customers]
+    parts = []
+    if (chances < 1).any():
+        counted = "in full" if settings.planning.count_in_full else "by that chance"
+        parts.append(
+            f"a customer orders on {chances.mean():.0%} of days, {_figure(scenario.mean_demand.sum())} "
+            f"a day in all, and limits count it {counted}"
+        )
+    if scenario.week is not None:
+        days = " ".join(day[:3].title() for day in scenario.week.days)
+        parts.append(f"open {days}" + ", with routes for each" * settings.planning.by_weekday)
+    parts += ["amounts are known before loading"] * (settings.demand.known == "before-loading")
+    return "; ".join(parts)
+
+
+def _rules(scenario: Scenario) -> str:
+    counts = {
+        "only for some vehicles": (~scenario.allowed.all(axis=1)).sum(),
+        "with a release time": np.count_nonzero(scenario.release),
+        "with several windows": np.isfinite(scenario.gaps).any(axis=(1, 2)).sum(),
+        "optional": scenario.optional.sum(),
+        "locked": scenario.locked.sum(),
+    }
+    return "; ".join(f"{count:,} {words}" for words, count in counts.items() if count)
+
+
 def _history(scenario: Scenario) -> str:
     if (past := scenario.past_orders) is None:
         return ""
@@ -102,11 +136,10 @@ def _history(scenario: Scenario) -> str:
 
 
 def _cancellations(scenario: Scenario) -> str:
-    if not scenario.absence.any():
+    if not scenario.cancel_probability.any():
         return ""
-    verb = "cancel" if scenario.history is None else "cancel or do not order"
     notice = _NOTICES[scenario.settings.cancellations.notice]
-    return f"{scenario.absence[scenario.customers].mean():.1%} {verb}, known {notice}"
+    return f"{scenario.cancel_probability[scenario.customers].mean():.1%} cancel, known {notice}"
 
 
 def _travel(scenario: Scenario) -> str:
@@ -147,11 +180,28 @@ def _times(scenario: Scenario) -> str:
 
 
 def _vehicle(vehicle: VehicleType, scenario: Scenario) -> str:
-    parts = [f"capacity {_figure(vehicle.capacity)}"] * (scenario.nominal_total > 0)
+    terms, units = vehicle.terms, scenario.measures or [""]
+    sizes = (
+        f"{_figure(size)} {unit}" for size, unit in zip(vehicle.capacities, units, strict=True)
+    )
+    parts = [f"capacity {' and '.join(sizes).strip()}"] * (scenario.nominal_total > 0)
     parts.append("as many as needed" if vehicle.count is None else f"count {vehicle.count}")
     parts += [f"shift {vehicle.shift:g} min"] * math.isfinite(vehicle.shift)
     parts += [f"fixed cost {vehicle.fixed_cost:g}"] * (vehicle.fixed_cost > 0)
     parts += [f"distance cost {vehicle.distance_cost:g}"] * (vehicle.distance_cost != 1)
+    parts += [f"up to {terms.trips:g} trips".replace("up to inf", "any number of")] * (
+        terms.trips > 1
+    )
+    if terms.end != vehicle.depot:
+        parts.append(f"ends at {'its last stop' if terms.end < 0 else scenario.labels[terms.end]}")
+    if math.isfinite(terms.finish):
+        parts.append(f"finish {clock(terms.finish)}")
+    if terms.break_minutes:
+        parts.append(f"break of {terms.break_minutes:g} min from {clock(terms.break_earliest)}")
+    parts += [f"at most {terms.max_stops:g} stops"] * math.isfinite(terms.max_stops)
+    parts += [f"distance at most {terms.max_distance:g}"] * math.isfinite(terms.max_distance)
+    parts += [f"{terms.time_cost:.3g} a minute out"] * (terms.time_cost > 0)
+    parts += [f"{terms.speed_factor:.0%} of the usual speed"] * (terms.speed_factor != 1)
     return f"{vehicle.name} ({', '.join(parts)})"
 
 
@@ -167,4 +217,6 @@ def _prices(scenario: Scenario) -> str:
     ):
         if applies:
             parts.append(f"{price:g} a minute of {what}" if price else f"{what} is free")
+    if balance := scenario.settings.planning.balance:
+        parts.append(f"{balance:g} a minute between the longest day and the shortest")
     return "; ".join(parts)

@@ -3,20 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Floats
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import WARNING, InputError
+from scenarios.fleet import VehicleType
+from scenarios.load.fleet import access_of, measures_of, route_ends, vehicle_types
 from scenarios.load.laws import orders_of, travel_law
 from scenarios.load.matrices import coordinates_of, matrices_of
+from scenarios.load.measures import usage_of, with_leading_amounts
+from scenarios.load.ordering import ordering_of
 from scenarios.load.past_days import chosen_days
-from scenarios.scenario import Rebuild, Scenario, VehicleType
+from scenarios.scenario import Rebuild, Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
-from scenarios.settings.model import Fleet
 from scenarios.sources import Sources
 
 _KEY_OF_COLUMN = {
@@ -24,6 +28,7 @@ _KEY_OF_COLUMN = {
     "spread": "demand.spread",
     "distribution": "demand.distribution",
     "cancel_probability": "cancellations.probability",
+    "order_probability": "demand.order_probability",
     "service": "sites.service",
     "service_per_unit": "sites.service_per_unit",
     "unmet_price": "prices.unmet",
@@ -44,11 +49,14 @@ def _lay_out(
     given: Mapping[str, Any], settings: Settings, sources: Sources, origin: str, rebuild: Rebuild
 ) -> Scenario:
     notes = list(sources.notes)
-    order = np.argsort(~sources.sites["depot"].to_numpy(dtype=bool), kind="stable")
-    sites = sources.sites.iloc[order].reset_index(drop=True)
-    ids = tuple(sites["id"])
-    depots = int(sites["depot"].sum())
-    if depots in (0, len(ids)):
+    ends = route_ends(settings.fleet, sources.sites)
+    is_depot = sources.sites["depot"].to_numpy(dtype=bool)
+    order = np.argsort(np.select([is_depot, ends], [0, 1], 2), kind="stable")
+    given_sites = sources.sites.assign(depot=is_depot | ends).iloc[order].reset_index(drop=True)
+    measures = measures_of(settings.fleet)
+    sites = with_leading_amounts(given_sites, measures, notes)
+    ids, depots = tuple(sites["id"]), int(sites["depot"].sum())
+    if not is_depot.any() or depots == len(ids):
         raise InputError("it needs at least one depot and one customer. Check sites.depot.")
     points, geographic = coordinates_of(sources)
     distance, duration, streets = matrices_of(sources, settings.travel, notes)
@@ -64,7 +72,10 @@ def _lay_out(
     _note_overridden(sites, settings, notes)
     earliest = _column(sites, "earliest", 0.0)
     amounts = orders.demand + orders.pickup
-    fleet = _fleet(settings.fleet, ids[:depots], earliest, needs_capacity=bool(amounts.any()))
+    bases, speed = list(range(is_depot.sum())), _usual_speed(distance, duration)
+    typed = list(vehicle_types(settings.fleet, ids, bases, earliest, speed, bool(amounts.any())))
+    fleet, scale = tuple(vehicle for vehicle, _ in typed), settings.demand.scale or 1.0
+    chances, week = ordering_of(sites, settings, past, orders.history, notes)
     law, latest = travel_law(settings.travel, notes), _column(sites, "latest", math.inf)
     notes += _idle_prices(settings, fleet, latest)
     unmet_price = settings.prices.unmet
@@ -99,6 +110,16 @@ def _lay_out(
             _round_trip_prices(distance, fleet, amounts) if unmet_price is None else unmet_price,
         ),
         fleet=fleet,
+        order_probability=chances,
+        week=week,
+        measures=measures,
+        usage=usage_of(given_sites, "demand", measures, orders.demand / scale),
+        pickup_usage=usage_of(given_sites, "pickup", measures, orders.pickup / scale),
+        gaps=_gaps(sites),
+        release=at_customers * _column(sites, "release", 0.0),
+        allowed=access_of(sites, typed),
+        optional=at_customers & (_column(sites, "optional", settings.planning.optional) > 0),
+        locked=at_customers & (_column(sites, "locked", 0.0) > 0),
         streets=streets and replace(streets, junctions=streets.junctions[order], shapes={}),
         past_orders=past,
     )
@@ -112,11 +133,17 @@ def _note_overridden(sites: pd.DataFrame, settings: Settings, notes: list[str]) 
         stated = key in getattr(settings, section).model_fields_set
         if stated and column in customers and customers[column].notna().all():
             notes.append(f"Every customer has its own {column}, so {dotted} has no effect.")
+    at_depots = _column(sites, "service", 0.0)[sites["depot"]]
+    if at_depots.any() and not settings.docks.take_time:
+        notes.append(
+            f"{WARNING}the service time at a depot is not used. For the time that loading takes, "
+            f"set docks.loading = {at_depots.max():g}."
+        )
 
 
 def _idle_prices(settings: Settings, fleet: tuple[VehicleType, ...], latest: Floats) -> list[str]:
     notes = []
-    if settings.prices.overtime and not any(math.isfinite(each.shift) for each in fleet):
+    if settings.prices.overtime and not any(each.has_shift for each in fleet):
         notes.append("There is no fleet.shift, so prices.overtime has no effect.")
     if settings.prices.late and not np.isfinite(latest).any():
         notes.append("No site has a latest time, so prices.late has no effect.")
@@ -124,7 +151,11 @@ def _idle_prices(settings: Settings, fleet: tuple[VehicleType, ...], latest: Flo
 
 
 def _column(sites: pd.DataFrame, name: str, default: float | Floats) -> Floats:
-    own = sites[name].to_numpy(dtype=float) if name in sites else np.full(len(sites), np.nan)
+    own = (
+        sites[name].to_numpy(dtype=float, na_value=np.nan)
+        if name in sites
+        else np.full(len(sites), np.nan)
+    )
     return np.where(np.isnan(own), default, own)
 
 
@@ -136,49 +167,15 @@ def _round_trip_prices(distance: Floats, fleet: tuple[VehicleType, ...], amounts
     return np.min(trips, axis=0) / np.where(amounts > 0, amounts, 1.0)
 
 
-def _fleet(
-    tables: tuple[Fleet, ...], depots: tuple[str, ...], opening: Floats, needs_capacity: bool
-) -> tuple[VehicleType, ...]:
-    types = []
-    for number, table in enumerate(tables, start=1):
-        name = table.name or ("vehicle" if len(tables) == 1 else f"type {number}")
-        if table.capacity is None and needs_capacity:
-            raise InputError(f"'{name}' has no capacity. Set it, as in --set fleet.capacity=100.")
-        if math.isfinite(table.max_overtime) and not math.isfinite(table.shift):
-            raise InputError(f"'{name}' has a max_overtime but no shift. Add fleet.shift.")
-        homes = _depots_of(table, name, depots)
-        types += [
-            VehicleType(
-                name=name if len(homes) == 1 else f"{name} at {depots[depot]}",
-                depot=depot,
-                count=table.count,
-                capacity=table.capacity or 1.0,
-                fixed_cost=table.fixed_cost,
-                distance_cost=table.distance_cost,
-                start=max(float(opening[depot]), table.start or 0.0),
-                shift=table.shift,
-                max_overtime=table.max_overtime,
-            )
-            for depot in homes
-        ]
-    names = [vehicle.name for vehicle in types]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two [[fleet]] tables are called '{repeated[0]}'. Rename one.")
-    if all(vehicle.count == 0 for vehicle in types):
-        raise InputError("the fleet has no vehicles. Raise fleet.count.")
-    return tuple(types)
+def _usual_speed(distance: Floats, duration: Floats) -> float:
+    """In km/h, on the legs from the first depot."""
+    return float(60 * distance[0].sum() / duration[0].sum()) if duration[0].any() else 60.0
 
 
-def _depots_of(table: Fleet, name: str, depots: tuple[str, ...]) -> list[int]:
-    """A type with no depot and no count stands at every depot."""
-    if table.depot is None:
-        if table.count is not None and len(depots) > 1:
-            raise InputError(
-                f"there are {len(depots)} depots, and the {table.count} of '{name}' belong to "
-                f'none. Add depot = "{depots[0]}", with one [[fleet]] for each depot.'
-            )
-        return list(range(len(depots)))
-    if table.depot not in depots:
-        advice = suggestion(table.depot, depots)
-        raise InputError(f"'{name}' starts at '{table.depot}', which is not a depot. {advice}")
-    return [depots.index(table.depot)]
+def _gaps(sites: pd.DataFrame) -> Floats:
+    windows = [each if isinstance(each, tuple) else () for each in sites.get("windows", ())]
+    gaps = np.full((len(sites), max([1, *map(len, windows)]) - 1, 2), np.inf)
+    for site, own in enumerate(windows):
+        for gap, (before, after) in enumerate(pairwise(own)):
+            gaps[site, gap] = before[1], after[0]
+    return gaps

@@ -108,7 +108,20 @@ def _new_row(scenario: Scenario, new: NewCustomer, before: Mapping[str, Row]) ->
     row = {} if new.like is None else dict(_row(before, new.like, f"{key}, like"))
     if row.get("depot"):
         raise InputError(f"{key}: {new.like} is a depot. Name a customer in like.")
-    for column in ("name", "row", *(("values", "probabilities") if "demand" in own else ())):
+    if "demand" in own:  # Its other measures keep their proportion to the first.
+        measured = [name for name in row if name.startswith("demand_")]
+        usual = scenario.demand[scenario.number_of[new.like or scenario.ids[0]]]
+        share = own["demand"] * scenario.settings.demand.scale / (usual or np.inf)
+        row |= {name: row[name] * share for name in measured}
+    if own.keys() & {"earliest", "latest"}:
+        row.pop("windows", None)
+    for column in (
+        "name",
+        "row",
+        "route",
+        "locked",
+        *(("values", "probabilities") if "demand" in own else ()),
+    ):
         row.pop(column, None)
     row |= own | {"depot": False}
     if row.get("earliest", 0.0) > row.get("latest", np.inf):

@@ -21,7 +21,8 @@ from scenarios.checks.plausibility import WILD_CV
 from scenarios.compiled import Floats
 from scenarios.errors import WARNING, InputError, listing, suggestion
 from scenarios.load.demands import draws_on_history, require_demands, with_past_means
-from scenarios.settings.model import Demand, Travel
+from scenarios.settings.demand import Demand
+from scenarios.settings.model import Travel
 
 _LARGEST_POISSON_MEAN = 1e8
 _MOST_STEPS = 5000

@@ -7,16 +7,10 @@ from pydantic import Field, field_validator, model_validator
 from scenarios.errors import suggestion
 from scenarios.settings.base import Count, Section
 from scenarios.settings.cases import EDITS, dotted
+from scenarios.settings.demand import Demand
+from scenarios.settings.fleet import Fleet
 from scenarios.settings.inputs import History, Sites
-from scenarios.settings.model import (
-    Cancellations,
-    Demand,
-    Fleet,
-    Planning,
-    PolicyKeys,
-    Prices,
-    Travel,
-)
+from scenarios.settings.model import Cancellations, Planning, PolicyKeys, Prices, Travel
 from scenarios.settings.operations import Operations
 from scenarios.settings.studies import Strategy
 

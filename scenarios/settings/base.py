@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from scenarios.errors import InputError, suggestion
 
@@ -41,7 +42,9 @@ Minutes = Annotated[float, Field(ge=0), BeforeValidator(_minutes)]  # Or "08:30"
 class Section(BaseModel):
     """A frozen table of keys that refuses those it does not know."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, serialize_by_alias=True
+    )
 
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -79,9 +82,14 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
 
 def _keys_under(model: type[BaseModel], path: list[str]) -> list[str]:
     for name in path:
-        field = model.model_fields.get(name)
+        field = keys_of(model).get(name)
         model = (field and _section_in(field.annotation)) or model
-    return list(model.model_fields)
+    return list(keys_of(model))
+
+
+def keys_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """The fields under the names that a file uses."""
+    return {field.alias or name: field for name, field in model.model_fields.items()}
 
 
 def _section_in(annotation: Any) -> type[BaseModel] | None:

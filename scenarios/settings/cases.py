@@ -35,6 +35,11 @@ class NewCustomer(Position):
     cv: Amount | None = None
     cancel_probability: Share | None = None
     unmet_price: Amount | None = None
+    order_probability: Share | None = None
+    release: Minutes | None = None
+    needs: Names | None = None
+    vehicles: Names | None = None
+    optional: bool | None = None
 
 
 class Edits(Section):

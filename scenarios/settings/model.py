@@ -1,17 +1,14 @@
-"""The keys that describe the world: uncertainty, fleet, policy, prices and the aim of planning."""
+"""The keys that describe the world: traffic, cancellations, policy, prices and planning."""
 
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
-from scenarios.settings.base import Amount, Count, Limit, Minutes, Positive, Section, Share, Whole
+from scenarios.settings.base import Amount, Count, Limit, Positive, Section, Share
 from scenarios.settings.inputs import Roads
 
 Recourse = Literal["none", "simple", "unsplit", "preventive", "reoptimize"]
-Distribution = Literal[
-    "fixed", "uniform", "normal", "lognormal", "gamma", "poisson", "discrete", "history"
-]
 
 
 def _interval(spread: Any) -> tuple[float, float]:
@@ -38,46 +35,11 @@ class Travel(Roads):
     correlation: Share = 0.0
 
 
-class Demand(Section):
-    """`[demand]`: how orders and pickups vary around their nominal amounts."""
-
-    distribution: Distribution | None = None
-    cv: Amount | None = None
-    spread: Spread | None = None
-    values: tuple[Amount, ...] | None = None  # discrete: the possible amounts,
-    factors: tuple[Amount, ...] | None = None  # or multiples of the nominal amount.
-    probabilities: tuple[Amount, ...] | None = None
-    mean: Amount | None = None
-    step: Positive | None = None  # Draws are rounded to multiples of this, such as whole pallets.
-    scale: Amount = 1.0
-    correlation: Share = 0.0
-
-    @model_validator(mode="after")
-    def _one_list(self) -> "Demand":
-        if self.values is not None and self.factors is not None:
-            raise ValueError("give values or factors, not both")
-        return self
-
-
 class Cancellations(Section):
     """`[cancellations]`: how often customers cancel, and when the driver hears of it."""
 
     probability: Share = 0.0
     notice: Literal["morning", "en-route", "door"] = "morning"
-
-
-class Fleet(Section):
-    """`[fleet]` or one `[[fleet]]`: a type of vehicle."""
-
-    name: str | None = None
-    depot: str | None = None
-    count: Whole | None = None
-    capacity: Positive | None = None
-    fixed_cost: Amount = 0.0
-    distance_cost: Amount = 1.0
-    start: Minutes | None = None
-    shift: Annotated[Minutes, Field(gt=0)] = math.inf
-    max_overtime: Minutes = math.inf
 
 
 class PolicyKeys(Section):
@@ -103,3 +65,7 @@ class Planning(Section):
     risk: Literal["mean", "mean+std", "cvar", "worst"] = "mean"
     std_weight: Amount = 1.0
     cvar_level: Annotated[Share, Field(lt=1)] = 0.95
+    count_in_full: bool = False
+    by_weekday: bool = False
+    optional: bool = False
+    balance: Amount = 0.0  # Per minute between the longest day and the shortest.

@@ -17,6 +17,7 @@ class Strategy(Section):
     options: dict[str, Any] = {}  # noqa: RUF012
     recourse: Recourse | None = None
     repair: bool | None = None
+    by_weekday: bool | None = None
 
     @model_validator(mode="before")
     @classmethod

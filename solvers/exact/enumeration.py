@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from scenarios.compiled import Ints, lean
-from scenarios.layout import TIME_TOLERANCE, Layout, peak_load
-from scenarios.timetable import arrival_at, done_at, schedule
+from scenarios.layout import TIME_TOLERANCE, Layout
+from scenarios.loads import peak_load
+from scenarios.timetable import arrival_at, schedule, window_at
 
 
 class Walk(NamedTuple):
@@ -49,6 +50,6 @@ def _may_begin(layout: Layout, stops: Ints, kind: int, room: float) -> bool:
         if arrival > layout.latest[site] + TIME_TOLERANCE:
             return False
         work += arrival - clock + layout.nominal_service[site]
-        clock = done_at(layout, site, arrival)
+        clock = max(arrival, window_at(layout, site, arrival)[0]) + layout.nominal_service[site]
         here = site
     return work <= layout.vehicles.shift[kind] + TIME_TOLERANCE and peak_load(layout, stops) <= room

@@ -9,7 +9,8 @@ import numpy as np
 from scenarios.chance.sampling import leg_factor
 from scenarios.compiled import Flags, Floats, Ints, inner, lean
 from scenarios.days import Days
-from scenarios.layout import TIME_TOLERANCE, Layout, loading_plan
+from scenarios.layout import TIME_TOLERANCE, Layout
+from scenarios.loads import loading_plan
 from scenarios.timetable import arrival_at, arrival_by_depot, done_at, schedule
 from solvers.pricing.rules import (
     FIXED_COST,

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from scenarios.chance.sampling import Traffic, fill_leg_factors, leg_factor
 from scenarios.compiled import Flags, Floats, Ints, inner
 from scenarios.days import Days
-from scenarios.layout import Layout, shared_load
+from scenarios.layout import Layout
+from scenarios.loads import shared_load
 
 
 class Van(NamedTuple):

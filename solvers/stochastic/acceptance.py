@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.compiled import Floats, inline, inner, lean
-from scenarios.layout import peak_load
+from scenarios.loads import peak_load
 from scenarios.timetable import schedule
 from solvers.pricing.repair import repaired_length
 from solvers.stochastic.estimates import excess_of, penalty

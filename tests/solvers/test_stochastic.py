@@ -9,7 +9,8 @@ import pytest
 import twin
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError
-from scenarios.layout import layout_of, peak_load
+from scenarios.layout import layout_of
+from scenarios.loads import peak_load
 from scenarios.timetable import schedule
 from scenarios.tours import Tour, length_of, tours_of, violations
 from solvers.formulas.table import expected_cost

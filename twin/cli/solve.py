@@ -93,7 +93,8 @@ def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> floa
 
 
 def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> None:
-    from scenarios.layout import layout_of, peak_load
+    from scenarios.layout import layout_of
+    from scenarios.loads import peak_load
     from scenarios.tours import length_of, tours_of
     from twin.cli.tables import table_of
     from twin.results.verdict import amount

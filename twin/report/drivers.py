@@ -52,24 +52,24 @@ def _rows(scenario: Scenario, tour: Tour, grids: Grids) -> list[dict[str, object
     depot, stops = scenario.fleet[tour.vehicle].depot, tuple(tour.stops.tolist())
     collects = bool(scenario.pickup[tour.stops].any() and not scenario.demand[tour.stops].any())
     thresholds = _thresholds(scenario, tour, grids, collects)
-    below = np.pad(np.where(thresholds > 0, thresholds, np.nan), 1, constant_values=np.nan)
+    below = dict(zip(stops, np.where(thresholds > 0, thresholds, np.nan), strict=True))
     times = timetable(scenario, tour)
-    times[-1, 1] = np.nan
+    times.leave[-1] = np.nan
     return [
         {
-            "stop": None if site == depot else place,
+            "stop": None if site == depot else stops.index(site) + 1,
             "id": scenario.ids[site],
             "name": scenario.labels[site],
-            "arrive": times[place, 0],
-            "leave": times[place, 1],
+            "arrive": times.arrive[place],
+            "leave": times.leave[place],
             "window": window(scenario, site),
             "deliver": scenario.demand[site],
             "collect": scenario.pickup[site],
-            "on_board": max(0.0, times[place, 2]),
-            "refill_below": below[place],
+            "on_board": times.on_board[place],
+            "refill_below": below.get(site, np.nan),
             "refill_by": "free room" if collects else "load",
         }
-        for place, site in enumerate([depot, *stops, depot])
+        for place, site in enumerate(times.sites.tolist())
     ]
 
 

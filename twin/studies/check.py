@@ -8,7 +8,7 @@ from scenarios.checks.description import describe
 from scenarios.checks.proofs import impossibilities, servable_alone
 from scenarios.errors import WARNING, NoPlanError, UnsupportedError
 from scenarios.scenario import Scenario
-from scenarios.tours import tours_of, violations
+from scenarios.tours import plan_violations
 from solvers.protocol import Progress, silent
 from solvers.registry import make_plan
 from twin.results.run import RESULT_FORMAT
@@ -27,7 +27,16 @@ _VERDICTS: dict[Status, str] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """`facts` describes the scenario by topic, and `impossibilities` are proofs."""
+    """What was read and assumed, and whether a plan can exist.
+
+    Attributes:
+        scenario: What was checked.
+        facts: The scenario in words, by topic.
+        notes: What was assumed in reading it.
+        warnings: What looks wrong, though it could be right.
+        impossibilities: Proofs that no plan can exist, each with its remedy.
+        status: "possible", "impossible" or "not found".
+    """
 
     scenario: Scenario
     facts: dict[str, str]
@@ -42,6 +51,7 @@ class Check:
 
     @property
     def verdict(self) -> str:
+        """The status, in words."""
         return _VERDICTS[self.status]
 
     def to_json(self) -> dict[str, Any]:
@@ -50,7 +60,7 @@ class Check:
             "format": RESULT_FORMAT,
             "name": self.scenario.name,
             "customers": len(self.scenario.customers),
-            "depots": list(self.scenario.ids[: self.scenario.depot_count]),
+            "depots": [self.scenario.ids[depot] for depot in self.scenario.depots],
             "total_demand": math.fsum(self.scenario.demand),
             "total_pickup": math.fsum(self.scenario.pickup),
             "status": self.status,
@@ -69,7 +79,14 @@ def check(
     time_limit: float | None = None,
     progress: Progress = silent,
 ) -> Check:
-    """Read a scenario and judge it. A limited fleet gets a search of up to `time_limit` seconds."""
+    """Read a scenario, and say whether a plan can exist.
+
+    Args:
+        scenario: A scenario, or the name of its file.
+        set: Dotted keys to change first, as in `{"fleet.count": 5}`.
+        time_limit: Seconds to look for a plan where no proof settles it; 3 by default.
+        progress: Hears a task's name and the share done. It cancels by raising KeyboardInterrupt.
+    """
     world = as_scenario(scenario, set)
     effort_of(time_limit, None, 0, 1)
     reasons = impossibilities(world)
@@ -79,7 +96,7 @@ def check(
         status = "possible" if found else "not found"
     said = list(world.notes)
     for name, plan in world.sources.plans.items():
-        said += [f"{WARNING}{name}: {each}" for each in violations(world, tours_of(world, plan))]
+        said += [f"{WARNING}{name}: {each}" for each in plan_violations(world, plan)]
     return Check(
         scenario=world,
         facts=describe(world),
@@ -99,6 +116,6 @@ def _finds_plan(scenario: Scenario, time_limit: float | None, progress: Progress
             continue
         if plan.method.get("interrupted"):
             raise KeyboardInterrupt
-        if not violations(scenario, tours_of(scenario, plan)):
+        if not plan_violations(scenario, plan):
             return True
     return False

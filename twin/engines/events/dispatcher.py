@@ -137,7 +137,7 @@ class Dispatcher:
         loading = loading_minutes(world.layout.pace, driver.capacity)
         for turn, stops in enumerate((driver.ahead, *(trip.stops for trip in driver.trips))):
             due = [site for site in stops if driver.day.cancelled.get(site, math.inf) > world.time]
-            clock = walk(world.layout, due, driver.depot, here, clock + loading * (turn > 0)).home
+            clock = walk(world.layout, due, driver.kind, here, clock + loading * (turn > 0)).home
             here = driver.depot
         return clock
 
@@ -146,7 +146,7 @@ class Dispatcher:
         clock += loading_minutes(layout.pace, helper.capacity)
         for count, site in enumerate(stops):
             amount += max(layout.demand[site], layout.pickup[site])
-            home = walk(layout, stops[: count + 1], depot, depot, clock).home
+            home = walk(layout, stops[: count + 1], helper.kind, depot, clock).home
             if home > helper.shift_end or amount > helper.capacity * (1 + TOLERANCE):
                 return count
         return len(stops)

@@ -64,5 +64,5 @@ def _delays(driver: Driver, stops: Stops, refill: bool) -> int:
     here, clock = driver.here, driver.clock
     if refill:
         here, clock = driver.depot, driver.by_depot(driver.depot, driver.load_for(stops))
-    rest = walk(driver.layout, stops, driver.depot, here, clock)
+    rest = walk(driver.layout, stops, driver.kind, here, clock)
     return round((rest.late + max(0.0, rest.home - driver.shift_end)) / TIME_TOLERANCE)

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Sequence
 
-from scenarios.layout import shared_load
+from scenarios.loads import shared_load
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, departure_of, loads_of
 

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenarios.days import Sampler
+from scenarios.fleet import VehicleType
 from scenarios.layout import ARRAYS
 from scenarios.plan import Plan
-from scenarios.scenario import Scenario, VehicleType
+from scenarios.scenario import Scenario
 from scenarios.tours import planned_cost, tours_of, violations
 from solvers.nominal.buffer import Buffer
 from solvers.pricing.risk import risk_of

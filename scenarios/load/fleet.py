@@ -1,0 +1,164 @@
+"""From the `[[fleet]]` tables to types of vehicle, and whom each may serve."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from scenarios.compiled import Flags, Floats
+from scenarios.errors import InputError, suggestion
+from scenarios.fleet import NOWHERE, Terms, VehicleType
+from scenarios.settings.fleet import OPEN, Fleet
+from scenarios.spelling import folded
+
+
+def route_ends(tables: Sequence[Fleet], sites: pd.DataFrame) -> Flags:
+    """Which rows are only there for routes to end at. They are neither depots nor customers."""
+    ids = list(sites["id"])
+    named = [table.end for table in tables if table.end is not None]
+    for end in named:
+        if end not in ids and end.lower() != OPEN:
+            advice = suggestion(end, [OPEN, *ids])
+            raise InputError(f"fleet.end is '{end}', which is not a site. {advice}")
+    ends = (sites["id"].isin(named) & ~sites["depot"]).to_numpy(dtype=bool)
+    amounts = sites.filter(regex=r"^(demand|pickup)(_|$)")[ends]
+    if len(ordering := sites["id"][ends][(amounts > 0).any(axis=1)]):
+        raise InputError(
+            f"routes end at '{ordering.iloc[0]}', which has an order. Give the end its own row."
+        )
+    return ends
+
+
+def measures_of(tables: Sequence[Fleet]) -> tuple[str, ...]:
+    """The names of the measures of capacity, or none if capacities are plain numbers."""
+    named = (name for table in tables for name in getattr(table.capacity, "by_measure", ()))
+    return tuple(dict.fromkeys(named))
+
+
+def vehicle_types(
+    tables: Sequence[Fleet],
+    ids: tuple[str, ...],
+    depots: list[int],
+    opening: Floats,
+    usual_speed: float,
+    needs_capacity: bool,
+) -> Iterator[tuple[VehicleType, Fleet]]:
+    """Each type, with the table that it comes from. `usual_speed` is in km/h."""
+    names = set()
+    for number, table in enumerate(tables, start=1):
+        name = table.name or ("vehicle" if len(tables) == 1 else f"type {number}")
+        if table.capacity is None and needs_capacity:
+            raise InputError(f"'{name}' has no capacity. Set it, as in --set fleet.capacity=100.")
+        if math.isfinite(table.max_overtime) and math.isinf(min(table.shift, table.finish)):
+            raise InputError(f"'{name}' has a max_overtime but no shift. Add fleet.shift.")
+        capacities = _capacities(table, name, measures_of(tables))
+        homes = _depots_of(table, name, {ids[depot]: depot for depot in depots})
+        for depot in homes:
+            start = max(float(opening[depot]), table.start or 0.0)
+            vehicle = VehicleType(
+                name=name if len(homes) == 1 else f"{name} at {ids[depot]}",
+                depot=depot,
+                count=table.count,
+                capacity=capacities[0],
+                fixed_cost=table.fixed_cost,
+                distance_cost=table.distance_cost,
+                start=start,
+                shift=table.shift,
+                max_overtime=table.max_overtime,
+                capacities=capacities,
+                terms=_terms(table, name, ids, depot, start, usual_speed),
+            )
+            if vehicle.name in names:
+                raise InputError(f"two [[fleet]] tables are called '{vehicle.name}'. Rename one.")
+            names.add(vehicle.name)
+            yield vehicle, table
+    if all(table.count == 0 for table in tables):
+        raise InputError("the fleet has no vehicles. Raise fleet.count.")
+
+
+def _capacities(table: Fleet, name: str, measures: tuple[str, ...]) -> tuple[float, ...]:
+    if len(measures) < 2:
+        return (float(table.capacity or 1.0),)
+    sizes = getattr(table.capacity, "by_measure", {measures[0]: table.capacity})
+    if missing := [measure for measure in measures if measure not in sizes]:
+        example = ", ".join(f"{measure} = ..." for measure in measures)
+        raise InputError(
+            f"'{name}' has no capacity in {missing[0]}. Give each type capacity = {{ {example} }}."
+        )
+    return tuple(float(sizes[measure]) for measure in measures)
+
+
+def _terms(
+    table: Fleet, name: str, ids: tuple[str, ...], depot: int, start: float, usual_speed: float
+) -> Terms:
+    if table.speed and "speed_factor" in table.model_fields_set:
+        raise InputError(f"'{name}' has both a speed and a speed_factor. Keep one.")
+    if table.finish <= start:
+        raise InputError(
+            f"'{name}' has a finish that is not after its start. Write 6 the next morning as 30:00."
+        )
+    end = depot if table.end is None else ids.index(table.end) if table.end in ids else NOWHERE
+    rest = table.rest if table.rest and table.rest.minutes else None
+    return Terms(
+        end=end,
+        trips=float(table.trips),
+        finish=table.finish,
+        break_minutes=rest.minutes if rest else 0.0,
+        break_earliest=rest.earliest if rest else math.inf,
+        break_latest=rest.latest if rest else math.inf,
+        max_stops=float(table.max_stops or math.inf),
+        max_distance=table.max_distance,
+        time_cost=table.time_cost,
+        speed_factor=table.speed / usual_speed if table.speed else table.speed_factor,
+    )
+
+
+def _depots_of(table: Fleet, name: str, depots: dict[str, int]) -> list[int]:
+    """A type with no depot and no count stands at every depot."""
+    if table.depot is None:
+        if table.count is not None and len(depots) > 1:
+            raise InputError(
+                f"there are {len(depots)} depots, and the {table.count} of '{name}' belong to "
+                f'none. Add depot = "{next(iter(depots))}", with one [[fleet]] for each depot.'
+            )
+        return list(depots.values())
+    if table.depot not in depots:
+        advice = suggestion(table.depot, depots)
+        raise InputError(f"'{name}' starts at '{table.depot}', which is not a depot. {advice}")
+    return [depots[table.depot]]
+
+
+def access_of(sites: pd.DataFrame, fleet: Sequence[tuple[VehicleType, Fleet]]) -> Flags:
+    """(sites, types): who may serve whom, by skills, allowed and banned types, and own depot.
+
+    A customer who needs a skill that nobody has is left for the checks to explain.
+    """
+    allowed = np.ones((len(sites), len(fleet)), dtype=bool)
+    columns = [name for name in ("needs", "vehicles", "banned", "own_depot") if name in sites]
+    if not columns:
+        return allowed
+    ids = list(sites["id"])
+    skills = [set(map(folded, table.skills)) for _, table in fleet]
+    for site, row in enumerate(sites[columns].to_dict("records")):
+        cells = {key: each for key, each in row.items() if isinstance(each, tuple | str) and each}
+        if sites["depot"].iloc[site]:
+            continue
+        allowed[site] = [set(map(folded, cells.get("needs", ()))) <= own for own in skills]
+        if "vehicles" in cells:
+            allowed[site] &= _among(cells["vehicles"], fleet, ids[site])
+        if "banned" in cells:
+            allowed[site] &= ~_among(cells["banned"], fleet, ids[site])
+        if "own_depot" in cells:
+            allowed[site] &= [ids[vehicle.depot] == cells["own_depot"] for vehicle, _ in fleet]
+    return allowed
+
+
+def _among(names: Sequence[str], fleet: Sequence[tuple[VehicleType, Fleet]], site: str) -> Flags:
+    """Which types these names mean. "van" also means "van at North"."""
+    known = [{folded(vehicle.name), folded(table.name or "")} for vehicle, table in fleet]
+    for name in names:
+        if not any(folded(name) in own for own in known):
+            advice = suggestion(name, (vehicle.name for vehicle, _ in fleet))
+            raise InputError(f"customer {site} names '{name}', which is not in the fleet. {advice}")
+    return np.array([not own.isdisjoint(map(folded, names)) for own in known])

@@ -1,0 +1,32 @@
+"""The open days of the week, and how each customer orders on each."""
+
+from typing import NamedTuple
+
+from scenarios.compiled import Flags, Floats, Ints
+
+
+class Week(NamedTuple):
+    """The arrays are (sites, open days). Simulated days run through the open days in turn."""
+
+    days: tuple[str, ...]  # "monday" and so on, in the week's order.
+    allowed: Flags  # Whether the customer can order, and so needs a place on that day's routes.
+    chance: Floats  # That it does.
+    size: Floats  # Its order then, as a multiple of its nominal demand.
+    past: Ints | None = None  # For each day of a history that is drawn on, its place in `days`.
+
+    @property
+    def differs(self) -> bool:
+        """Whether one chance and the nominal demand do not describe each of a customer's days."""
+        return bool((self.chance != self.chance[:, :1]).any() or (self.size != 1).any())
+
+    def of_sites(self, sites: Ints) -> "Week":
+        return Week(self.days, self.allowed[sites], self.chance[sites], self.size[sites], self.past)
+
+    def on(self, weekday: str) -> "Week":
+        """A week with just that day."""
+        day = self.days.index(weekday)
+        past = None if self.past is None else self.past[self.past == day] * 0
+        only = slice(day, day + 1)
+        return Week(
+            (weekday,), self.allowed[:, only], self.chance[:, only], self.size[:, only], past
+        )
