@@ -103,8 +103,8 @@ def _ordering(scenario: Scenario) -> str:
     if (chances < 1).any():
         counted = "in full" if settings.planning.count_in_full else "by that chance"
         parts.append(
-            f"a customer orders on {chances.mean():.0%} of days, {_figure(scenario.mean_demand.sum())} "
-            f"a day in all, and limits count it {counted}"
+            f"a customer orders on {chances.mean():.0%} of days, and limits count it {counted}; "
+            f"{_figure(scenario.mean_demand.sum())} a day in all"
         )
     if scenario.week is not None:
         days = " ".join(day[:3].title() for day in scenario.week.days)
