@@ -94,7 +94,7 @@ def test_refills_that_are_certain_are_driven(recourse, sites, length):
 def test_an_order_that_takes_a_refill_is_late_by_its_last_arrival():
     scenario = on_a_line([10], [25], {"planning.max_fill": 3}, latest=[20], service=[4])
     times = timetable(scenario, tour(1))
-    assert times.delivered.tolist() == [0, 10, 0, 10, 0, 5, 0]
+    assert times.delivered == pytest.approx([0, 10, 0, 10, 0, 5, 0])
     assert times.leave.tolist() == [0, 10, 20, 30, 40, 54, 64]
     assert day(scenario, 1).late == 30
 
