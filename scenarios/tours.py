@@ -286,7 +286,7 @@ def breaches(scenario: Scenario, tour: Tour) -> Iterator[str]:
         yield f"make {len(customers)} stops, above the {terms.max_stops:g} allowed"
     if scenario.is_timed or terms.max_distance < np.inf:
         day = nominal_day(layout, tour.stops, tour.vehicle)
-        refills = ", with its refills" * (fill > 1 + TOLERANCE and layout.basics.refills)
+        refills = ", with its refills" * bool(fill > 1 + TOLERANCE and layout.basics.refills)
         if day.length > terms.max_distance * (1 + TOLERANCE):
             yield f"drive {day.length:.5g}, above the {terms.max_distance:g} allowed{refills}"
         if day.late > 0:

@@ -89,7 +89,7 @@ def _overworked(scenario: Scenario, vehicles: list[VehicleType], sites: Ints) ->
     driving = max(approaches, fetching) / _top_speed(scenario, vehicles)
     needed = scenario.nominal_service[sites].sum() + driving
     if needed > available + TIME_TOLERANCE * len(vehicles):
-        refills = ", with the trips for more goods," * (fetching > approaches)
+        refills = ", with the trips for more goods," * bool(fetching > approaches)
         yield (
             f"service and driving{refills} take at least {needed:,.0f} minutes, and the working "
             f"day of {_count(vehicles)} has {available:,.0f}. Raise fleet.count or fleet.shift."
