@@ -16,6 +16,7 @@ from scenarios.sources import Sources
 from solvers.protocol import Progress
 from twin.results.whatif.figures import Json, failure
 from twin.studies.whatif.local import POLL_SECONDS
+from twin.studies.whatif.shipping import packed
 from twin.studies.whatif.tasks import Task, perform
 from twin.studies.whatif.worker_state import WorkerState
 
@@ -88,15 +89,13 @@ class ClusterWorkers:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             for key in task.tables - self._sent.keys():
-                content = pickle.dumps(self._tables[key])
+                content = packed(self._tables[key])
                 self._sent[key] = self._client.submit(
                     bytes, content, key=f"tables-{key}{self._name}"
                 )
-            import cloudpickle  # Dask's. It also carries a policy that a script defines.
-
             return self._client.submit(
                 _perform_there,
-                cloudpickle.dumps(task),
+                packed(task),
                 {key: self._sent[key] for key in task.tables},
                 _versions(),
                 key=f"whatif-{task.key}{uuid.uuid4().hex}",
