@@ -1,11 +1,20 @@
 """Sampled days. Day 17 is the same whichever days are drawn with it, and by whom."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.chance.generator import fill_normal, fill_uniform, keys_for
+from scenarios.chance.ordering import (
+    Habits,
+    draw_linked_amounts,
+    draw_ordering,
+    habits_of,
+    round_to_steps,
+    size_bias,
+)
 from scenarios.chance.sampling import Traffic, draw_amounts, draw_cancellations, packed
 from scenarios.compiled import Flags, Floats, Ints, Keys
 from scenarios.errors import InputError
@@ -23,6 +32,7 @@ class Days(NamedTuple):
     expected: Flags  # Present, for all that is known before loading.
     booked: Floats  # The demand before any cancellation that is heard of after loading.
     booked_pickup: Floats
+    weekday: Ints  # (days,) A place in `scenario.week.days`; 0 without a week.
 
 
 class Sampler:
@@ -36,7 +46,9 @@ class Sampler:
         self._pickup = packed([law.recipe() for law in scenario.pickup_laws], self.keys("pickup"))
         self._cancellation_keys = self.keys("cancellation")
         self._travel_keys = self.keys("travel")
-        self._day_keys = self.keys("day", ("demand", "travel", "history"))
+        self._day_keys = self.keys("day", ("demand", "travel", "history", "ordering", "holiday"))
+        occasional = scenario.history is None and (scenario.order_probability < 1).any()
+        self._habits = self._habits_of_sites() if occasional else None
 
     def keys(self, source: str, subjects: tuple[str, ...] | None = None) -> Keys:
         """The generator's keys for a source of chance: one a site, or one for each subject."""
@@ -48,14 +60,13 @@ class Sampler:
         scenario = self._scenario
         sites = len(scenario.ids)
         own_weight, common = self._shared(0, scenario.settings.demand.correlation, first, count)
+        weekday = self.weekdays(first, count)
         if scenario.history is None:
-            demand = np.empty((sites, count))
-            draw_amounts(self._demand, first, own_weight, common, demand)
-            ordering = expected = np.ones((sites, count), dtype=bool)
+            demand, ordering = self._orders(first, weekday, own_weight, common)
         else:
-            demand = np.ascontiguousarray(scenario.history[:, self._past_days(first, count)])
+            demand = np.ascontiguousarray(scenario.history[:, self.past_days(first, count)])
             ordering = demand > 0
-            expected = ordering | (scenario.pickup > 0)[:, None]
+        expected = ordering | (scenario.pickup > 0)[:, None] if scenario.has_pickups else ordering
         pickup = np.empty((sites if scenario.has_pickups else 0, count))
         draw_amounts(self._pickup, first, own_weight, common, pickup)
         present, booked = expected, (demand, pickup)
@@ -66,7 +77,70 @@ class Sampler:
             if scenario.settings.cancellations.notice == "morning":
                 expected, booked = present, (demand, pickup)
         traffic = self._traffic(first, count)
-        return Days(demand, pickup, present, traffic, ordering, expected, *booked)
+        return Days(demand, pickup, present, traffic, ordering, expected, *booked, weekday)
+
+    def weekdays(self, first: int, count: int) -> Ints:
+        """Each day's place among the open days: in turn, or that of the past day that it is."""
+        week = self._scenario.week
+        if week is None:
+            return np.zeros(count, dtype=np.int64)
+        if week.past is None:
+            return np.arange(first, first + count) % len(week.days)
+        return week.past[self.past_days(first, count)]
+
+    def _orders(
+        self, first: int, weekday: Ints, own_weight: float, common: Floats
+    ) -> tuple[Floats, Flags]:
+        """The demand, and who orders. `common` is the weighted score that all sizes share."""
+        keys, habits, week = self._scenario.settings.demand, self._habits, self._scenario.week
+        demand = np.empty((len(self._scenario.ids), len(weekday)))
+        if habits is None:
+            draw_amounts(self._demand, first, own_weight, common, demand)
+            ordering = np.ones(demand.shape, dtype=bool)
+        else:
+            link = keys.size_link if keys.correlation and keys.order_correlation else 0.0
+            kind, busy = self._kinds_of_day(first, weekday, link, common)
+            ordering = draw_ordering(habits, first, kind, busy)
+            if link:
+                shared = common - size_bias(habits, keys).take(kind, axis=1)
+                draw_linked_amounts(self._demand, first, own_weight, shared, demand)
+            else:
+                draw_amounts(self._demand, first, own_weight, common, demand)
+            demand *= ordering
+        if week is not None and (week.size != 1).any():
+            demand *= week.size[:, weekday]
+            if keys.step:
+                round_to_steps(*self._rounding, first, keys.step, demand)
+        return demand, ordering
+
+    def _kinds_of_day(
+        self, first: int, weekday: Ints, link: float, common: Floats
+    ) -> tuple[Ints, Floats]:
+        """Each day's kind, as `Habits` numbers them, and how busy it is as a normal score."""
+        keys, week = self._scenario.settings.demand, self._scenario.week
+        busy, chances = np.empty((2, len(weekday)))
+        fill_normal(self._day_keys[3], first, busy)
+        fill_uniform(self._day_keys[4], first, chances)
+        if link:
+            busy = math.sqrt(1 - link**2) * busy + link * common / math.sqrt(keys.correlation)
+        return weekday + (len(week.days) if week else 1) * (chances < keys.holiday_share), busy
+
+    def _habits_of_sites(self) -> Habits:
+        scenario, keys = self._scenario, self._scenario.settings.demand
+        chance = scenario.week.chance if scenario.week else scenario.order_probability[:, None]
+        groups, names = np.full(len(chance), -1), list[str]()
+        if keys.group_correlation and "order_group" in scenario.sources.sites:
+            column = scenario.sources.sites.set_index("id")["order_group"]
+            groups, found = column[list(scenario.ids)].factorize()
+            names = [str(name) for name in found]
+        group_keys = self.keys("group", tuple(names))[: len(names)]
+        return habits_of(self.keys("ordering"), chance, groups, group_keys, keys)
+
+    @cached_property
+    def _rounding(self) -> tuple[Keys, Ints]:
+        """The keys for rounding to `demand.step`, and the sites whose amounts vary."""
+        varying = [law.variance > 0 for law in self._scenario.demand_laws]
+        return self.keys("rounding"), np.flatnonzero(varying)
 
     def _traffic(self, first: int, count: int) -> Traffic:
         kind, shift, scale, _ = self._scenario.travel_law.recipe()
@@ -81,7 +155,8 @@ class Sampler:
             fill_normal(self._day_keys[key], first, common)
         return math.sqrt(1 - correlation), math.sqrt(correlation) * common
 
-    def _past_days(self, first: int, count: int) -> Ints:
+    def past_days(self, first: int, count: int) -> Ints:
+        """The column of `scenario.history` that each day is."""
         assert self._scenario.history is not None
         recorded = self._scenario.history.shape[1]
         if self._training:  # In turn, so that each past day counts equally.
@@ -96,3 +171,5 @@ class Sampler:
         chances = np.empty(count)
         fill_uniform(self._day_keys[2], first, chances)
         return (chances * recorded).astype(np.int64)
+
+    _past_days = past_days

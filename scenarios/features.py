@@ -77,7 +77,7 @@ FEATURES = {
     ),
     "weekdays": Feature(
         "weekdays that differ",
-        "planning.by_weekday",
+        "planning.by_weekday demand.open_days",
         lambda s: s.history is None and s.week is not None and s.week.differs,
     ),
     "known_orders": Feature(
@@ -89,13 +89,14 @@ FEATURES = {
     "random_orders": Feature(
         "orders that vary",
         "demand.distribution demand.cv demand.spread demand.values demand.factors "
-        "demand.probabilities demand.step",
+        "demand.probabilities demand.step demand.never_zero demand.fixed_pickups",
         lambda s: s.has_random_amounts,
     ),
     "correlation": Feature(
         "correlated demand",
-        "demand.correlation",
-        lambda s: s.settings.demand.correlation and s.has_random_amounts,
+        "demand.correlation demand.order_correlation demand.group_correlation demand.size_link "
+        "demand.holiday_share demand.holiday_ordering",
+        lambda s: (s.settings.demand.correlation and s.has_random_amounts) or s.order_together,
     ),
     "history": Feature("demand from a history", "history.*", lambda s: s.history is not None),
     "cancellations": Feature(

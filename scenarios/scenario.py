@@ -14,6 +14,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.fleet import VehicleType
 from scenarios.geo.roads import Streets
 from scenarios.settings import Settings
+from scenarios.settings.inputs import WEEKDAYS
 from scenarios.sources import Sources
 from scenarios.week import Week
 
@@ -81,7 +82,7 @@ class Scenario:
         return self.rebuild(self, changes) if changes else self
 
     def replaying(self, days: pd.DataFrame, cancel_probability: Floats) -> "Scenario":
-        """A copy in which the orders of `days` (by customer id) happen, in order.
+        """A copy in which the orders of `days` (by customer id) happen in turn, on their weekdays.
 
         What planners and drivers expect stays as it is, so nobody sees those days coming.
         """
@@ -90,11 +91,17 @@ class Scenario:
         orders[: self.depot_count] = 0
         history = self.settings.history.model_copy(update={"order": "replay"})
         settings = self.settings.model_copy(update={"history": history})
-        copy = replace(
-            self, history=orders, settings=settings, cancel_probability=cancel_probability
+        week = None
+        if self.week is not None and isinstance(days.index, pd.DatetimeIndex):
+            week = self.week.replaying([WEEKDAYS[day] for day in days.index.day_of_week])
+        return replace(
+            self,
+            history=orders,
+            week=week,
+            settings=settings,
+            cancel_probability=cancel_probability,
+            rebuild=partial(_replayed_again, self, days, cancel_probability),
         )
-        vars(copy)["absence"] = self.absence
-        return copy
 
     def subset(self, sites: Ints) -> "Scenario":
         """A copy with just these site numbers, depots first, for solving."""
@@ -253,6 +260,13 @@ class Scenario:
         return any(law.variance > 0 for law in self.demand_laws + self.pickup_laws)
 
     @property
+    def order_together(self) -> bool:
+        """Whether the keys make customers order, or stay away, on the same days."""
+        keys, chances = self.settings.demand, self.order_probability
+        tied = keys.order_correlation or keys.group_correlation or keys.left_by_holidays < 1
+        return bool(tied and self.history is None and ((chances > 0) & (chances < 1)).any())
+
+    @property
     def is_uncertain(self) -> bool:
         """Whether orders or travel differ from one day to the next."""
         chances = np.append(self.absence, self.order_probability)
@@ -266,3 +280,11 @@ def _rebuilt_then(
 ) -> Scenario:
     """Changing a part of a scenario changes the whole, and takes that part again."""
     return getattr(whole.changed(changes), method)(argument)
+
+
+def _replayed_again(
+    whole: Scenario, days: pd.DataFrame, cancelling: Floats, _: Scenario, changes: Mapping[str, Any]
+) -> Scenario:
+    changed = whole.changed(changes)
+    same = np.array_equal(changed.cancel_probability, whole.cancel_probability)
+    return changed.replaying(days, cancelling if same else changed.cancel_probability)

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from scenarios.compiled import Flags, Floats, Ints
+from scenarios.settings.inputs import WEEKDAYS
 
 
 class Week(NamedTuple):
@@ -30,3 +33,16 @@ class Week(NamedTuple):
         return Week(
             (weekday,), self.allowed[:, only], self.chance[:, only], self.size[:, only], past
         )
+
+    def replaying(self, weekdays: list[str]) -> "Week":
+        """For past days on these `weekdays`. One that is not open becomes an average day."""
+        days = tuple(day for day in WEEKDAYS if day in {*self.days, *weekdays})
+        places = [self.days.index(day) if day in self.days else -1 for day in days]
+        chance = self.chance.mean(axis=1)
+        size = (self.chance * self.size).mean(axis=1) / np.where(chance > 0, chance, 1)
+        average = (np.zeros(len(chance), dtype=bool), chance, size)
+        allowed, chances, sizes = (
+            np.column_stack(each).take(places, axis=1)
+            for each in zip((self.allowed, self.chance, self.size), average, strict=True)
+        )
+        return Week(days, allowed, chances, sizes, np.array([days.index(x) for x in weekdays]))

@@ -26,6 +26,8 @@ from scenarios.settings.model import Travel
 
 _LARGEST_POISSON_MEAN = 1e8
 _MOST_STEPS = 5000
+_NEGLIGIBLE = 1e-3  # As the chance of an order of 0.
+_HALVINGS = 12
 
 
 class Orders(NamedTuple):
@@ -164,12 +166,33 @@ def _from_keys(family: str, keys: Mapping[str, Any]) -> tuple[float, float, Law,
             f"Add demand.{width_key} = {_EXAMPLES[width_key]}, say."
         )
     amounts = nominal * keys["scale"], keys.get("pickup", 0.0) * keys["scale"]
-    laws = [
-        make(amount, width) if amount > 0 and width != 0 else fixed(amount) for amount in amounts
-    ]
-    if "step" in keys:
-        laws = [_in_steps(law, keys["step"]) for law in laws]
-    return amounts[0], amounts[1], laws[0], laws[1]
+
+    def law_of(amount: float) -> Law:
+        law = make(amount, width) if amount > 0 and width != 0 else fixed(amount)
+        return _in_steps(law, keys["step"]) if "step" in keys else law
+
+    demand = _above_zero(law_of, amounts[0]) if keys["never_zero"] else law_of(amounts[0])
+    return *amounts, demand, fixed(amounts[1]) if keys["fixed_pickups"] else law_of(amounts[1])
+
+
+def _above_zero(law_of: Callable[[float], Law], mean: float) -> Law:
+    """The law without its chance of 0, around the amount at which its mean is then `mean`."""
+
+    def cut(amount: float) -> Law:
+        atoms = (law := law_of(amount)).atoms()
+        if atoms is None or atoms[0][0] > 0 or atoms[1][0] < _NEGLIGIBLE or len(atoms[0]) == 1:
+            return law
+        return discrete(atoms[0][1:], atoms[1][1:])
+
+    law = law_of(mean)
+    if law.atoms() is None or law.cdf(np.zeros(1))[0] < _NEGLIGIBLE or not mean:
+        return law
+    low, high = 0.0, 1.0
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        law = cut(mean * middle)
+        low, high = (middle, high) if law.mean < mean else (low, middle)
+    return law if math.isclose(law.mean, mean, rel_tol=0.02) else fixed(mean)
 
 
 def _in_steps(law: Law, step: float) -> Law:
@@ -218,7 +241,8 @@ def _note_unused(
         notes.append(f"This demand distribution makes no use of: {listing(idle)}.")
     if "cv" in used and shared.get("cv", 0) > WILD_CV:
         notes.append(f"{WARNING}demand.cv is above {WILD_CV}. Write 20% as 0.2.")
-    if "step" in shared and not used & {"cv", "spread"}:
+    by_weekday = any(key.startswith("size_") for key in columns)
+    if "step" in shared and not (used & {"cv", "spread"} or by_weekday):
         notes.append("Demand is not continuous, so demand.step has no effect.")
     if "mean" in shared and all("demand" in row for row in customers):
         notes.append("Every customer has a demand, so demand.mean has no effect.")

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Flags, Floats
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from scenarios.settings import Settings
+from scenarios.settings.demand import Demand
 from scenarios.settings.inputs import WEEKDAYS
 from scenarios.week import Week
+
+_TIES = ("order_correlation", "group_correlation", "size_link", "holiday_share")
 
 
 def ordering_of(
@@ -24,16 +27,18 @@ def ordering_of(
     depots = sites["depot"].to_numpy(dtype=bool)
     own = sites.reindex(columns=["order_probability", "weekdays"])
     chance = own["order_probability"].astype(float).fillna(settings.demand.order_probability)
-    chances = np.where(depots, 1.0, chance)
+    chances = np.where(depots, 1.0, np.minimum(chance, settings.demand.left_by_holidays))
+    stated = {kind: _by_weekday(sites, kind) for kind in ("chance", "size")}
+    _note_idle_keys(sites, settings.demand, chances, stated, history is not None, notes)
     if history is not None:
-        if (chances < 1).any():
-            notes.append("Days are drawn from the history, so order_probability has no effect.")
         chances = np.where(depots, 1.0, (history > 0).mean(axis=1))
     named = [each if isinstance(each, tuple) else () for each in own["weekdays"]]
     dated = past is not None and isinstance(past.index, pd.DatetimeIndex)
     seen = [WEEKDAYS[day] for day in past.index.day_of_week] if past is not None and dated else []
-    days = tuple(day for day in WEEKDAYS if day in (seen or set().union(*named)))
-    if not days or (history is None and not any(named)):
+    filled = [table.dropna(axis=1, how="all").columns for table in stated.values()]
+    said = set(settings.demand.open_days or ()).union(*named, *filled)
+    days = tuple(day for day in WEEKDAYS if day in (seen or said))
+    if not days or (history is None and not said):
         if settings.planning.by_weekday:
             raise InputError(
                 "planning.by_weekday needs weekdays. Add a column weekdays, or a dated history."
@@ -42,12 +47,51 @@ def ordering_of(
     allowed = np.array([[day in each or not each for day in days] for each in named])
     allowed[depots] = True
     if history is None:
-        week = Week(days, allowed, allowed * chances[:, None], np.ones(allowed.shape))
+        given, size = (table[list(days)].to_numpy() for table in stated.values())
+        allowed &= given != 0
+        given = np.minimum(given, settings.demand.left_by_holidays)
+        chance_on = allowed * np.where(np.isnan(given), chances[:, None], given)
+        week = Week(days, allowed, chance_on, np.where(np.isnan(size), 1.0, size))
     elif dated:
         week = _past_week(days, allowed, history, seen, depots)
     else:
         raise InputError("the customers have weekdays, but the history has no dates. Add them.")
     return week.chance.mean(axis=1), week
+
+
+def _by_weekday(sites: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """The columns such as `chance_mon`, by weekday. Depots and missing columns are blank."""
+    table = sites.reindex(columns=[f"{kind}_{day[:3]}" for day in WEEKDAYS]).astype(float)
+    return table.set_axis(WEEKDAYS, axis=1).mask(sites["depot"].astype(bool), axis=0)
+
+
+def _note_idle_keys(
+    sites: pd.DataFrame,
+    keys: Demand,
+    chances: Floats,
+    stated: dict[str, pd.DataFrame],
+    from_history: bool,
+    notes: list[str],
+) -> None:
+    ties = [key for key in _TIES if getattr(keys, key)]
+    by_weekday = stated["chance"].dropna(axis=1, how="all")
+    if from_history:
+        idle = ["order_probability"] * bool((chances < keys.left_by_holidays).any()) + ties
+        idle += list(sites.filter(regex="^(chance|size)_").dropna(axis=1, how="all"))
+        if idle:
+            notes.append(f"Days are drawn from the history, so {listing(idle)} has no effect.")
+        return
+    if ties and by_weekday.empty and (chances == 1).all() and "weekdays" not in sites:
+        notes.append(f"Everybody orders every day, so demand.{ties[0]} has no effect.")
+    if keys.group_correlation and "order_group" not in sites:
+        notes.append("There is no column order_group, so demand.group_correlation has no effect.")
+    if "order_probability" in sites and len(by_weekday.columns) > 1:
+        apart = (by_weekday.mean(axis=1, skipna=False) - sites["order_probability"]).abs() > 0.01
+        if apart.any():
+            notes.append(
+                f"{listing(sites['id'][apart])} has a chance for each weekday (chance_mon and so "
+                "on), so its order_probability has no effect."
+            )
 
 
 def _past_week(

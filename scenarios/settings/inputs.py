@@ -43,6 +43,7 @@ def _weekdays(value: Any) -> Any:
     return [WEEKDAYS[day] for day in sorted(chosen)]
 
 
+Weekdays = Annotated[tuple[str, ...], BeforeValidator(_weekdays)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
@@ -100,7 +101,7 @@ class History(TableKeys):
 
     dates: Literal["day-first", "month-first"] | None = None
     order: Literal["resample", "replay"] = "resample"
-    weekdays: Annotated[tuple[str, ...], BeforeValidator(_weekdays)] | None = None
+    weekdays: Weekdays | None = None
     since: datetime.date | None = None
     until: datetime.date | None = None
     empty_days: Literal["auto", "keep", "skip"] = "auto"
