@@ -1,24 +1,25 @@
 """The `stochastic` solver against optima and PyVRP: python -m benchmarks.stochastic DATA [PART ...]
 
-Each solve has one core. Plans are scored by an exact formula, or else on fresh days.
+Each solve has one core. Plans are scored by an exact formula, or else on fresh days. Without a
+PART, it measures the leads over `buffer` and `deterministic`, in under six minutes on two cores.
 """
 
 import argparse
 import resource
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import twin
+from benchmarks.side_by_side import Job, Row, gap, print_tables, true_cost
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import tours_of
-from solvers.formulas.table import FORMULAS, expected_cost
-
-Rows = Iterator[dict[str, Any]]
+from solvers.formulas.table import FORMULAS
 
 POISSON = {"demand.distribution": "poisson"}
 # Christiansen and Lysgaard (2007) divide these instances' amounts; two values are not proven.
@@ -55,12 +56,15 @@ class Bench:
 
     def known(self, group: str) -> dict[str, float]:
         rows = self._known[self._known["set"] == group]
-        return dict(zip(rows["instance"], rows["value"], strict=True))
+        named = zip(rows["instance"], rows["value"], strict=True)
+        return {name: value for name, value in named if self.wants(name)}
 
     def wants(self, name: str) -> bool:
         return any(part in name for part in self._only.split(","))
 
     def load(self, name: str, keys: dict[str, Any]) -> Scenario:
+        if name == "example":
+            return twin.load_scenario(twin.example_path(), keys)
         found = (path for path in self._data.rglob(f"{name}.*") if path.suffix != ".sol")
         return twin.load_scenario(next(found), keys)
 
@@ -69,138 +73,138 @@ class Bench:
         return twin.solve(scenario, solver, time_limit=limit, seed=self._seed, workers=1)
 
     def cost(self, scenario: Scenario, solver: str, seconds: float) -> float:
-        plan = self.solve(scenario, solver, seconds)
-        exact = expected_cost(scenario, tours_of(scenario, plan))
-        return exact or twin.simulate(scenario, plan, days=100_000, workers=1).metrics["cost"].mean
+        return true_cost(scenario, self.solve(scenario, solver, seconds))
 
-    def against(self, scenario: Scenario, peer: str, seconds: float) -> dict[str, float]:
+    def against_value(self, name: str, keys: dict[str, Any], seconds: float, best: float) -> Row:
+        cost = self.cost(self.load(name, keys), "stochastic", seconds)
+        return {"": name, "best": best, "cost": cost, "gap %": gap(cost, best)}
+
+    def against(self, peer: str, name: str, keys: dict[str, Any], seconds: float) -> Row:
+        scenario = self.load(name, keys)
         theirs, ours = (self.cost(scenario, solver, seconds) for solver in (peer, "stochastic"))
-        return {peer: theirs, "stochastic": ours, "gap %": gap(ours, theirs)}
+        figures = {"peer": peer, "theirs": theirs, "stochastic": ours, "gap %": gap(ours, theirs)}
+        return {"": name, "seconds": seconds * self._scale, **figures}
 
 
-def gap(value: float, reference: float) -> float:
-    return 100 * (value / reference - 1)
+def _with(more: Row, job: Callable[..., Row], *arguments: Any) -> Row:
+    return job(*arguments) | more
 
 
-def poisson(bench: Bench, seconds: float = 3) -> Rows:
+def poisson(bench: Bench, seconds: float = 3) -> Iterator[Job]:
     for name, best in bench.known("Poisson").items():
-        if bench.wants(name):
-            scenario, divisor = bench.load(name, POISSON), DIVISORS.get(name, 1)
-            capacity = scenario.fleet[0].capacity / divisor
-            scenario = scenario.changed({"demand.scale": 1 / divisor, "fleet.capacity": capacity})
-            cost = bench.cost(scenario, "stochastic", seconds)
-            missed = cost > best + 0.015 and name not in UNPROVEN
-            yield {"": name, "best": best, "cost": cost, "gap %": gap(cost, best), "missed": missed}
+        yield partial(_poisson, bench, name, best, seconds)
 
 
-def restocking(bench: Bench) -> Rows:
+def _poisson(bench: Bench, name: str, best: float, seconds: float) -> Row:
+    divisor, capacity = DIVISORS.get(name, 1), bench.load(name, {}).fleet[0].capacity
+    keys = POISSON | {"demand.scale": 1 / divisor, "fleet.capacity": capacity / divisor}
+    row = bench.against_value(name, keys, seconds, best)
+    return row | {"missed": row["cost"] > best + 0.015 and name not in UNPROVEN}
+
+
+def restocking(bench: Bench) -> Iterator[Job]:
     keys = POISSON | {"policy.recourse": "preventive", "travel.rounding": "none"}
-    cost = bench.cost(bench.load("A-n32-k5", keys), "stochastic", 3)
-    yield {"": "A-n32-k5", "best": 856.36, "cost": cost, "gap %": gap(cost, 856.36)}
+    yield partial(bench.against_value, "A-n32-k5", keys, 3, 856.36)
 
 
-def set_x(bench: Bench) -> Rows:
-    for name in filter(bench.wants, bench.known("X")):
-        figures = bench.against(bench.load(name, POISSON), "buffer", 20)
-        yield {"": name, "attainable": X_ATTAINABLE.get(name), **figures}
-
-
-def sorensen(bench: Bench) -> Rows:
+def sorensen(bench: Bench) -> Iterator[Job]:
     for experiment, (keys, values) in SORENSEN_EXPERIMENTS.items():
         for number, value in zip(SORENSEN_CMT, values, strict=True):
             if bench.wants(name := f"CMT{number}, experiment {experiment}"):
-                scenario = bench.load(f"CMT{number}", keys | {"travel.rounding": "none"})
-                cost = bench.cost(scenario, "stochastic", 20)
-                yield {"": name, "attainable": value, "cost": cost, "gap %": gap(cost, value)}
+                case = f"CMT{number}", keys | {"travel.rounding": "none"}
+                yield partial(_with, {"": name}, bench.against_value, *case, 20, value)
 
 
-def moghaddam(bench: Bench) -> Rows:
+def moghaddam(bench: Bench) -> Iterator[Job]:
+    names = (f"{short[0]}-n{short[1:].replace('-', '-k')}" for short in MOGHADDAM.split())
+    for name in filter(bench.wants, names):
+        yield partial(_moghaddam, bench, name)
+
+
+def _moghaddam(bench: Bench, name: str) -> Row:
     """The paper's Z_D is the best known cost. A free fleet, which we have, can be cheaper still."""
-    for short in filter(bench.wants, MOGHADDAM.split()):
-        name = f"{short[0]}-n{short[1:].replace('-', '-k')}"
-        scenario = bench.load(name, {"demand.spread": [0, 0.1], "policy.recourse": "none"})
-        nominal = bench.solve(scenario, "deterministic", 1)
-        known = bench.known(short[0])[name]
-        z_d = min(known, nominal.method["planned_cost"])
-        total = scenario.nominal_total
-        priced = scenario.changed({"prices.unmet": UNMET_WEIGHT * z_d / total})
-        robust = bench.solve(priced, "stochastic", 2)
-        u_d, u_r = (
-            100 * FORMULAS["unmet"].predict(scenario, tours_of(scenario, plan)).value / total
-            for plan in (nominal, robust)
-        )
-        yield {
-            "": name,
-            "U_D %": u_d,
-            "U_R %": u_r,
-            "Z_DR %": gap(robust.method["planned_cost"], known),
-            "Z_DR, free fleet %": gap(robust.method["planned_cost"], z_d),
-        }
+    scenario = bench.load(name, {"demand.spread": [0, 0.1], "policy.recourse": "none"})
+    nominal = bench.solve(scenario, "deterministic", 1)
+    known = bench.known(name[0])[name]
+    z_d = min(known, nominal.method["planned_cost"])
+    total = scenario.nominal_total
+    priced = scenario.changed({"prices.unmet": UNMET_WEIGHT * z_d / total})
+    robust = bench.solve(priced, "stochastic", 2)
+    u_d, u_r = (
+        100 * FORMULAS["unmet"].predict(scenario, tours_of(scenario, plan)).value / total
+        for plan in (nominal, robust)
+    )
+    return {
+        "": name,
+        "U_D %": u_d,
+        "U_R %": u_r,
+        "Z_DR %": gap(robust.method["planned_cost"], known),
+        "Z_DR, free fleet %": gap(robust.method["planned_cost"], z_d),
+    }
 
 
-def certain(bench: Bench) -> Rows:
-    for group, seconds in {"X": 20, "Solomon": 5, "Dethloff": 2}.items():
-        for name in filter(bench.wants, bench.known(group)):
-            figures = bench.against(bench.load(name, {}), "deterministic", seconds)
-            yield {"": name, "set": group, **figures}
+def set_x(bench: Bench) -> Iterator[Job]:
+    for name in bench.known("X"):
+        attainable = {"attainable": X_ATTAINABLE.get(name)}
+        yield partial(_with, attainable, bench.against, "buffer", name, POISSON, 20)
 
 
-def uncertain(bench: Bench) -> Rows:
+def certain(bench: Bench) -> Iterator[Job]:
+    for group, seconds in {"X": 5, "Solomon": 3, "Dethloff": 0.5}.items():
+        for name in bench.known(group):
+            yield partial(_with, {"set": group}, bench.against, "deterministic", name, {}, seconds)
+
+
+def uncertain(bench: Bench) -> Iterator[Job]:
     traffic = {"travel.cv": 0.2, "prices.late": 1}
-    for group in ("Solomon", "Dethloff"):
+    for group, seconds in {"Solomon": 4, "Dethloff": 1}.items():
         keys = {"demand.cv": 0.2} | (traffic if group == "Solomon" else {})
-        for name in filter(bench.wants, bench.known(group)):
-            yield {"": name, "set": group, **bench.against(bench.load(name, keys), "buffer", 4)}
-    if bench.wants("example"):
-        example = twin.load_scenario(twin.example_path())
-        yield {"": "example", "set": "example", **bench.against(example, "buffer", 4)}
+        for name in bench.known(group):
+            yield partial(_with, {"set": group}, bench.against, "buffer", name, keys, seconds)
+    for peer in ("buffer", "deterministic") if bench.wants("example") else ():
+        yield partial(_with, {"set": f"example, {peer}"}, bench.against, peer, "example", {}, 4)
 
 
-def leuven(bench: Bench) -> Rows:
+def leuven(bench: Bench) -> Iterator[Job]:
+    if bench.wants("Leuven1"):
+        yield partial(_leuven, bench)
+
+
+def _leuven(bench: Bench) -> Row:
     scenario = bench.load("Leuven1", POISSON)
     bench.solve(bench.load("A-n32-k5", POISSON), "stochastic", 0.1)  # Compile.
     started = time.perf_counter()
     plan = bench.solve(scenario, "stochastic", 60)
     seconds = time.perf_counter() - started
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    ours, theirs = (
-        expected_cost(scenario, tours_of(scenario, plan)),
-        bench.cost(scenario, "buffer", 60),
-    )
-    assert ours is not None
+    ours, theirs = true_cost(scenario, plan), bench.cost(scenario, "buffer", 60)
     figures = {"buffer": theirs, "stochastic": ours, "gap %": gap(ours, theirs)}
-    yield {"": "Leuven1", **figures, "seconds": seconds, "MB": megabytes}
+    return {"": "Leuven1", **figures, "seconds": seconds, "MB": megabytes}
 
 
-PARTS: dict[str, Callable[[Bench], Rows]] = {
+# Leuven comes first, so that the memory measured is its own.
+LEADS = {"leuven": leuven, "x": set_x, "uncertain": uncertain, "certain": certain}
+PARTS: dict[str, Callable[[Bench], Iterator[Job]]] = LEADS | {
     "poisson": poisson,
-    "poisson-10s": lambda bench: poisson(bench, 10),
+    "poisson-10s": partial(poisson, seconds=10),
     "restocking": restocking,
-    "x": set_x,
     "sorensen": sorensen,
     "moghaddam": moghaddam,
-    "certain": certain,
-    "uncertain": uncertain,
-    "leuven": leuven,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder with best_known.csv")
-    parser.add_argument("parts", nargs="*", help=f"default: {' '.join(PARTS)}")
+    parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(PARTS)}")
     parser.add_argument("--scale", type=float, default=1.0, help="a factor on the time limits")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", default="", help="parts of instances' names, with commas")
+    parser.add_argument("--workers", type=int, default=2, help="instances side by side")
     arguments = parser.parse_args()
     bench = Bench(arguments.data, arguments.scale, arguments.seed, arguments.only)
-    for part in arguments.parts or PARTS:
-        table = pd.DataFrame(PARTS[part](bench)).set_index("")
-        means = table.filter(regex="%|missed").groupby(table.get("set", lambda _: "all")).mean()
-        print(
-            f"\n{part}\n{table.round(3).to_string()}\n\nMeans\n{means.round(4).to_string()}",
-            flush=True,
-        )
+    jobs = {part: list(PARTS[part](bench)) for part in arguments.parts or LEADS}
+    print_tables(jobs, arguments.workers)
 
 
 if __name__ == "__main__":
