@@ -9,6 +9,7 @@ from pydantic import Field
 from scenarios.compiled import Floats
 from scenarios.errors import NoPlanError
 from scenarios.features import TIME_PRICES, features
+from scenarios.layout import layout_of
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
@@ -127,7 +128,7 @@ class _Trials:
         return True
 
     def _held(self, shares: Shares) -> Held:
-        return Held(_room(self._scenario, shares.load), shares.time)
+        return Held(_room(self._scenario) * (1 - shares.load), shares.time)
 
     def findings(self) -> dict[str, Any]:
         tried = [
@@ -137,13 +138,12 @@ class _Trials:
         return {"share": self.best.load, "time_share": self.best.time, "tried": tried}
 
 
-def _room(scenario: Scenario, share: float) -> Floats:
-    """The room less the share, but still enough for the largest order that fitted before."""
+def _room(scenario: Scenario) -> Floats:
+    """What the shares are of. With no limit on the load, that is the room for everything."""
+    capacities = layout_of(scenario).capacities
+    loads = (scenario.counted.sum(axis=(0, 2)) / capacities).max(axis=1).clip(min=1)
     room = scenario.planning_room
-    room = np.where(np.isfinite(room), room, scenario.nominal_total)
-    orders = np.maximum(scenario.demand, scenario.pickup)
-    largest = [orders[orders <= each].max(initial=0) for each in room]
-    return np.maximum(room * (1 - share), largest)
+    return np.where(np.isfinite(room), room, capacities[:, 0] * loads)
 
 
 def _no_plan(scenario: Scenario, shares: Shares) -> NoPlanError:

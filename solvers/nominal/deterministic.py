@@ -1,7 +1,7 @@
 """`deterministic`: PyVRP on nominal demand, which is what planning on averages gives (Z_D)."""
 
 from scenarios.compiled import Floats
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
+from scenarios.features import AIMS, CHANCE, FLEETS, LIMITS, LIVE, ORDERING, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Whole
@@ -22,7 +22,11 @@ class Deterministic(Solver):
             PyVRP returns them.
     """
 
-    support = Support(LIMITS, CHANCE | AIMS | _ON_THE_TIMETABLE, LIVE - _ON_THE_TIMETABLE)
+    support = Support(
+        models=LIMITS | FLEETS | {"optional", "balance"},
+        averages=CHANCE | ORDERING | AIMS | _ON_THE_TIMETABLE,
+        approximates=LIVE - _ON_THE_TIMETABLE,
+    )
 
     training_days: Whole = TRAINING_DAYS
 

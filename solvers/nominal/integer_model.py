@@ -1,101 +1,155 @@
-"""A day as PyVRP's data, and its routes as ours."""
+"""A brief as PyVRP's data, and its routes as ours."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyvrp
 
-from scenarios.layout import layout_of
+from scenarios.fleet import NOWHERE
+from scenarios.layout import TIME_TOLERANCE, layout_of
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour
+from scenarios.tours import Tour, left_out, timetable
 from solvers.nominal import units
-from solvers.nominal.reserves import Day, is_timed
+from solvers.nominal.brief import Brief
+from solvers.nominal.dimensions import dimensions_of
 
 
 class IntegerModel:
-    """`data` is for PyVRP. Each type of vehicle has a depot of its own there, for its loading."""
+    """`data` is for PyVRP.
 
-    def __init__(self, scenario: Scenario, day: Day) -> None:
-        self._scenario, self._day = scenario, day
-        self._kinds = [kind for kind, vehicle in enumerate(scenario.fleet) if vehicle.count != 0]
-        self._room = np.minimum(day.room, scenario.nominal_total)
-        self._load_scale = units.decimal_scale(self._room.max())
-        self._time_scale = 0.0
-        if is_timed(scenario):
-            stop = units.typical_leg(scenario.duration) + scenario.nominal_service.mean()
-            self._time_scale = units.decimal_scale(10 * stop)
-        rates = sorted({scenario.fleet[kind].distance_cost for kind in self._kinds})
-        fixed = layout_of(scenario).vehicles.fixed_cost
-        scale = units.cost_scale(units.typical_leg(scenario.distance) * rates[-1], fixed.max())
-        self._fixed = units.whole_prices(fixed * scale)
-        costs: list[Any] = [units.nearest(scenario.distance * (rate * scale)) for rate in rates]
-        minutes = scenario.duration * (day.stretch * self._time_scale)
-        durations: Any = units.up(np.minimum(minutes, units.LONGEST_DRIVE))
+    It has a client for each window of each customer, of which one is visited. Each type of vehicle
+    has a depot of its own, for its loading time, and another for its end.
+    """
+
+    def __init__(self, scenario: Scenario, brief: Brief) -> None:
+        self._scenario, self._brief = scenario, brief
+        self.scales, self._dimensions = units.scales_of(scenario), dimensions_of(brief)
+        self._kinds = np.flatnonzero(brief.count).tolist()
+        wanted = scenario.needs_route.copy()
+        wanted[left_out(scenario, [])] = True
+        self._sites, self._windows = np.nonzero(np.isfinite(brief.opens) & wanted[:, None])
+        prices = np.append(scenario.left_out_price, layout_of(scenario).vehicles.fixed_cost)
+        prices[: len(wanted)] *= scenario.optional
+        self._prizes, self._fixed = np.split(
+            units.whole_prices(prices * self.scales.cost), [len(wanted)]
+        )
+        # The prizes of a customer's other windows are never collected.
+        self.offset = int(self._prizes[self._sites[self._windows > 0]].sum())
+        self._grouped = np.unique(self._sites[self._windows > 0]).tolist()
+        self._open = any(each.terms.end == NOWHERE for each in scenario.fleet)
+        self._profiles: dict[tuple[float, float, float, bytes], int] = {}
+        self._costs: list[Any] = []
+        self._durations: list[Any] = []
+        vehicles = [self._vehicle(kind) for kind in self._kinds]
         self.data = pyvrp.ProblemData(
-            locations=[pyvrp.Location(0, 0) for _ in scenario.ids],
-            clients=[self._client(site) for site in scenario.customers],
-            depots=[self._depot(kind) for kind in self._kinds],
-            vehicle_types=[self._vehicle(kind, rates) for kind in self._kinds],
-            distance_matrices=costs,
-            duration_matrices=[durations] * len(rates),
+            locations=[pyvrp.Location(0, 0)] * (len(scenario.ids) + self._open),
+            clients=list(map(self._client, self._sites.tolist(), self._windows.tolist())),
+            depots=[depot for kind in self._kinds for depot in self._depots(kind)],
+            vehicle_types=vehicles,
+            distance_matrices=self._costs,
+            duration_matrices=self._durations,
+            groups=[self._group(site) for site in self._grouped],
         )
 
     def tour(self, route: pyvrp.Route) -> Tour:
-        first = self._scenario.depot_count
-        stops = np.array([first + each.idx for each in route if each.is_client()], dtype=np.int64)
-        return Tour(stops, self._kinds[route.vehicle_type()])
+        kind = self._kinds[route.vehicle_type()]
+        depot = self._scenario.fleet[kind].depot
+        path = [self._sites[each.idx] if each.is_client() else depot for each in route][:-1]
+        stops = [site for before, site in pairwise(path) if site != before]  # No empty trips.
+        return Tour(np.array(stops[:-1] if stops[-1] == depot else stops, dtype=np.int64), kind)
 
     def solution(self, tours: list[Tour]) -> pyvrp.Solution | None:
-        """None if the tours take vehicles that there are not."""
+        """None if the tours take vehicles or trips that there are not."""
         try:
-            routes = [
-                pyvrp.Route(
-                    self.data,
-                    (tour.stops - self._scenario.depot_count).tolist(),
-                    self._kinds.index(tour.vehicle),
-                )
-                for tour in tours
-                if len(tour.stops)
-            ]
-            return pyvrp.Solution(self.data, routes)
+            routes = [self._route(tour) for tour in tours if len(tour.stops)]
+            return pyvrp.Solution(self.data, [route for route in routes if route.num_clients()])
         except (ValueError, RuntimeError):
             return None
 
-    def _client(self, site: int) -> pyvrp.Client:
-        scenario, day = self._scenario, self._day
-        closes = self._time_limit(day.latest[site])
+    def _route(self, tour: Tour) -> pyvrp.Route:
+        scenario, kind = self._scenario, self._kinds.index(tour.vehicle)
+        windows = np.zeros(len(scenario.ids), dtype=np.int64)
+        if self._grouped:
+            day = timetable(scenario, tour)
+            closed = day.arrive[:, None] > scenario.gaps[day.sites, :, 0] + TIME_TOLERANCE
+            windows[day.sites] = closed.sum(axis=1)
+        clients = np.searchsorted(self._sites, tour.stops) + windows[tour.stops]
+        activities = [
+            pyvrp.Activity(f"C{client}" if site >= scenario.depot_count else f"D{2 * kind}")
+            for site, client in zip(tour.stops.tolist(), clients.tolist(), strict=True)
+            if site < scenario.depot_count or site in self._sites[client : client + 1]
+        ]
+        return pyvrp.Route(self.data, activities, kind)
+
+    def _client(self, site: int, window: int) -> pyvrp.Client:
+        brief, grouped = self._brief, site in self._grouped
+        closes = units.limit(brief.closes[site, window], self.scales.time)
         return pyvrp.Client(
             site,
-            delivery=[int(units.up(scenario.demand[site] * self._load_scale))],
-            pickup=[int(units.up(scenario.pickup[site] * self._load_scale))],
-            service_duration=self._time(day.service[site]),
-            tw_early=min(self._time(day.earliest[site]), closes),
+            delivery=self._dimensions.deliveries[site].tolist(),
+            pickup=self._dimensions.pickups[site].tolist(),
+            service_duration=self._time(brief.service[site]),
+            tw_early=min(self._time(brief.opens[site, window]), closes),
             tw_late=closes,
+            release_time=min(self._time(brief.release[site]), closes),
+            prize=int(self._prizes[site]),
+            required=not (grouped or self._scenario.optional[site]),
+            group=self._grouped.index(site) if grouped else None,
         )
 
-    def _depot(self, kind: int) -> pyvrp.Depot:
-        loading = self._time(self._day.loading[kind])
-        return pyvrp.Depot(self._scenario.fleet[kind].depot, service_duration=loading)
+    def _group(self, site: int) -> pyvrp.ClientGroup:
+        clients = np.flatnonzero(self._sites == site).tolist()
+        return pyvrp.ClientGroup(clients, required=not self._scenario.optional[site])
 
-    def _vehicle(self, kind: int, rates: list[float]) -> pyvrp.VehicleType:
-        scenario, day, room = self._scenario, self._day, self._room[kind]
-        vehicle, customers = scenario.fleet[kind], len(scenario.customers)
-        holds_all = room >= scenario.nominal_total
-        closes = self._time_limit(day.finish[kind])
+    def _depots(self, kind: int) -> list[pyvrp.Depot]:
+        """An open route ends at a place of its own, which is no way from anywhere."""
+        vehicle, loading = self._scenario.fleet[kind], self._time(self._brief.loading[kind])
+        end = len(self._scenario.ids) if vehicle.terms.end == NOWHERE else vehicle.terms.end
+        return [pyvrp.Depot(vehicle.depot, service_duration=loading), pyvrp.Depot(end)]
+
+    def _vehicle(self, kind: int) -> pyvrp.VehicleType:
+        vehicle, brief, scales = self._scenario.fleet[kind], self._brief, self.scales
+        depot, most = 2 * self._kinds.index(kind), vehicle.terms.max_distance
+        closes = units.limit(brief.finish[kind], scales.time)
+        rate = vehicle.distance_cost * scales.cost  # PyVRP's distance is the cost of driving it,
+        counts_only = rate == 0 and most < np.inf  # unless that is free and limited.
+        if counts_only:
+            rate = units.decimal_scale(most)
+        rounding = len(self._sites) + 1  # Half a unit for each leg, at most.
+        farthest = min(units.limit(most, rate) + rounding, units.UNLIMITED)
         return pyvrp.VehicleType(
-            num_available=min(vehicle.count or customers, customers),
-            capacity=[int(units.down(np.inf if holds_all else room * self._load_scale))],
-            start_depot=self._kinds.index(kind),
-            end_depot=self._kinds.index(kind),
+            num_available=int(brief.count[kind]),
+            capacity=self._dimensions.capacities[kind].tolist(),
+            start_depot=depot,
+            end_depot=depot + (vehicle.terms.end != vehicle.depot),
             fixed_cost=int(self._fixed[kind]),
-            tw_early=min(self._time(day.start[kind]), closes),
+            tw_early=min(self._time(brief.start[kind]), closes),
             tw_late=closes,
-            shift_duration=self._time_limit(day.shift[kind]),
-            profile=rates.index(vehicle.distance_cost),
+            shift_duration=units.limit(brief.shift[kind], scales.time),
+            max_distance=farthest,
+            unit_distance_cost=int(not counts_only),
+            unit_duration_cost=round(brief.time_cost[kind] * scales.cost / (scales.time or 1)),
+            profile=self._profile(kind, rate, min(10.0 * farthest, units.OUT_OF_REACH)),
+            reload_depots=[depot] if brief.trips[kind] > 1 else [],
+            max_reloads=int(brief.trips[kind]) - 1,
         )
+
+    def _profile(self, kind: int, rate: float, out_of_reach: float) -> int:
+        """The number of this type's matrices. A customer it may not serve is out of reach."""
+        scenario, barred = self._scenario, self._dimensions.barred[:, kind].copy()
+        barred[: scenario.depot_count] = False
+        pace = self._brief.slowness[kind] * self.scales.time
+        key = rate, pace, out_of_reach, barred.tobytes()
+        if key not in self._profiles:
+            self._profiles[key] = len(self._costs)
+            costs = units.nearest(np.minimum(scenario.distance * rate, out_of_reach / 2))
+            costs[:, barred] = out_of_reach
+            durations = units.up(np.minimum(scenario.duration * pace, units.LONGEST_DRIVE))
+            for matrices, matrix in ((self._costs, costs), (self._durations, durations)):
+                np.fill_diagonal(matrix, 0)
+                matrices.append(np.pad(matrix, (0, 1)) if self._open else matrix)
+        return self._profiles[key]
 
     def _time(self, minutes: float) -> int:
-        return int(units.up(minutes * self._time_scale))
-
-    def _time_limit(self, minutes: float) -> int:
-        return units.limit(minutes * self._time_scale) if minutes < np.inf else units.UNLIMITED
+        return int(units.up(minutes * self.scales.time))

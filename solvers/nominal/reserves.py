@@ -1,122 +1,155 @@
-"""The day as PyVRP is told it: with room and time held back, and time reserved for what it lacks.
+"""The day as PyVRP is told it: with room and time held back, and reserves for what it lacks.
 
-PyVRP knows nothing of hourly speeds, of loading that depends on the load, or of refills that are
-certain. `caution` says how much is reserved for those: at 0 no more than any route needs, at 0.5
-what a typical one needs, and at 1 enough for the worst.
+PyVRP knows nothing of hourly speeds, breaks, loading that depends on the load, refills that are
+certain, or a limit on the stops of several trips together. `caution` says how much is reserved
+for those: at 0 no more than any route needs, at 0.5 what a typical one needs, and at 1 enough for
+the worst.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.compiled import Floats
+from scenarios.fleet import NOWHERE
 from scenarios.layout import DAY, layout_of
 from scenarios.scenario import Scenario
 from scenarios.timetable import driving_minutes
+from solvers.nominal.brief import Brief, brief_of
 
 _USUAL_DAY = 600.0  # Minutes, where nothing else says how long vehicles are out.
+_ROUNDING = 1e-3  # The share by which a limit that is given back is wider than it need be.
 
 
 class Held(NamedTuple):
     """What the planner asks for."""
 
-    room: Floats  # What each type of vehicle may be planned to carry.
+    room: Floats  # What each type may carry, in the first measure; the others are in proportion.
     time: float = 0.0  # The share of time held back: drives and stops are planned to take longer.
-
-
-@dataclass
-class Day:
-    """Limits and minutes, in the scenario's units."""
-
-    stretch: float  # The factor on driving times.
-    service: Floats  # By site,
-    earliest: Floats
-    latest: Floats
-    room: Floats  # and by type of vehicle.
-    loading: Floats
-    start: Floats
-    finish: Floats
-    shift: Floats
-
-
-def is_timed(scenario: Scenario) -> bool:
-    return scenario.has_windows or scenario.has_shifts
+    longest: float = np.inf  # Minutes, for any route's day.
 
 
 def needs_caution(scenario: Scenario, held: Held) -> bool:
     """Whether the timetable counts anything that PyVRP cannot be told exactly."""
-    pace = layout_of(scenario).pace
-    loads_vary = pace.loading_per_unit > 0 and scenario.has_pickups
-    return is_timed(scenario) and (not pace.steady or loads_vary or _refills(scenario, held))
+    layout = layout_of(scenario)
+    terms, pace, reloads = layout.terms, layout.pace, layout.terms["trips"] > 1
+    loads_vary = pace.loading_per_unit > 0 and (scenario.has_pickups or reloads.any())
+    if scenario.is_timed and (loads_vary or not pace.steady or terms["break_minutes"].any()):
+        return True
+    return bool((reloads & np.isfinite(terms["max_stops"])).any()) or _refills(scenario, held)
 
 
-def day_with(scenario: Scenario, held: Held, caution: float) -> Day:
-    layout, padding = layout_of(scenario), 1 / (1 - held.time)
-    fleet, pace = layout.vehicles, layout.pace
-    loaded = fleet.capacity * (caution if scenario.has_pickups else 1.0)
-    day = Day(
-        stretch=padding,
-        service=scenario.nominal_service * padding,
-        earliest=scenario.earliest,
-        latest=scenario.latest,
-        room=held.room,
-        loading=pace.loading + pace.loading_per_unit * loaded,
-        start=fleet.start,
-        finish=scenario.latest[fleet.depot],
-        shift=fleet.shift,
-    )
-    if not pace.steady:
-        day.stretch *= float(np.interp(caution, (0, 0.5, 1), _slowness(scenario, day)))
+def brief_with(scenario: Scenario, held: Held, caution: float) -> Brief:
+    """The scenario's own figures, less what is held back and reserved."""
+    layout, brief = layout_of(scenario), brief_of(scenario)
+    _hold_room(scenario, brief, held.room)
+    brief.slowness /= 1 - held.time
+    brief.service /= 1 - held.time
+    brief.time_cost *= 1 - held.time
+    brief.shift = np.minimum(brief.shift, held.longest)
+    _reserve_loading(scenario, brief, caution)
+    _share_out_stops(scenario, brief, caution)
+    if not layout.pace.steady:
+        brief.slowness *= np.interp(caution, (0, 0.5, 1), _slowness(scenario, brief))
     if _refills(scenario, held):
-        _reserve_refills(scenario, day, caution)
-    if held.time or caution:
-        _let_each_fit_alone(scenario, day)
-    return day
+        _reserve_refills(scenario, brief, caution)
+    if layout.terms["break_minutes"].any():
+        _reserve_breaks(scenario, brief, caution)
+    if held.time or caution or held.longest < np.inf:
+        _let_each_fit_alone(scenario, brief)
+    return brief
 
 
-def _slowness(scenario: Scenario, day: Day) -> tuple[float, float, float]:
+def _hold_room(scenario: Scenario, brief: Brief, room: Floats) -> None:
+    """An order that no longer fits any vehicle counts as a whole load of the roomiest."""
+    capacities = layout_of(scenario).capacities
+    brief.room = capacities * (room / capacities[:, 0])[:, None]
+    fills = (brief.amounts.max(axis=0).T[:, None] / brief.room).max(axis=2)
+    able = brief.may_serve & (brief.count > 0)
+    most = brief.room[np.where(able, fills, np.inf).argmin(axis=1)]
+    brief.amounts = np.minimum(brief.amounts, np.where(able.any(axis=1), most.T, np.inf))
+
+
+def _reserve_loading(scenario: Scenario, brief: Brief, caution: float) -> None:
+    """A vehicle sets out full unless it has pickups. At a reload it moves up to two loads."""
+    layout, reloads = layout_of(scenario), brief.trips > 1
+    loads = np.minimum(2 * caution, 1 + (reloads & scenario.has_pickups))
+    loads = np.where(reloads | scenario.has_pickups, loads, 1.0)
+    brief.loading += layout.pace.loading_per_unit * layout.vehicles.capacity * loads
+
+
+def _share_out_stops(scenario: Scenario, brief: Brief, caution: float) -> None:
+    """PyVRP counts stops trip by trip. So the day's are divided over the trips that they take."""
+    orders = brief.amounts.max(axis=0)[:, scenario.customers]
+    for kind in np.flatnonzero(np.isfinite(brief.stops) & (brief.trips > 1)):
+        stops, fill = brief.stops[kind], (orders.mean(axis=1) / brief.room[kind]).max()
+        usual = np.clip(np.ceil(stops * fill * 1.2), 1, min(brief.trips[kind], stops))
+        brief.stops[kind] = np.ceil(np.interp(caution, (0, 0.5), (stops, stops // usual)))
+        brief.trips[kind] = usual if caution > 0.25 else min(brief.trips[kind], stops)
+
+
+def _slowness(scenario: Scenario, brief: Brief) -> tuple[float, float, float]:
     """Minutes for a usual minute's drive: at the best hour, in the working day, at the worst."""
-    pace, first = layout_of(scenario).pace, day.start.min()
-    last = np.minimum(day.finish, day.start + day.shift).max()
+    pace, first = layout_of(scenario).pace, brief.start.min()
+    last = np.minimum(brief.finish, brief.start + brief.shift).max()
     minutes = np.clip(last - first, 1, DAY) if np.isfinite(last) else _USUAL_DAY
     usual = driving_minutes(pace, first, minutes) / minutes
     return 1 / pace.factors.max(), usual, 1 / pace.factors.min()
 
 
 def _refills(scenario: Scenario, held: Held) -> bool:
-    overfull = (held.room > layout_of(scenario).vehicles.capacity).any()
-    return bool(overfull) and scenario.settings.policy.recourse != "none"
+    """Whether a route may be certain to refill, and a limit could mind."""
+    layout = layout_of(scenario)
+    minds = scenario.is_timed or np.isfinite(layout.terms["max_distance"]).any()
+    return bool(minds and layout.basics.refills and (held.room > layout.vehicles.capacity).any())
 
 
-def _reserve_refills(scenario: Scenario, day: Day, caution: float) -> None:
+def _reserve_refills(scenario: Scenario, brief: Brief, caution: float) -> None:
     """Each customer takes its share of a trip to the depot; or, to be sure, nobody refills."""
-    fleet = layout_of(scenario).vehicles
-    amounts = np.maximum(scenario.demand, scenario.pickup)
-    counts = np.array([np.inf if each.count is None else each.count for each in scenario.fleet])
-    if caution == 1 and counts @ fleet.capacity >= amounts.sum():
-        day.room = np.minimum(day.room, np.maximum(fleet.capacity, amounts.max()))
+    layout = layout_of(scenario)
+    depots, capacities, orders = layout.vehicles.depot, layout.capacities, brief.amounts.max(axis=0)
+    loads = np.minimum(brief.trips, len(scenario.ids)) * brief.count
+    if caution == 1 and (loads @ capacities >= orders.sum(axis=1)).all():
+        _hold_room(scenario, brief, np.minimum(brief.room, capacities)[:, 0])
         return
-    there_and_back = scenario.duration[fleet.depot] + scenario.duration[:, fleet.depot].T
-    trips = (there_and_back * day.stretch + day.loading[:, None]) / fleet.capacity[:, None]
-    day.service = day.service + 2 * caution * amounts * trips.min(axis=0)
+    driving = scenario.duration[depots] + scenario.duration[:, depots].T
+    trips = driving * brief.slowness[:, None] + brief.loading[:, None]
+    shares = (orders / capacities[:, :, None]).max(axis=1)
+    brief.service += 2 * caution * (shares * trips).min(axis=0)
 
 
-def _let_each_fit_alone(scenario: Scenario, day: Day) -> None:
+def _reserve_breaks(scenario: Scenario, brief: Brief, caution: float) -> None:
+    """Cut the break out of the clock, so that whatever comes after it comes that much sooner."""
+    terms = layout_of(scenario).terms
+    own, due = terms["break_minutes"] * min(1.0, 2 * caution), terms["break_earliest"]
+    own = np.where(brief.start <= terms["break_latest"], own, 0.0)
+    minutes, first = own.max(), due[terms["break_minutes"] > 0].min()
+
+    def sooner(times: Floats, by: Floats | float, after: Floats | float = first) -> Floats:
+        return np.maximum(times - by, np.minimum(times, after))
+
+    waiting = minutes * min(1.0, 2 - 2 * caution)  # At worst, no wait counts toward the break.
+    brief.shift = sooner(brief.shift, own, np.maximum(0, due - brief.start))
+    brief.finish = sooner(brief.finish, np.where(own > 0, own, waiting))
+    brief.start = np.where(own > 0, brief.start, sooner(brief.start, waiting))
+    brief.opens, brief.release = sooner(brief.opens, waiting), sooner(brief.release, waiting)
+    brief.closes = sooner(brief.closes, minutes)
+
+
+def _let_each_fit_alone(scenario: Scenario, brief: Brief) -> None:
     """Give back the reserved time that would leave a customer with no vehicle at all."""
-    depots = layout_of(scenario).vehicles.depot
-    out = day.loading[:, None] + scenario.duration[depots] * day.stretch
-    back = day.service + scenario.duration[:, depots].T * day.stretch
-    arrival = day.start[:, None] + out
-    busy, home = out + back, np.maximum(arrival, day.earliest) + back
-    excess = np.maximum.reduce(
-        [arrival - day.latest, busy - day.shift[:, None], home - day.finish[:, None]]
-    )
-    excess[[each.count == 0 for each in scenario.fleet]] = np.inf
-    sites = np.array(scenario.customers)
+    layout, slowness = layout_of(scenario), brief.slowness[:, None]
+    ends, last = layout.terms["end"], np.isfinite(brief.opens).sum(axis=1) - 1
+    out = brief.loading[:, None] + scenario.duration[layout.vehicles.depot] * slowness
+    back = brief.service + scenario.duration[:, ends].T * slowness * (ends != NOWHERE)[:, None]
+    arrival = np.maximum(brief.start[:, None], brief.release) + out
+    busy, home = out + back, np.maximum(arrival, brief.opens[:, 0]) + back
+    closes = brief.closes[np.arange(len(last)), last]
+    excesses = arrival - closes, busy - brief.shift[:, None], home - brief.finish[:, None]
+    able = (brief.may_serve & (brief.count > 0)).T
+    excess = np.where(able, np.maximum.reduce(excesses), np.inf)
+    sites = np.flatnonzero(scenario.needs_route & (excess.min(axis=0) > 0))
     kinds = excess.argmin(axis=0)[sites]
-    day.latest, day.shift, day.finish = day.latest.copy(), day.shift.copy(), day.finish.copy()
-    spare = 1 + 1e-5  # For rounding.
-    np.maximum.at(day.latest, sites, arrival[kinds, sites] * spare)
-    np.maximum.at(day.shift, kinds, busy[kinds, sites] * spare)
-    np.maximum.at(day.finish, kinds, home[kinds, sites] * spare)
+    np.maximum.at(brief.closes, (sites, last[sites]), (arrival + out * _ROUNDING)[kinds, sites])
+    np.maximum.at(brief.shift, kinds, (busy * (1 + _ROUNDING))[kinds, sites])
+    np.maximum.at(brief.finish, kinds, (home + busy * _ROUNDING)[kinds, sites])

@@ -1,47 +1,91 @@
 """The cheapest nominal plan: reserve time, solve, verify on the timetable, and solve again."""
 
-from contextlib import suppress
 from itertools import count
 
+import numpy as np
+
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, planned_cost, violations
+from scenarios.tours import Tour, minutes_of
 from solvers.nominal.integer_model import IntegerModel
-from solvers.nominal.reserves import Held, day_with, needs_caution
-from solvers.nominal.search import Search
+from solvers.nominal.reserves import Held, brief_with, needs_caution
+from solvers.nominal.search import Search, aim_of
 from solvers.protocol import Clock, Effort, Solution, not_found
 
 # After each round, caution moves this far: up if most plans broke the timetable, or else down.
 _STEPS = (0.5, 0.25, 0.125, 0.125, 0.0625, 0.0625)
+_SHORTER_DAYS = 6  # Rounds, where uneven days have a price. They get half of the effort.
 
 
 def cheapest_plan(
     scenario: Scenario, held: Held, effort: Effort, start: list[Tour] | None = None
 ) -> Solution:
     """It keeps every limit of the scenario, whether PyVRP knows of that limit or not."""
-    steps, caution = (_STEPS, 0.5) if needs_caution(scenario, held) else ((0.0,), 0.0)
-    clock, iterations = Clock(effort), count()
-    best: list[Tour] | None = None
-    interrupted = True
-    with suppress(KeyboardInterrupt):
-        for number, step in enumerate(steps, start=1):
-            model = IntegerModel(scenario, day_with(scenario, held, caution))
-            search = Search(model, lambda tour: not violations(scenario, [tour]), effort.seed)
-            until = number / len(steps)
-            try:
-                search.run(best or start, lambda: clock.spent(next(iterations)) >= until)  # noqa: B023
-            finally:
-                found = [tours for tours in (best, search.best) if tours is not None]
-                best = min(found, key=lambda tours: planned_cost(scenario, tours), default=None)
-            too_bold = search.rejected > search.feasible / 2
-            caution = min(1.0, caution + step) if too_bold else max(0.0, caution - step)
-        interrupted = False
-    if best is None:
-        raise KeyboardInterrupt if interrupted else not_found(scenario)
-    return Solution(best, {"interrupted": True} if interrupted else {})
+    rounds = _Rounds(scenario, held, effort, start)
+    uneven = scenario.settings.planning.balance > 0
+    try:
+        rounds.find_caution(until=0.5 if uneven else 1.0)
+        if uneven:
+            rounds.shorten_days(since=0.5)
+    except KeyboardInterrupt:
+        if rounds.best is None:
+            raise
+        return Solution(rounds.best, {"interrupted": True})
+    if rounds.best is None:
+        raise not_found(scenario)
+    return Solution(rounds.best, {})
 
 
 def leaves(scenario: Scenario, held: Held, tours: list[Tour]) -> bool:
     """Whether the tours already leave free what is to be held back."""
     caution = 0.5 if needs_caution(scenario, held) else 0.0
-    solution = IntegerModel(scenario, day_with(scenario, held, caution)).solution(tours)
+    solution = IntegerModel(scenario, brief_with(scenario, held, caution)).solution(tours)
     return solution is not None and solution.is_feasible()
+
+
+class _Rounds:
+    """Searches that share an effort, each from the best plan so far."""
+
+    def __init__(
+        self, scenario: Scenario, held: Held, effort: Effort, start: list[Tour] | None
+    ) -> None:
+        self._scenario, self._held, self._start = scenario, held, start
+        self._clock, self._iterations, self._seeds = Clock(effort), count(), count(effort.seed)
+        self._caution = 0.5 if needs_caution(scenario, held) else 0.0
+        self.best: list[Tour] | None = None
+
+    def find_caution(self, until: float) -> None:
+        steps = _STEPS if self._caution else (0.0,)
+        for number, step in enumerate(steps, start=1):
+            search = self._search(self._held, until * number / len(steps))
+            too_bold = search.rejected > search.feasible / 2
+            self._caution = float(np.clip(self._caution + (step if too_bold else -step), 0, 1))
+
+    def shorten_days(self, since: float) -> None:
+        """Try ever tighter shifts, down toward an equal share for each vehicle."""
+        if not self.best:
+            self._search(self._held, 1.0)
+            return
+        minutes = [minutes_of(self._scenario, tour) for tour in self.best]
+        vehicles = sum(each.count or 0 for each in self._scenario.fleet)
+        low, high = sum(minutes) / max(vehicles, len(minutes)), max(minutes)
+        for until in np.linspace(since, 1, _SHORTER_DAYS + 1)[1:]:
+            longest = low + 0.6 * (high - low)
+            if found := self._search(self._held._replace(longest=longest), until).best:
+                high = min(longest, max(minutes_of(self._scenario, tour) for tour in found))
+            else:
+                low = longest
+
+    def _search(self, held: Held, until: float) -> Search:
+        scenario, clock = self._scenario, self._clock
+        search = Search(scenario, brief_with(scenario, held, self._caution), next(self._seeds))
+        try:
+            search.run(
+                self.best or self._start, lambda: clock.spent(next(self._iterations)) >= until
+            )
+        finally:
+            self._offer(search.best)
+        return search
+
+    def _offer(self, tours: list[Tour] | None) -> None:
+        found = [each for each in (self.best, tours) if each is not None]
+        self.best = min(found, key=lambda each: aim_of(self._scenario, each), default=None)

@@ -8,56 +8,60 @@ import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
-from scenarios.tours import Tour
+from scenarios.scenario import Scenario
+from scenarios.tours import Tour, balance_cost, breaches, planned_cost
+from solvers.nominal import units
+from solvers.nominal.brief import Brief
 from solvers.nominal.integer_model import IntegerModel
 
-# For a unit of excess. PyVRP adapts it, and updating often lets it do so within a short run.
-_FIRST_PENALTY = 300.0
 _LEAST_PENALTY = 0.01
-_UPDATE_AFTER = 50
+_UPDATE_AFTER = 50  # Iterations. So often, PyVRP can adapt its penalties within a short run.
 _REMEMBERED = 200_000  # Routes.
 
 
-class Search:
-    """PyVRP's local search, which takes back any step to a route that `is_sound` rejects."""
+def aim_of(scenario: Scenario, tours: list[Tour]) -> float:
+    """What a nominal plan is to minimise."""
+    return planned_cost(scenario, tours) + balance_cost(scenario, tours)
 
-    def __init__(self, model: IntegerModel, is_sound: Callable[[Tour], bool], seed: int) -> None:
-        self._model, self._is_sound = model, is_sound
+
+class Search:
+    """PyVRP's local search, which takes back any step to a route that breaks a limit."""
+
+    def __init__(self, scenario: Scenario, brief: Brief, seed: int) -> None:
+        self._scenario, self._model = scenario, IntegerModel(scenario, brief)
+        self._data = data = self._model.data
         self._random = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
-        self._descent = LocalSearch(model.data, self._random, compute_neighbours(model.data))
+        self._descent = LocalSearch(data, self._random, compute_neighbours(data))
         for operator in OPERATORS:
-            if operator.supports(model.data):
-                self._descent.add_operator(operator(model.data))
-        self._ceiling = _highest_penalty(model.data)
-        self._sound: dict[tuple[int, str], bool] = {}
-        self._best: pyvrp.Solution | None = None
+            if operator.supports(data):
+                self._descent.add_operator(operator(data))
+        self._ceiling = _highest_penalty(data)
+        self._unpenalised = pyvrp.CostEvaluator(*self._penalties(0))
+        self._misprices = bool(brief.time_cost.any() or scenario.settings.planning.balance)
+        self._routes: dict[tuple[int, str], tuple[Tour, bool]] = {}
         self._last_sound: pyvrp.Solution | None = None
         self._latest: pyvrp.Solution | None = None
-        self._least = np.inf
-        self.feasible = 0  # How many of its plans PyVRP took to be within the limits,
-        self.rejected = 0  # and how many of those were not.
-
-    @property
-    def best(self) -> list[Tour] | None:
-        """The cheapest sound plan so far, also after Ctrl-C."""
-        return None if self._best is None else list(map(self._model.tour, self._best.routes()))
+        self._priced: set[int] = set()
+        self._least = self._least_broken = np.inf
+        self.best: list[Tour] | None = None  # The cheapest plan within all limits,
+        self.broken: list[Tour] | None = None  # and of those that only PyVRP took to be so.
+        self.feasible = self.rejected = 0  # How many plans it took to be so, and how many wrongly.
 
     def run(self, start: list[Tour] | None, is_over: Callable[[], bool]) -> None:
         """`is_over` is asked once before each iteration."""
-        data = self._model.data
         first = self._model.solution(start) if start else None
-        if first is not None and first.is_feasible():
+        if first is None:
+            first = pyvrp.Solution.make_random(self._data, self._random)
+        elif first.is_feasible():
             self._checked(first)
-        first, penalty = self._within_limits(
-            first or pyvrp.Solution.make_random(data, self._random)
-        )
+        first, factor = self._within_limits(first)
         bounds = pyvrp.PenaltyParams(
             _UPDATE_AFTER, min_penalty=_LEAST_PENALTY, max_penalty=self._ceiling
         )
-        penalties = pyvrp.PenaltyManager(self._everywhere(penalty), bounds)
+        penalties = pyvrp.PenaltyManager(self._penalties(factor), bounds)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PenaltyBoundWarning)  # No higher one can be had.
-            search = pyvrp.IteratedLocalSearch(data, penalties, self, first)
+            search = pyvrp.IteratedLocalSearch(self._data, penalties, self, first)
             search.run(lambda cost: is_over(), collect_stats=False)
         if not self.feasible and self._latest is not None:
             self._within_limits(self._latest)
@@ -70,48 +74,62 @@ class Search:
         return self._checked(found) if found.is_feasible() else found
 
     def _within_limits(self, solution: pyvrp.Solution) -> tuple[pyvrp.Solution, float]:
-        """Descend under ever higher penalties until the limits hold, and say which that took.
+        """Descend under ever higher penalties until the limits hold. Says what factor that took.
 
         A short run would end before PyVRP had raised them above the price of another vehicle.
         """
-        penalty = usual = min(_FIRST_PENALTY, self._ceiling)
-        found = first = self(solution, pyvrp.CostEvaluator(*self._everywhere(penalty)), True)
-        while not found.is_feasible() and penalty < self._ceiling:
-            penalty = min(10 * penalty, self._ceiling)
-            found = self(found, pyvrp.CostEvaluator(*self._everywhere(penalty)), True)
-        return (found, penalty) if found.is_feasible() else (first, usual)
+        factor = 1.0
+        found = first = self(solution, pyvrp.CostEvaluator(*self._penalties(factor)), True)
+        while not found.is_feasible() and self._penalties(factor) != self._penalties(10 * factor):
+            factor *= 10
+            found = self(found, pyvrp.CostEvaluator(*self._penalties(factor)), True)
+        return (found, factor) if found.is_feasible() else (first, 1.0)
 
-    def _everywhere(self, penalty: float) -> tuple[list[float], float, float]:
-        return [penalty] * self._model.data.num_load_dimensions, penalty, penalty
+    def _penalties(self, factor: float) -> tuple[list[float], float, float]:
+        usual = self._model.scales.penalties
+        load, time, distance = (min(each * factor, self._ceiling) for each in usual)
+        return [load] * self._data.num_load_dimensions, time, distance
 
     def _checked(self, found: pyvrp.Solution) -> pyvrp.Solution:
-        """Until a plan has been rejected, only those that would be the best are checked."""
+        """Until a plan has been rejected, only those that may be the best are checked."""
         self.feasible += 1
-        cost = pyvrp.CostEvaluator(*self._everywhere(0)).cost(found)
+        whole = self._unpenalised.cost(found)
+        cost = (whole - self._model.offset) / self._model.scales.cost
         if cost >= self._least and not self.rejected:
             return found
-        if not all(map(self._keeps_timetable, found.routes())):
+        routes = [self._verified(route) for route in found.routes()]
+        tours = [tour for tour, _ in routes]
+        if not all(sound for _, sound in routes):
             self.rejected += 1
+            if cost < self._least_broken:
+                self.broken, self._least_broken = tours, cost
             return self._last_sound or found
+        if cost < self._least and self._misprices:  # PyVRP's cost leaves something out.
+            cost = np.inf if hash(found) in self._priced else aim_of(self._scenario, tours)
+            self._priced.add(hash(found))
         if cost < self._least:
-            self._best, self._least = found, cost
+            self.best, self._least = tours, cost
         self._last_sound = found
         return found
 
-    def _keeps_timetable(self, route: pyvrp.Route) -> bool:
+    def _verified(self, route: pyvrp.Route) -> tuple[Tour, bool]:
         key = route.vehicle_type(), str(route)
-        if key not in self._sound:
-            if len(self._sound) == _REMEMBERED:
-                self._sound.clear()
-            self._sound[key] = self._is_sound(self._model.tour(route))
-        return self._sound[key]
+        if key not in self._routes:
+            if len(self._routes) == _REMEMBERED:
+                self._routes.clear()
+            tour = self._model.tour(route)
+            self._routes[key] = tour, not any(breaches(self._scenario, tour))
+        return self._routes[key]
 
 
 def _highest_penalty(data: pyvrp.ProblemData) -> float:
     """With a higher one, a plan far beyond the limits would overflow PyVRP's 64 bits."""
-    clients = data.clients()
+    clients, vehicles = data.clients(), data.vehicle_types()
     loads = sum(sum(each.delivery) + sum(each.pickup) for each in clients)
-    opening = max(each.tw_early for each in (*clients, *data.vehicle_types()))
+    opening = max(each.tw_early for each in (*clients, *vehicles))
+    opening += max((each.release_time for each in clients), default=0)
     stop = max(each.service_duration for each in (*clients, *data.depots()))
-    legs = max(float(each.max(axis=1).sum(dtype=float)) for each in data.duration_matrices())
-    return 2e18 / max(loads + legs + (opening + stop) * len(clients), 1e3)
+    limited = {each.profile for each in vehicles if each.max_distance < units.UNLIMITED}
+    matrices = [*data.duration_matrices(), *map(data.distance_matrix, limited)]
+    legs = max(float(each.max(axis=0).sum(dtype=float)) for each in matrices)
+    return 2e18 / max(loads + 2 * legs + 2 * (opening + stop) * len(clients), 1e3)

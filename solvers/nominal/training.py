@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from scenarios.compiled import Floats
 from scenarios.days import Days, Sampler
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, planned_cost, violations
+from scenarios.tours import Tour, balance_cost, breaches, route_cost
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import cost_of
 from solvers.replay.blocks import Replay
@@ -27,12 +28,12 @@ class Training:
     """Days that the evaluation never sees, under the scenario's own policy and risk measure."""
 
     def __init__(self, scenario: Scenario, seed: int, days: int = TRAINING_DAYS) -> None:
-        self._scenario, self._seed = scenario, seed
+        self._scenario, self._seed, self._planning = scenario, seed, scenario.settings.planning
         dear = scenario.settings.policy.recourse == "preventive" and scenario.absence.any()
         self._count = min(days, _DEAR_DAYS) if dear else days
 
     def cost(self, tours: Sequence[Tour]) -> float:
-        return self._risk(self._daily(tours))
+        return self._risk(tours, self._daily(tours))
 
     def turned(self, tours: Sequence[Tour], dearer: bool = False) -> list[Tour]:
         """Each route in its better direction, within the limits.
@@ -43,21 +44,28 @@ class Training:
         if not self._count or not days_differ(self._scenario):
             return tours
         total, turning = self._daily(tours), True
-        while turning:  # Unless the aim is the mean, one turn can make another worth while.
+        while turning:
             turning = False
             for place in range(len(tours)):
-                for other in self._turns(tours[place], dearer):
-                    changed = total + self._daily([other]) - self._daily([tours[place]])
-                    if self._risk(changed) < self._risk(total) * (1 - _ROUNDING):
-                        tours[place], total = other, changed
-                        turning = self._scenario.settings.planning.risk != "mean"
+                while turn := self._better_way(tours, place, total, dearer):
+                    tours[place], total = turn
+                    # Unless costs add up over the routes, one turn can make another worth while.
+                    turning = self._planning.risk != "mean" or self._planning.balance > 0
         return tours
 
-    def _turns(self, tour: Tour, dearer: bool) -> Iterator[Tour]:
-        scenario, other = self._scenario, tour._replace(stops=tour.stops[::-1].copy())
-        most = np.inf if dearer else planned_cost(scenario, [tour]) * (1 + _ROUNDING)
-        if planned_cost(scenario, [other]) <= most and not violations(scenario, [other]):
-            yield other
+    def _better_way(
+        self, tours: list[Tour], place: int, total: Floats, dearer: bool
+    ) -> tuple[Tour, Floats] | None:
+        """That route with a part turned, and the daily costs then; if any such is cheaper."""
+        scenario, tour = self._scenario, tours[place]
+        most = np.inf if dearer else route_cost(scenario, tour) * (1 + _ROUNDING)
+        to_beat = self._risk(tours, total) * (1 - _ROUNDING)
+        for other in _turns(scenario, tour):
+            if route_cost(scenario, other) <= most and not any(breaches(scenario, other)):
+                changed = total + self._daily([other]) - self._daily([tour])
+                if self._risk([*tours[:place], other, *tours[place + 1 :]], changed) < to_beat:
+                    return other, changed
+        return None
 
     @cached_property
     def _replay(self) -> Replay:
@@ -72,5 +80,16 @@ class Training:
         tallies = (self._replay.tally(tours, days) for days in self._days)
         return np.concatenate([cost_of(tally.days, self._replay.rules) for tally in tallies])
 
-    def _risk(self, daily: Floats) -> float:
-        return risk_of(daily, self._scenario.settings.planning)
+    def _risk(self, tours: Sequence[Tour], daily: Floats) -> float:
+        return risk_of(daily, self._planning) + balance_cost(self._scenario, tours)
+
+
+def _turns(scenario: Scenario, tour: Tour) -> Iterator[Tour]:
+    """The route backwards; and if it has several trips, with each of those backwards."""
+    reloads = np.flatnonzero(tour.stops < scenario.depot_count).tolist()
+    trips = pairwise([-1, *reloads, len(tour.stops)]) if reloads else ()
+    for before, after in ((-1, len(tour.stops)), *trips):
+        if after - before > 2:
+            stops = tour.stops.copy()
+            stops[before + 1 : after] = tour.stops[before + 1 : after][::-1]
+            yield Tour(stops, tour.vehicle)

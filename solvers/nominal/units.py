@@ -3,9 +3,13 @@
 Loads and times are rounded up and limits down, so whatever PyVRP finds feasible is feasible.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from scenarios.compiled import Floats, Ints
+from scenarios.layout import layout_of
+from scenarios.scenario import Scenario
 
 UNLIMITED = np.iinfo(np.int64).max
 OUT_OF_REACH = 1e13  # No figure is larger, so that sums of them do not overflow.
@@ -14,6 +18,29 @@ _LEG = 1e6  # What a typical leg costs,
 _LEG_AT_LEAST = 1e3  # or less, to leave space for huge prices.
 _PRICE_AT_MOST = 1e11
 _NO_ROAD = 1000  # Times the longest leg that no plan can avoid.
+
+
+class Scales(NamedTuple):
+    """How many of PyVRP's units make one of the scenario's."""
+
+    cost: float
+    time: float  # 0 if the clock does not matter.
+    penalties: tuple[float, float, float]  # To begin with: for a unit of load, time and distance.
+
+
+def scales_of(scenario: Scenario) -> Scales:
+    """The same scenario in other units gets the same whole numbers."""
+    layout = layout_of(scenario)
+    stop = 0.0
+    if scenario.is_timed:
+        stop = typical_leg(scenario.duration) + scenario.nominal_service.mean()
+    wage = layout.terms["time_cost"].max()
+    leg = typical_leg(scenario.distance) * layout.vehicles.distance_cost.max() + wage * stop
+    cost = _cost_scale(leg, layout.vehicles.fixed_cost.max())
+    time = decimal_scale(10 * stop) * scenario.is_timed
+    if wage:  # The price of a unit of time is a whole number too, and needs its digits.
+        return Scales(cost * 10, time / 100, (3e3, 3e5, 10.0))
+    return Scales(cost, time, (300.0, 300.0, 10.0))
 
 
 def up(values: Floats | float) -> Ints:
@@ -28,8 +55,10 @@ def nearest(values: Floats | float) -> Ints:
     return np.rint(np.minimum(values, OUT_OF_REACH)).astype(np.int64)
 
 
-def limit(value: float) -> int:
-    return int(down(max(value, 0.0))) if value < OUT_OF_REACH else UNLIMITED
+def limit(value: float, scale: float) -> int:
+    if value == np.inf or value * scale >= OUT_OF_REACH:
+        return UNLIMITED
+    return int(down(max(value * scale, 0.0)))
 
 
 def decimal_scale(size: float) -> float:
@@ -37,7 +66,7 @@ def decimal_scale(size: float) -> float:
     return 10.0 ** (6 - np.floor(np.log10(size))) if size > 0 else 1.0
 
 
-def cost_scale(leg: float, price: float) -> float:
+def _cost_scale(leg: float, price: float) -> float:
     """For legs that typically cost `leg`, and prices (such as a vehicle's) of up to `price`."""
     if leg == 0:
         return _LEG / price if price > 0 else 1.0
