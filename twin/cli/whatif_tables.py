@@ -7,8 +7,7 @@ import pandas as pd
 
 from twin.cli.tables import table_of, with_margin
 from twin.cli.terminal import console
-from twin.results.statistics import Estimate
-from twin.results.verdict import amount
+from twin.results.statistics import Estimate, amount
 from twin.results.whatif.study import Study
 from twin.results.whatif.values import label_of
 
@@ -19,10 +18,9 @@ _MODES = {"keep": "kept", "replan": "re-planned"}
 def print_study(study: Study) -> None:
     out, table = console(), study.table
     count = table["case"].nunique() - 1
-    out.print(
-        f"{study.name}: {count:,} case{'s' * (count != 1)}, {study.days:,} days, seed {study.seed}",
-        style="bold",
-    )
+    cases = f"{count:,} case{'s' * (count != 1)}"
+    real = f" drawn from {study.real_days:,} real ones" if study.real_days else ""
+    out.print(f"{study.name}: {cases}, {study.days:,} days{real}, seed {study.seed}", style="bold")
     legend = _PRINTERS[study.kind](study)
     troubles = table[
         table["status"] == "failed" if study.kind == "fleet" else table["status"] != "ok"

@@ -1,5 +1,7 @@
 """A what-if study as a summary and panels."""
 
+from typing import Any
+
 import pandas as pd
 
 from twin.report.exports import Document, Driven
@@ -33,8 +35,9 @@ def document(study: Study) -> Document:
 
 def subtitle(study: Study) -> str:
     cases = counted(study.table["case"].nunique() - 1, "case") + " and the base"
-    days = counted(study.days, "simulated day")
-    return f"{study.kind.capitalize()} study · {cases} · {days} each · seed {study.seed}"
+    days = counted(study.days, "simulated day") + " each"
+    days += f", drawn from {study.real_days:,} real ones" if study.real_days else ""
+    return f"{study.kind.capitalize()} study · {cases} · {days} · seed {study.seed}"
 
 
 def summary(study: Study) -> Headline:
@@ -100,7 +103,7 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
             row += [
                 Cell(number(each.cost), _margin(each.cost_low, each.cost_high)),
                 Cell(signed(each.change), _margin(each.change_low, each.change_high)),
-                Cell(number(each.routes), _remark(each.within_limits, each.mending_saves > 0)),
+                Cell(number(each.routes), _remarks(each)),
                 Cell(percent(each.unmet_share, 2)),
             ]
         if gains:
@@ -124,8 +127,13 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
     return Panel("Every case", caption, TextTable(header, rows, text_columns=2), wide=True)
 
 
-def _remark(within_limits: bool, merged: bool) -> str:
-    return ", ".join(["merged"] * merged + ["over limits"] * (not within_limits))
+def _remarks(row: Any) -> str:
+    remarks = {
+        "merged": row.mending_saves > 0,
+        "over limits": not row.within_limits,
+        f"{row.left_out:.0f} left out": row.left_out > 0,
+    }
+    return ", ".join(words for words, holds in remarks.items() if holds)
 
 
 def _margin(low: float, high: float) -> str:

@@ -7,7 +7,8 @@ import pytest
 
 import twin
 from tests.builders import make, plan, scattered
-from twin.results.whatif.figures import DailyCosts
+from twin.results.samples import Sample
+from twin.results.whatif.figures import difference
 
 QUICK = {"iterations": 20, "workers": 1, "days": 200, "engine": "fast"}
 
@@ -61,9 +62,9 @@ def test_a_limit_that_costs_nothing_is_not_blamed():
 
 
 def test_the_noise_of_a_search_widens_an_interval():
-    one, other = (DailyCosts(np.array(days), 1) for days in ([5.0, 7.0], [1.0, 1.0]))
+    one, other = (Sample(np.array(days)) for days in ([5.0, 7.0], [1.0, 1.0]))
     margin = math.hypot(12.706, 4)  # Student's factor for two days, with an error of 1.
-    assert one.less(other, noise=4) == pytest.approx(
+    assert difference(one, other, noise=4) == pytest.approx(
         {"mean": 5, "low": 5 - margin, "high": 5 + margin}, rel=1e-4
     )
 

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import Floats
 from scenarios.errors import InputError, NoPlanError
 from scenarios.files.plans.formats import plan_to_json
-from scenarios.tours import tours_of, violations
+from scenarios.tours import plan_violations
 from twin.results.comparison import Comparison
-from twin.results.run import Run
-from twin.results.statistics import Estimate, estimate, risk_scores
+from twin.results.run import RISK, Run
+from twin.results.samples import Sample
+from twin.results.statistics import Estimate
+from twin.results.whatif.plans import is_overloaded, vehicles_taken
 
 Json = dict[str, Any]
 PlanId = tuple[int, str]  # A strategy's number, and a mode.
@@ -26,23 +27,13 @@ MEASURES = {
 _BULKY = ("by_route", "by_customer")
 
 
-class DailyCosts(NamedTuple):
-    """Each day's cost, and how many consecutive days depend on each other."""
-
-    daily: Floats
-    batch: int
-
-    @classmethod
-    def of(cls, run: Run) -> "DailyCosts":
-        return cls(run.daily().copy(), run.batch)
-
-    def less(self, other: "DailyCosts", noise: float = 0.0) -> Json:
-        """The paired difference. Its interval takes in the `noise` of a search too."""
-        days = estimate(self.daily - other.daily, batch=math.lcm(self.batch, other.batch))
-        if not noise:
-            return days.to_json()
-        margin = math.hypot(days.margin, noise)
-        return Estimate(days.mean, days.mean - margin, days.mean + margin).to_json()
+def difference(one: Sample, other: Sample, noise: float = 0.0) -> Json:
+    """Day by day. Its interval takes in the `noise` of a search too."""
+    days = one.less(other).estimate()
+    if not noise:
+        return days.to_json()
+    margin = math.hypot(days.margin, noise)
+    return Estimate(days.mean, days.mean - margin, days.mean + margin).to_json()
 
 
 def failure(error: Exception) -> Json:
@@ -71,11 +62,12 @@ def run_figures(run: Run) -> Json:
         {"status": "ok"}
         | _slim(run.to_json())
         | {
-            "routes": len(run.plan.routes),
+            "routes": vehicles_taken(run.plan),
             "policy": run.scenario.settings.policy.model_dump(include={"recourse", "repair"}),
-            "within_limits": not violations(run.scenario, tours_of(run.scenario, run.plan)),
-            "overloaded": _overloaded(run),
-            "risk": float(_risk_scores(run).daily.mean()),
+            "within_limits": not plan_violations(run.scenario, run.plan),
+            "overloaded": is_overloaded(run.scenario, run.plan),
+            "left_out": list(run.plan.left_out),
+            "risk": float(run.risk_scores.mean()),
             "service": _service(run),
             "plan": plan_to_json(replace(run.plan, method=method)),
         }
@@ -84,29 +76,14 @@ def run_figures(run: Run) -> Json:
 
 def comparison_figures(comparison: Comparison, modes: list[str], noises: list[float]) -> Json:
     """As `compare` gives them, with each strategy's lead by the scenario's risk measure."""
-    scores = [_risk_scores(run) for run in comparison.runs]
+    scores = [run.sample(RISK) for run in comparison.runs]
     noises = [0.0, *(math.hypot(noises[0], own) for own in noises[1:])]
     result = comparison.to_json()
     result["strategies"] = [
-        _slim(entry) | {"mode": mode, "risk_difference": own.less(scores[0], noise)}
+        _slim(entry) | {"mode": mode, "risk_difference": difference(own, scores[0], noise)}
         for entry, mode, own, noise in zip(result["strategies"], modes, scores, noises, strict=True)
     ]
     return result
-
-
-def _risk_scores(run: Run) -> DailyCosts:
-    planning = run.scenario.settings.planning
-    scores = risk_scores(run.daily(), planning.risk, planning.cvar_level, planning.std_weight)
-    return DailyCosts(scores, run.batch)
-
-
-def _overloaded(run: Run) -> bool:
-    """Whether the plan breaks a limit that a higher `planning.max_fill` would lift."""
-    scenario, settings = run.scenario, run.scenario.settings
-    planning = settings.planning.model_copy(update={"max_fill": math.inf})
-    lifted = replace(scenario, settings=settings.model_copy(update={"planning": planning}))
-    tours = tours_of(scenario, run.plan)
-    return len(violations(scenario, tours)) > len(violations(lifted, tours))
 
 
 def _slim(entry: Json) -> Json:
@@ -121,7 +98,8 @@ def _service(run: Run) -> Json:
         "delivered": 1 - run.daily("unmet") / ordered,
         "clean_days": 1.0 - np.any(troubles, axis=0),
     }
-    shares = {name: estimate(values, batch=run.batch).to_json() for name, values in daily.items()}
+    days = run.sample()._replace(rare={}, offset=0.0)
+    shares = {name: days._replace(values=own).estimate().to_json() for name, own in daily.items()}
     return {
         name: {end: value and min(1.0, max(0.0, value)) for end, value in share.items()}
         for name, share in shares.items()

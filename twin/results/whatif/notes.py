@@ -31,3 +31,19 @@ def case_notes(cases: Sequence[Json], known: Sequence[str]) -> list[str]:
             f"Further notes on single cases, in --json and --out: {more:,}."
         ]
     return notes
+
+
+def history_notes(cases: Sequence[Json]) -> list[str]:
+    """What a history of real days can show, and how its re-plans were judged."""
+    entries = [(mode, each) for case in cases for mode, each in entries_of(case)]
+    if not (count := next((each["real_days"] for _, each in entries if "real_days" in each), 0)):
+        return []
+    notes = [f"The intervals rest on {count:,} real days; only a longer history would narrow them."]
+    changed = [each for _, each in entries if each.get("moved") and "real_days" in each]
+    if any(each["held_out"] for each in changed):
+        notes.append("Each day is judged by a re-plan that was made without it.")
+    if not all(each["held_out"] for each in changed):
+        notes.append("Some re-plans are judged on the days that made them, which flatters them.")
+    if any("days_seen" in each["plan"]["method"] for _, each in entries if "plan" in each):
+        notes.append("The base's own plans know these days: new days may cost a little more.")
+    return [" ".join(notes)]

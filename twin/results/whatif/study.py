@@ -13,7 +13,7 @@ from scenarios.scenario import Scenario
 from solvers.registry import PLANNED_WITHOUT
 from twin.results.run import RESULT_FORMAT
 from twin.results.whatif.figures import MODES, Json, blank_case
-from twin.results.whatif.notes import case_notes
+from twin.results.whatif.notes import case_notes, history_notes
 from twin.results.whatif.tables import metrics_table, replanning_table, results_table, routes_table
 
 _ANSWER_FILES = {"sensitivity": "sensitivity", "break-even": "break_even", "fleet": "fleet"}
@@ -61,6 +61,12 @@ class Study:
     def days(self) -> int:
         """How many days each case was simulated for."""
         return self._record["days"]
+
+    @property
+    def real_days(self) -> int | None:
+        """How many days of a history those were drawn from; None if there is no history."""
+        kept = self._cases[0]["keep"] if self._cases else []
+        return next((entry["real_days"] for entry in kept if "real_days" in entry), None)
 
     @property
     def seed(self) -> int:
@@ -131,7 +137,7 @@ class Study:
         cases = [case for case in self._cases if case["strategies"]]
         notes = [note for note in usual if all(note in case["notes"] for case in cases)]
         notes = list(dict.fromkeys([*self._record["notes"], *notes]))
-        return notes + case_notes(self._cases, notes)
+        return notes + history_notes(self._cases) + case_notes(self._cases, notes)
 
     def plan(
         self, case: str | None = None, strategy: str | None = None, mode: str = "keep"

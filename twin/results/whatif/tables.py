@@ -11,13 +11,14 @@ from twin.results.whatif.values import label_of
 _RESULTS = (
     *("strategy", "mode", "status", "routes", "within_limits", "planned_cost"),
     *("cost", "cost_low", "cost_high", "cvar", "worst", "unmet_share", "failures"),
-    *("change", "change_low", "change_high", "message", "mending_saves"),
+    *("change", "change_low", "change_high", "message", "mending_saves", "left_out"),
 )
 _REPLANNING = (
     *("strategy", "keep", "replan", "value", "value_low", "value_high"),
     *("moved", "search_noise"),
 )
 _STOP = ("route", "vehicle", "stop", "customer")
+_PLAIN_ROUTE = {"name": None, "weekday": None, "trip": 1}
 _SUMMARY = ("mean", "low", "high", "std", "cvar", "worst")
 _NOT_NUMBERS = ("strategy", "mode", "status", "message", "within_limits", "metric")
 
@@ -41,6 +42,7 @@ def results_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFram
         for mode, entry in entries_of(case) or blanks:
             row = _heading(case, keys) | entry | {"strategy": entry["name"], "mode": mode}
             if metrics := entry.get("metrics"):
+                row["left_out"] = len(entry.get("left_out", ()))
                 row |= spread_out("cost", metrics["cost"])
                 row |= spread_out("change", entry["cost_change"])
                 row |= {name: metrics["cost"][name] for name in ("cvar", "worst")}
@@ -73,14 +75,21 @@ def metrics_table(cases: Sequence[Json], keys: Mapping[str, Any]) -> pd.DataFram
 
 
 def routes_table(cases: Sequence[Json]) -> pd.DataFrame:
+    """The columns `name`, `weekday` and `trip` are there only if a route has them."""
     rows = [
-        (case["name"], entry["name"], mode, number, route["vehicle"], stop, customer)
+        (
+            *(case["name"], entry["name"], mode, number, route["vehicle"], stop, customer),
+            *(route.get("name"), route.get("weekday")),
+            1 + sum(reload < stop for reload in route.get("reloads", ())),
+        )
         for case in cases
         for mode, entry in entries_of(case)
         for number, route in enumerate(entry.get("plan", {}).get("routes", ()), start=1)
         for stop, customer in enumerate(route["customers"], start=1)
     ]
-    return pd.DataFrame(rows, columns=["case", "strategy", "mode", *_STOP])
+    table = pd.DataFrame(rows, columns=["case", "strategy", "mode", *_STOP, *_PLAIN_ROUTE])
+    unused = [key for key, usual in _PLAIN_ROUTE.items() if table[key].dropna().eq(usual).all()]
+    return table.drop(columns=unused)
 
 
 def _cost(entry: Json) -> float | None:

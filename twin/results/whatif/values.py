@@ -19,7 +19,10 @@ MOST_CASES = 10_000
 _NUMBER = r"\s*([-+]?(?:\d{1,15}(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
 _RANGE = re.compile(rf"{_NUMBER}(\.\.|:){_NUMBER}(?::{_NUMBER})?")
 _CLOCK = re.compile(r"\s*(\d{1,3}:[0-5]\d|\d\d:[0-5]\d:00)\s*")
-_CLOCK_KEYS = ("start", "end", "shift", "max_overtime", "duration", "after", "loading")
+_CLOCK_KEYS = (
+    *("start", "end", "finish", "earliest", "latest", "after"),
+    *("shift", "max_overtime", "duration", "loading", "minutes"),
+)
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", re.DOTALL)
 _USUAL_STEPS = 4
 
@@ -92,7 +95,7 @@ def as_json(value: Any) -> Any:
 
 def present_value(scenario: Scenario, key: str) -> Any:
     """What a dotted key is in the scenario, or None if it has no single value."""
-    value = _found(scenario.settings.model_dump(), key.split("."))
+    value = _found(scenario.settings.model_dump(by_alias=True), key.split("."))
     if key.endswith(".spread") and isinstance(value, tuple) and value[0] == -value[1]:
         return value[1]
     return value
@@ -117,5 +120,6 @@ def takes_whole_numbers(scenario: Scenario, key: str) -> bool:
     try:
         Settings.model_validate(overridden(scenario.given, {key: 2.5}))
     except ValidationError as failure:
-        return any(error["type"] == "int_from_float" for error in failure.errors())
+        errors = failure.errors()
+        return any(x["type"] == "int_from_float" or "whole number" in x["msg"] for x in errors)
     return False

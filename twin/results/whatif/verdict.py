@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from twin.results.verdict import amount
+from scenarios.errors import listing
+from twin.results.statistics import amount
 from twin.results.whatif.figures import Json
+from twin.results.whatif.prices import price_notes
 from twin.results.whatif.tables import replanning_table, results_table
 
 _ROUNDING = 1e-9
+_PLANS = {"keep": "the kept plan", "replan": "the re-plan"}
 _TROUBLES = {
     "infeasible": "No plan within the limits",
     "partial": "No plan for some strategies",
@@ -21,8 +24,10 @@ def verdict_on(results: Sequence[Json], max_fill: Json) -> str:
     base, cases = results[0], [case for case in results[1:] if not case["same_as_base"]]
     if not cases:
         return " ".join(["No case differs from the base.", *_replanning(base, [])])
-    parts = [_keeping(cases), _replanning(base, cases), _dearer_replans(cases)]
-    parts += [_troubles(results), _limit(max_fill)]
+    parts = (
+        *(_keeping(cases), _replanning(base, cases), _dearer_replans(cases)),
+        *(_left_out(base, cases), _troubles(results), _limit(max_fill), price_notes(base, cases)),
+    )
     return " ".join(sentence for part in parts for sentence in part)
 
 
@@ -112,6 +117,21 @@ def _dearer_replans(cases: list[Json]) -> Iterator[str]:
         yield "Some re-plans cost more than keeping: their solver does not weigh all that happens."
     if False in within_limits:
         yield "Some kept routes cost less than a re-plan, but only by breaking the limits."
+
+
+def _left_out(base: Json, cases: list[Json]) -> Iterator[str]:
+    """Whom the first strategy no longer serves, in the case in which they are most."""
+    mode = "replan" if base["replan"] else "keep"
+    usual = set(base[mode][0].get("left_out", ())) if base[mode] else set()
+    more = {
+        case["name"]: [each for each in case[mode][0].get("left_out", ()) if each not in usual]
+        for case in cases
+        if case[mode]
+    }
+    if names := [name for name, customers in more.items() if customers]:
+        most, plan = max(names, key=lambda name: len(more[name])), _PLANS[mode]
+        others = f"Orders are left out in {len(names)} cases. " * (len(names) > 1)
+        yield f"{others}With {most}, {plan} leaves out {listing(more[most])}{' too' * bool(usual)}."
 
 
 def _troubles(cases: Sequence[Json]) -> Iterator[str]:

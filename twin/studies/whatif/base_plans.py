@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.files.plans.formats import plan_from_json
 from scenarios.plan import Plan
@@ -10,12 +10,20 @@ from solvers.nominal.replanning import REPLANNERS
 from solvers.protocol import Effort
 from twin.results.whatif.figures import Json, PlanId
 from twin.storage.digests import digest
+from twin.studies.whatif.case_plans import BasePlans
 from twin.studies.whatif.driving import Days
-from twin.studies.whatif.tasks import BasePlans, PlanTask
+from twin.studies.whatif.planning import StudyStrategy
+from twin.studies.whatif.tasks import PlanTask
 from twin.studies.whatif.worker_state import CaseInputs
 
 _SETTLING_ROUNDS = 3
 _REPEATS = 2  # Further searches of the base, which show how much the seed matters.
+
+
+class _Search(NamedTuple):
+    rounds: int = 0
+    repeat: int = 0
+    fold: int | None = None
 
 
 def base_plans(
@@ -23,36 +31,51 @@ def base_plans(
     effort: Effort,
     days: Days,
     replan: bool,
+    folds: Sequence[int],
     inputs: Sequence[Any],
     perform: Callable[[Sequence[PlanTask]], list[Json]],
 ) -> tuple[BasePlans, list[str]]:
     """The plans, and notes on them. `inputs` are what else the plans depend on."""
     effort = replace(effort, report=_unheard)
-    tasks: dict[tuple[int, int], PlanTask] = {}
+    tasks: dict[tuple[int, _Search], PlanTask] = {}
     for number, strategy in enumerate(world.strategies):
-        searches = 1 + _REPEATS * (strategy.solver not in REPLANNERS)
-        for repeat in range(searches if replan else strategy.plan is None):
-            rounds = _SETTLING_ROUNDS if replan and not repeat else 0
-            key = digest(inputs, world.key, strategy.identity, rounds, repeat)
-            own = replace(effort, seed=effort.seed + repeat)
-            tasks[number, repeat] = PlanTask(key, world, strategy, own, rounds)
+        for search in _searches(strategy, replan, folds):
+            key = digest(inputs, world.key, strategy.identity, search)
+            own = replace(effort, seed=effort.seed + search.repeat)
+            tasks[number, search] = PlanTask(key, world, strategy, own, search.rounds, search.fold)
     results = dict(zip(tasks, perform(list(tasks.values())), strict=True))
-    made = {at: plan_from_json(each["plan"]) for at, each in results.items() if "plan" in each}
     plans: dict[PlanId, Plan | Json] = {}
-    repeats, notes = {}, []
+    repeats, blind, notes = {}, {}, []
     for number, strategy in enumerate(world.strategies):
-        result = results.get((number, 0), {})
-        plans[number, "keep"] = strategy.plan or made.get((number, 0), result)
+        done = {search: result for (whose, search), result in results.items() if whose == number}
+        made = {key: plan_from_json(each["plan"]) for key, each in done.items() if "plan" in each}
+        first = next(iter(done), _Search())
+        plan = made.get(first) or done.get(first, {})
+        plans[number, "keep"] = strategy.plan or plan
         if replan:
-            plans[number, "replan"] = made.get((number, 0), result)
-            repeats[number] = [plan for at, plan in made.items() if at[0] == number and at[1]]
-        if not result.get("settled", True):
+            plans[number, "replan"] = plan
+        repeats[number] = [each for search, each in made.items() if search.repeat]
+        unseeing = [each for search, each in made.items() if search.fold is not None]
+        if unseeing and len(unseeing) == len(folds) and first in made:
+            blind[number] = unseeing
+        if not done.get(first, {}).get("settled", True):
             notes.append(
                 f"The search for {strategy.name} was still improving the base plan, so its "
                 "re-plans are less sure. Raise --iterations or --time-limit."
             )
-    key = digest(inputs, world.identity, plans, repeats, days)
-    return BasePlans(key, world, plans, repeats, effort, days), notes
+    key = digest(inputs, world.identity, plans, repeats, blind, days)
+    return BasePlans(key, world, plans, repeats, blind, effort, days), notes
+
+
+def _searches(strategy: StudyStrategy, replan: bool, folds: Sequence[int]) -> list[_Search]:
+    """The first gives the plan of the base."""
+    if not replan:
+        return [_Search()] if strategy.plan is None else []
+    searches = [_Search(rounds=_SETTLING_ROUNDS)]
+    if strategy.solver not in REPLANNERS:
+        searches += [_Search(repeat=1 + number) for number in range(_REPEATS)]
+        searches += [_Search(fold=fold) for fold in folds if strategy.plan is not None]
+    return searches
 
 
 def _unheard(done: float) -> None:

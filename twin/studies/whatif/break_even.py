@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError
 from scenarios.files.plans.formats import strict_json
 from solvers.protocol import Progress, silent
+from twin.results.prices import Side, price_caveats
 from twin.results.whatif.figures import Json
 from twin.results.whatif.study import Study
 from twin.results.whatif.tables import spread_out
@@ -88,7 +89,23 @@ def break_even(
             {"value": each.value} | spread_out("difference", strict_json(each._asdict()))
             for each in points
         ]
-        return runner.concluded(_verdict(finding, points), finding)
+        sentences = [_verdict(finding, points), *_unset_prices(finding, runner.cases[1:])]
+        return runner.concluded(" ".join(sentences), finding)
+
+
+def _unset_prices(finding: Json, cases: list[Json]) -> list[str]:
+    """Those that the answer rests on, at the value nearest to it or else at the highest."""
+    key, value = finding["key"], finding["value"]
+    if not (both := [case for case in cases if len(case["strategies"]) == 2]):
+        return []
+    case = max(both, key=lambda each: each["changes"][key])
+    if value is not None:
+        case = min(both, key=lambda each: abs(each["changes"][key] - value))
+    sides = [
+        Side.from_json(f"{each['name']} at {case['name']}", each) for each in case["strategies"]
+    ]
+    best, rival = sorted(sides, key=lambda side: side.cost)
+    return price_caveats(best, [rival])
 
 
 def _search(

@@ -11,7 +11,7 @@ from solvers.protocol import Effort, Progress
 from solvers.registry import SOLVERS, solver_named
 from twin.results.whatif.figures import Json, PlanId
 from twin.studies.strategies import USUAL_SOLVERS, Candidate, StrategyLike, candidates_of
-from twin.studies.whatif.planning import StudyStrategy
+from twin.studies.whatif.planning import StudyStrategy, rules_of
 
 
 class Case(NamedTuple):
@@ -78,5 +78,6 @@ class StrategyChoice(NamedTuple):
                 solver = self._best_solver
             if self.replan:
                 solver_named(solver, options)
-        rules = candidate.scenario.settings.policy.model_dump(include={"recourse", "repair"})
+        rules = rules_of(candidate.scenario)
+        rules["planning.by_weekday"] |= plan is not None and plan.is_weekly
         return StudyStrategy(candidate.name, solver, options, plan, rules, candidate.policy)

@@ -10,17 +10,21 @@ from scenarios.scenario import Scenario
 from solvers.mending import mended
 from twin.results.comparison import Comparison
 from twin.results.run import Run
+from twin.results.samples import Sample
 from twin.results.whatif.figures import (
-    DailyCosts,
     Json,
     PlanId,
     blank_case,
     comparison_figures,
+    difference,
     run_figures,
 )
+from twin.results.whatif.plans import moved_customers, same_routes
+from twin.studies.judging import judged
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
-from twin.studies.whatif.planning import StudyStrategy, moved_customers, same_routes
+from twin.studies.training import Folds
+from twin.studies.whatif.planning import StudyStrategy
 from twin.studies.whatif.worker_state import WorkerState
 
 
@@ -37,18 +41,22 @@ class Baseline(NamedTuple):
 
     scenario: Scenario
     plans: dict[PlanId, Plan]
-    costs: dict[PlanId, DailyCosts]
+    costs: dict[PlanId, Sample]
     noise: dict[int, float]  # How far the luck of a strategy's search can move a day's cost.
 
 
 class DrivenCase:
-    """The runs of a case's plans. A plan that could not be made is the JSON that says why."""
+    """The runs of a case's plans. A plan that could not be made is the JSON that says why.
+
+    A re-plan's days come from the plans in `blind`, if it has some: one for each fold of a history.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         strategies: Sequence[StudyStrategy],
         plans: Mapping[PlanId, Plan | Json],
+        blind: Mapping[int, Sequence[Plan]],
         days: Days,
         state: WorkerState,
     ) -> None:
@@ -60,13 +68,19 @@ class DrivenCase:
         distinct = list(dict.fromkeys(driven_as.values()))
         driven = self._driven([(which[0], made[which]) for which in distinct])
         runs = dict(zip(distinct, driven, strict=True))
-        self.runs = {which: replace(runs[driven_as[which]], plan=made[which]) for which in made}
+        self._own = {which: replace(runs[driven_as[which]], plan=made[which]) for which in made}
+        self.runs = dict(self._own)
+        for number, unseeing in blind.items():
+            if driven_as[number, "replan"] != (number, "keep"):
+                further = self._driven([(number, plan) for plan in unseeing])
+                own = self._own[number, "replan"]
+                self.runs[number, "replan"] = judged(own, [further], Folds.of(scenario))
 
-    def costs_of(self, number: int, plan: Plan) -> DailyCosts:
-        """Of another plan, under the rules of that strategy."""
-        same = (run for which, run in self.runs.items() if which[0] == number)
+    def cost_of(self, number: int, plan: Plan) -> float:
+        """A plan's mean cost on all of the days, under the rules of that strategy."""
+        same = (run for which, run in self._own.items() if which[0] == number)
         run = next((each for each in same if same_routes(each.plan, plan)), None)
-        return DailyCosts.of(run or self._driven([(number, plan)])[0])
+        return float((run or self._driven([(number, plan)])[0]).daily().mean())
 
     def report(self, base: Baseline) -> Json:
         result = blank_case({"status": "ok"})
@@ -86,24 +100,24 @@ class DrivenCase:
 
     def _figures(self, which: PlanId, base: Baseline) -> Json:
         (number, mode), run = which, self.runs[which]
-        costs, noise = DailyCosts.of(run), base.noise.get(number, 0.0) * (mode == "replan")
+        costs, noise = run.sample(), base.noise.get(number, 0.0) * (mode == "replan")
 
         def luck(other: Plan) -> float:
             return 0.0 if same_routes(run.plan, other) else noise
 
         entry = run_figures(run) | {"cost_change": None}
         if which in base.plans:
-            entry["cost_change"] = costs.less(base.costs[which], luck(base.plans[which]))
+            entry["cost_change"] = difference(costs, base.costs[which], luck(base.plans[which]))
         if mode == "replan":
             entry["search_noise"] = noise
             if kept := self.runs.get((number, "keep")):
-                entry["replanning_value"] = DailyCosts.of(kept).less(costs, luck(kept.plan))
+                entry["replanning_value"] = difference(kept.sample(), costs, luck(kept.plan))
                 entry["moved"] = moved_customers(kept.plan, run.plan)
         elif which in base.plans and self._strategies[number].plan in (None, base.plans[which]):
-            entry["mending_saves"] = self._mending_saves(number, base, costs)
+            entry["mending_saves"] = self._mending_saves(number, base)
         return entry
 
-    def _mending_saves(self, number: int, base: Baseline, costs: DailyCosts) -> float:
+    def _mending_saves(self, number: int, base: Baseline) -> float:
         """What the routes that were changed for want of vehicles cost less than today's would."""
         run = self.runs[number, "keep"]
         if not run.plan.method.get("mended"):
@@ -111,7 +125,7 @@ class DrivenCase:
         ample = tuple(vehicle._replace(count=None) for vehicle in self.scenario.fleet)
         today = base.plans[number, "keep"]
         whole = mended(today, base.scenario, replace(self.scenario, fleet=ample))
-        return max(0.0, self.costs_of(number, whole).less(costs)["mean"])
+        return max(0.0, self.cost_of(number, whole) - self.cost_of(number, run.plan))
 
     def _driven(self, plans: Sequence[tuple[int, Plan]]) -> list[Run]:
         simulations = [
@@ -133,11 +147,11 @@ class DrivenCase:
 
 def baseline_of(base: DrivenCase, repeats: Mapping[int, Sequence[Plan]]) -> Baseline:
     """The noise is twice the root mean square of what other seeds change in the base's cost."""
-    costs = {which: DailyCosts.of(run) for which, run in base.runs.items()}
+    costs = {which: run.sample() for which, run in base.runs.items()}
     noise = {}
     for number, plans in repeats.items():
-        if plans and (usual := costs.get((number, "replan"))):
-            gaps = [base.costs_of(number, plan).less(usual)["mean"] for plan in plans]
+        if plans and (run := base.runs.get((number, "replan"))):
+            gaps = [base.cost_of(number, plan) - base.cost_of(number, run.plan) for plan in plans]
             noise[number] = 2 * math.hypot(*gaps) / math.sqrt(len(gaps))
     plans_made = {which: run.plan for which, run in base.runs.items()}
     return Baseline(base.scenario, plans_made, costs, noise)

@@ -1,28 +1,23 @@
-"""`twin.size_fleet`: the fewest vehicles that meet a service level.
+"""`twin.size_fleet`: the fewest vehicles that meet a service level."""
 
-A solver that minimises cost leaves a spare vehicle in the yard, so more vehicles alone would never
-raise the service. Each size is therefore also tried with the loads spread over the whole fleet.
-"""
-
-import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from scenarios.errors import InputError, suggestion
-from scenarios.scenario import Scenario
+from scenarios.files.plans.formats import plan_from_json
 from solvers.protocol import Progress, silent
-from twin.results.verdict import amount
+from twin.results.prices import Side, price_caveats
+from twin.results.statistics import amount
 from twin.results.whatif.figures import MEASURES, Json
+from twin.results.whatif.plans import vehicles_taken
 from twin.results.whatif.study import Study
 from twin.results.whatif.tables import spread_out
-from twin.results.whatif.values import name_of
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
-from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
+from twin.studies.whatif.cases import RunSettings, StrategyChoice
+from twin.studies.whatif.fleet_counts import FILL, FleetCounts
 from twin.studies.whatif.runner import StudyRunner
-
-_SLACKS = (1.02, 1.08, 1.2)  # Over the fill at which the orders would only just fit.
 
 
 def size_fleet(
@@ -61,20 +56,16 @@ def size_fleet(
         raise InputError(f"service cannot be {service!r}. Give a share such as 0.98 for 98%.")
     if (measure := measure.replace("-", "_")) not in MEASURES:
         raise InputError(f"There is no measure '{measure}'. {suggestion(measure, MEASURES)}")
-    fleet = _Fleet.of(world, vehicle)
+    fleet = FleetCounts(world, vehicle)
     effort = effort_of(time_limit, iterations, seed, workers)
     choice = StrategyChoice(strategies, options, replan=True, single=True)
     settings = RunSettings(effort, days, engine, cluster, out, progress)
-    with StudyRunner("fleet", world, [fleet.key, "planning.max_fill"], choice, settings) as runner:
-        rows: dict[int, Json] = {}
-
-        def meets(count: int) -> bool:
-            rows[count] = _best(count, runner.run(fleet.cases(count)), measure, service)
-            return rows[count]["meets"]
-
-        found = _least(meets, fleet.fewest, max(fleet.fewest, len(world.customers)))
-        best = {} if found is None else rows[found]
-        changes = {case["name"]: case["changes"] for case in runner.cases}
+    with StudyRunner("fleet", world, [fleet.key, FILL], choice, settings) as runner:
+        sizes, fewest = _Sizes(runner, fleet, measure, service), fleet.fewest
+        found = _least(sizes.meets, fewest, max(fewest, fleet.most))
+        while found is not None and (taken := sizes.shed_idle(found)) < found:
+            found = taken - 1 if taken > fewest and sizes.meets(taken - 1) else taken
+        best = {} if found is None else sizes.rows[found]
         finding = {
             "vehicles": found,
             "service": service,
@@ -82,59 +73,51 @@ def size_fleet(
             "sure": (best.get("service_low") or 0) >= service,
             "case": best.get("case"),
             "strategy": best.get("strategy"),
-            "changes": changes.get(best.get("case")),
-            "rows": [rows[count] for count in sorted(rows)],
+            "changes": None,
+            "rows": [sizes.rows[count] for count in sorted(sizes.rows)],
         }
-        return runner.concluded(_verdict(finding, best), finding)
+        sentences = [_verdict(finding, best)]
+        if found is None:
+            sentences += fleet.why_not(max(sizes.rows))[:1]
+        else:
+            case, number = sizes.source_of(found)
+            finding["changes"] = case["changes"]
+            if found == fewest > 1:
+                sentences += [
+                    "With fewer, no plan keeps the limits.",
+                    *fleet.why_not(found - 1)[:1],
+                ]
+            sentences += price_caveats(Side.from_json("that plan", case["replan"][number]), [])
+        return runner.concluded(" ".join(sentences), finding)
 
 
-class _Fleet(NamedTuple):
-    """What bounds the count of one type."""
+class _Sizes:
+    """For each count that was tried, the row of its best plan."""
 
-    key: str
-    capacity: float
-    others: float  # The capacity of the other types together; inf if one is unlimited.
-    load: float
-    least_fill: float  # At which the largest order still fits.
-    usual_fill: float
+    def __init__(self, runner: StudyRunner, fleet: FleetCounts, measure: str, level: float) -> None:
+        self._runner, self._fleet, self._aim = runner, fleet, (measure, level)
+        self.rows: dict[int, Json] = {}
 
-    @classmethod
-    def of(cls, scenario: Scenario, vehicle: str | None) -> "_Fleet":
-        names, tables = [each.name for each in scenario.fleet], scenario.settings.fleet
-        if len(names) != len(tables):
-            raise InputError(
-                f"{scenario.origin}: a type of vehicle stands at several depots. Give each depot "
-                "its own [[fleet]], and name the one to size with --vehicle."
-            )
-        if vehicle not in names and (vehicle is not None or len(names) > 1):
-            said = f"there is no vehicle '{vehicle}'" if vehicle else "name a type with --vehicle"
-            raise InputError(f"{scenario.origin}: {said}. {suggestion(vehicle or '', names)}")
-        kind = names.index(vehicle) if vehicle else 0
-        others = [each for each in scenario.fleet if each.name != names[kind]]
-        largest = max(scenario.demand.max(), scenario.pickup.max())
-        return cls(
-            key="fleet.count" if not others else f"fleet.{tables[kind].name or kind}.count",
-            capacity=scenario.fleet[kind].capacity,
-            others=sum(
-                math.inf if each.count is None else each.count * each.capacity for each in others
-            ),
-            load=float(max(scenario.demand.sum(), scenario.pickup.sum())),
-            least_fill=float(largest) / max(each.capacity for each in scenario.fleet),
-            usual_fill=scenario.settings.planning.max_fill,
-        )
+    def meets(self, count: int) -> bool:
+        self.rows[count] = _best(count, self._runner.run(self._fleet.cases(count)), *self._aim)
+        return self.rows[count]["meets"]
 
-    @property
-    def fewest(self) -> int:
-        lacking = max(0.0, self.load / self.usual_fill - self.others)
-        return max(math.ceil(lacking / self.capacity - 1e-9), 0 if self.others else 1)
+    def source_of(self, count: int) -> tuple[Json, int]:
+        """The case of that row, and the number of its strategy."""
+        row = self.rows[count]
+        case = next(case for case in self._runner.cases if case["name"] == row["case"])
+        return case, [entry["name"] for entry in case["replan"]].index(row["strategy"])
 
-    def cases(self, count: int) -> list[Case]:
-        even = self.load / (self.others + count * self.capacity)
-        fills = {math.ceil(1000 * max(even * slack, self.least_fill)) / 1000 for slack in _SLACKS}
-        spread = sorted(fill for fill in fills if even and fill < self.usual_fill)
-        changes: list[Json] = [{self.key: count}]
-        changes += [{self.key: count, "planning.max_fill": fill} for fill in spread]
-        return [Case(name_of(each), each) for each in changes]
+    def shed_idle(self, count: int) -> int:
+        """The least count that can drive the best plan of `count`, and does as well with it."""
+        case, number = self.source_of(count)
+        plan = plan_from_json(case["replan"][number]["plan"])
+        taken = max(vehicles_taken(plan, self._fleet.name), self._fleet.fewest)
+        for each in sorted(x for x in {taken, *self.rows} if taken <= x < count):
+            same = self._fleet.case(case["changes"] | {self._fleet.key: each})
+            results = self._runner.run([same._replace(plans={(number, "replan"): plan})])
+            self.rows[each] = _best(each, results, *self._aim)
+        return min(each for each, row in self.rows.items() if row["meets"])
 
 
 def _least(meets: Callable[[int], bool], fewest: int, most: int) -> int | None:
@@ -179,8 +162,6 @@ def _verdict(finding: Json, best: Json) -> str:
         nearest = f"The best was {max(reached):.2%}." if reached else "None has a plan."
         return f"No fleet size tried reaches {aim}. {nearest}"
     doubt = " The interval reaches below the level; more days may tell." * (not finding["sure"])
-    if best["vehicles"] == finding["rows"][0]["vehicles"] > 1:
-        doubt = " Fewer cannot carry a nominal day's orders." + doubt
     return (
         f"The fewest vehicles found for {aim}: {best['vehicles']}, with {best['service']:.2%} "
         f"at {amount(best['cost'])} a day ({best['strategy']}, {best['case']}).{doubt}"

@@ -23,7 +23,7 @@ def cost_of_max_fill(runner: StudyRunner, scenario: Scenario, cases: Sequence[Ca
         (_cost(anew), _cost(kept), -place, number)
         for place, result in enumerate(results)
         for number, (kept, anew) in enumerate(zip(result["keep"], result["replan"], strict=True))
-        if kept.get("overloaded") and _KEY not in result["changes"] and _is_dearer(anew)
+        if _could_refill(kept) and _KEY not in result["changes"] and _is_dearer(anew)
     ]
     if not too_full:
         return {}
@@ -50,6 +50,10 @@ def cost_of_max_fill(runner: StudyRunner, scenario: Scenario, cases: Sequence[Ca
         if _is_clearly_below(usual, _cost(base["replan"][number]))
         else None,
     }
+
+
+def _could_refill(kept: Json) -> bool:
+    return bool(kept.get("overloaded")) and kept["policy"]["recourse"] != "none"
 
 
 def _is_dearer(anew: Json) -> bool:

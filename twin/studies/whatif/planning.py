@@ -6,22 +6,25 @@ effect of the change. So today's plan is first searched from itself until that f
 
 import math
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from scenarios.days import Sampler
 from scenarios.fleet import VehicleType
-from scenarios.layout import ARRAYS
+from scenarios.layout import layout_of
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import planned_cost, tours_of, violations
+from scenarios.tours import balance_cost, days_of, plan_violations, planned_cost, tours_of
 from solvers.nominal.buffer import Buffer
-from solvers.pricing.risk import risk_of
+from solvers.nominal.training import Training
 from solvers.protocol import Effort
-from solvers.registry import make_plan, solver_named
-from solvers.replay.blocks import Replay
+from solvers.registry import solver_named
 from twin.engines.events.policy import Policy
+from twin.results.whatif.plans import same_routes
+from twin.storage.digests import digest
+from twin.studies.training import trained_plan, training_scenario
+
+OWN_RULES = ("policy.recourse", "policy.repair", "planning.by_weekday")  # A strategy may set these.
+_ROUNDING = 1e-9
 
 
 class StudyStrategy(NamedTuple):
@@ -31,7 +34,7 @@ class StudyStrategy(NamedTuple):
     solver: str
     options: dict[str, Any]
     plan: Plan | None
-    rules: dict[str, Any]  # The keys of [policy] that a strategy may set.
+    rules: dict[str, Any]
     policy: Policy | None
 
     @property
@@ -40,21 +43,24 @@ class StudyStrategy(NamedTuple):
         return self._replace(policy=None)
 
     def world(self, scenario: Scenario) -> Scenario:
-        """The scenario under this strategy's policy."""
-        now = scenario.settings.policy
-        changes = {key: each for key, each in self.rules.items() if getattr(now, key) != each}
-        return scenario.changed({f"policy.{key}": each for key, each in changes.items()})
+        """The scenario under this strategy's rules."""
+        now = rules_of(scenario)
+        return scenario.changed({key: each for key, each in self.rules.items() if now[key] != each})
+
+
+def rules_of(scenario: Scenario) -> dict[str, Any]:
+    return {key: attrgetter(key)(scenario.settings) for key in OWN_RULES}
 
 
 def settled(
-    scenario: Scenario, strategy: StudyStrategy, effort: Effort, rounds: int
+    scenario: Scenario, strategy: StudyStrategy, effort: Effort, start: Plan | None, rounds: int
 ) -> tuple[Plan, bool]:
     """The plan after up to `rounds` searches from itself, and whether the last was idle."""
 
     def stage(number: int) -> Effort:
         return replace(effort, report=lambda done: effort.report((number + done) / (rounds + 1)))
 
-    plan = replanned(scenario, strategy, stage(0), strategy.plan)
+    plan = replanned(scenario, strategy, stage(0), start)
     for number in range(1, rounds + 1):
         if (again := replanned(scenario, strategy, stage(number), plan)) is plan:
             return plan, True
@@ -66,7 +72,9 @@ def replanned(
     scenario: Scenario, strategy: StudyStrategy, effort: Effort, start: Plan | None
 ) -> Plan:
     """The solver's plan from `start`, or `start` itself if the solver found nothing better."""
-    plan = make_plan(scenario, strategy.solver, effort, strategy.options, start)
+    if start is not None and start.is_weekly and not scenario.settings.planning.by_weekday:
+        start = None
+    plan = trained_plan(scenario, strategy.solver, effort, strategy.options, start)
     if plan.method.get("interrupted"):
         raise KeyboardInterrupt
     if start is not None and (
@@ -76,40 +84,30 @@ def replanned(
     return plan
 
 
-def same_routes(one: Plan, other: Plan) -> bool:
-    return set(one.routes) == set(other.routes)
-
-
-def moved_customers(before: Plan, after: Plan) -> int:
-    """How many customers have other neighbours on their route."""
-
-    def neighbours(plan: Plan) -> set[tuple[str, frozenset[str]]]:
-        paths = [("", *route.customers, "") for route in plan.routes]
-        return {
-            (path[at], frozenset((path[at - 1], path[at + 1])))
-            for path in paths
-            for at in range(1, len(path) - 1)
-        }
-
-    return len(neighbours(after) - neighbours(before))
-
-
-def gains_nothing(solver: str, plan: Plan, before: Scenario, after: Scenario) -> bool:
-    """Whether all that a new search could find is what the first one missed.
+def effort_worth(
+    solver: str, effort: Effort, plan: Plan, before: Scenario, after: Scenario
+) -> Effort | None:
+    """None if all that a new search could find is what the first one missed.
 
     That is so if the solver gets the same problem, or the same less vehicles the plan left unused.
+    `deterministic` then only has to choose each route's direction anew.
     """
-    tours = tours_of(after, plan)
-    if before.ids != after.ids or len(before.fleet) != len(after.fleet):
-        return False
-    for kind, (was, now) in enumerate(zip(before.fleet, after.fleet, strict=True)):
-        used = sum(tour.vehicle == kind for tour in tours)
-        if now._replace(count=was.count) != was or not used <= _count(now) <= _count(was):
-            return False
-    if solver != "deterministic":
-        return before.sources is after.sources and _aims(before) == _aims(after)
-    return before.settings.planning.max_fill == after.settings.planning.max_fill and all(
-        np.array_equal(getattr(before, name), getattr(after, name)) for name in ARRAYS
+    if before.ids != after.ids or not _same_fleet(before, after) or plan_violations(after, plan):
+        return effort
+    if before.sources is after.sources and _aims(before) == _aims(after):
+        return None
+    if solver == "deterministic" and _nominal_problem(before) == _nominal_problem(after):
+        return replace(effort, time_limit=None, iterations=1)
+    return effort
+
+
+def _same_fleet(before: Scenario, after: Scenario) -> bool:
+    """Or a smaller one, unless the vehicles that stay at home count toward the balance."""
+    if after.settings.planning.balance or len(before.fleet) != len(after.fleet):
+        return before.fleet == after.fleet
+    return all(
+        now._replace(count=was.count) == was and _count(now) <= _count(was)
+        for was, now in zip(before.fleet, after.fleet, strict=True)
     )
 
 
@@ -117,25 +115,42 @@ def _count(vehicle: VehicleType) -> float:
     return math.inf if vehicle.count is None else vehicle.count
 
 
-def _aims(scenario: Scenario) -> dict[str, Any]:
-    return scenario.settings.model_dump(exclude={"name", "case", "strategy", "fleet"})
+def _aims(scenario: Scenario) -> list[Any]:
+    settings = scenario.settings.model_dump(exclude={"name", "case", "strategy", "fleet"})
+    return [settings, scenario.allowed.tolist()]
+
+
+def _nominal_problem(scenario: Scenario) -> str:
+    layout, planning = layout_of(scenario), scenario.settings.planning
+    if planning.max_fill <= 1:  # Then no refill is planned, whatever the policy.
+        layout = layout._replace(basics=None)  # type: ignore[arg-type]
+    limits = planning.model_dump(exclude={"risk", "std_weight", "cvar_level"})
+    prizes = scenario.left_out_price * scenario.optional
+    return digest(layout, limits, prizes, scenario.locked, scenario.week)
 
 
 def _holds_its_own(
     scenario: Scenario, strategy: StudyStrategy, old: Plan, new: Plan, seed: int
 ) -> bool:
     """By the solver's own aim, for the two that may hand back a plan that is no better."""
-    tours = [tours_of(scenario, plan) for plan in (old, new)]
-    if violations(scenario, tours[0]):
-        return False
     solver = solver_named(strategy.solver, strategy.options)
-    if strategy.solver == "deterministic":
-        aims = [planned_cost(scenario, each) for each in tours]
-    elif isinstance(solver, Buffer) and solver.share is None:
-        scenario = solver.support.nearest(scenario)
-        replay, sampler = Replay(scenario), Sampler(scenario, seed, training=True)
-        costs = (replay.daily_costs(each, sampler, solver.training_days) for each in tours)
-        aims = [risk_of(each, scenario.settings.planning) for each in costs]
-    else:
+    on_paper = strategy.solver == "deterministic"
+    if not (on_paper or (isinstance(solver, Buffer) and solver.share is None)):
         return False
-    return aims[0] <= aims[1] * (1 + 1e-9)
+    if old.is_weekly != new.is_weekly or plan_violations(scenario, old):
+        return False
+    if on_paper:
+        was, now = (_planned(scenario, plan) for plan in (old, new))
+        if not math.isclose(was, now, rel_tol=_ROUNDING):
+            return was < now
+    seen = solver.support.nearest(training_scenario(scenario))
+    was, now = (
+        sum(Training(day, seed).cost(tours_of(day, own)) for day, own in days_of(seen, plan))
+        for plan in (old, new)
+    )
+    return was <= now * (1 + _ROUNDING)
+
+
+def _planned(scenario: Scenario, plan: Plan) -> float:
+    days = ((day, tours_of(day, routes)) for day, routes in days_of(scenario, plan))
+    return sum(planned_cost(day, tours) + balance_cost(day, tours) for day, tours in days)

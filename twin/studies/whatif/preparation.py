@@ -18,7 +18,7 @@ from twin.storage.digests import digest, world_digest
 from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS, check_run
 from twin.studies.simulation import needs_of
 from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
-from twin.studies.whatif.planning import StudyStrategy
+from twin.studies.whatif.planning import StudyStrategy, rules_of
 from twin.studies.whatif.worker_state import CaseInputs
 
 
@@ -47,8 +47,8 @@ class Preparation:
                 made.append(built)
                 continue
             inputs, scenario = built
-            now, usual = scenario.settings, base.settings
-            if (now.policy, now.strategy) != (usual.policy, usual.strategy):
+            same_strategies = scenario.settings.strategy == base.settings.strategy
+            if not same_strategies or rules_of(scenario) != rules_of(base):
                 own_rules.add(number)
             made.append(inputs)
             lengths.append(_usual_days(scenario, settings.engine == "events"))
@@ -96,7 +96,9 @@ class Preparation:
             given={key: each for key, each in changed.given.items() if key != "case"},
             edits=edits,
             counts=tuple(math.inf if each.count is None else each.count for each in fleet),
-            but_for_counts=world_digest(tables, rest, edits, uncounted, settings.strategy),
+            but_for_counts=world_digest(
+                tables, rest, edits, uncounted, scenario.allowed, settings.strategy
+            ),
         )
         return inputs, scenario
 
@@ -134,8 +136,9 @@ def _rule_notes(
     base: Scenario, case: Scenario, strategies: Sequence[StudyStrategy]
 ) -> Iterator[str]:
     """A strategy's own rule outranks the scenario's, and so a case's."""
+    usual, wanted = rules_of(base), rules_of(case)
     for strategy in strategies:
         for key, own in strategy.rules.items():
-            usual, wanted = (getattr(each.settings.policy, key) for each in (base, case))
-            if wanted not in (usual, own):
-                yield f"{strategy.name} sets its own {key}, so policy.{key} has no effect on it."
+            if wanted[key] not in (usual[key], own):
+                rule = key.partition(".")[2]
+                yield f"{strategy.name} sets its own {rule}, so {key} has no effect on it."

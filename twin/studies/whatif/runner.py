@@ -14,14 +14,16 @@ from twin.results.whatif.values import as_json, present_value
 from twin.storage.digests import digest
 from twin.storage.folders import versions
 from twin.storage.studies import StudyStore, file_names, write_files
+from twin.studies.training import Folds
 from twin.studies.whatif.base_plans import base_plans
+from twin.studies.whatif.case_plans import BasePlans
 from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
 from twin.studies.whatif.cluster import ClusterWorkers
 from twin.studies.whatif.driving import Days
 from twin.studies.whatif.local import LocalWorkers
 from twin.studies.whatif.preparation import Preparation
 from twin.studies.whatif.smaller_fleets import lent_plans
-from twin.studies.whatif.tasks import BasePlans, CaseTask, PlanTask, Task
+from twin.studies.whatif.tasks import CaseTask, PlanTask, Task
 from twin.studies.whatif.worker_state import CaseInputs
 
 
@@ -135,7 +137,8 @@ class StudyRunner:
             return [self._store.get(task.key) or {} for task in tasks]
 
         days = Days(record["days"], settings.effort.seed, settings.engine)
-        base, notes = base_plans(world, settings.effort, days, self._replan, inputs, perform)
+        folds = found.numbers if (found := Folds.of(self._scenario)) else ()
+        base, notes = base_plans(world, settings.effort, days, self._replan, folds, inputs, perform)
         self._note(notes)
         return base
 

@@ -9,8 +9,9 @@ from typing import Any
 from scenarios.errors import InputError, listing, suggestion
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress, silent
-from twin.results.verdict import amount
+from twin.results.statistics import amount
 from twin.results.whatif.figures import Json, entries_of
+from twin.results.whatif.prices import price_notes
 from twin.results.whatif.study import Study
 from twin.results.whatif.tables import spread_out
 from twin.results.whatif.values import (
@@ -33,8 +34,13 @@ _INPUTS = (
     *("prices.unmet", "prices.overtime", "prices.late"),
     *("docks.bays", "docks.loading", "docks.loading_per_unit", "docks.cv", "backlog.price"),
     *("service.cv", "breakdowns.probability", "breakdowns.duration"),
+    *("demand.order_correlation", "planning.balance"),
 )
-_OF_EACH_TYPE = ("capacity", "fixed_cost", "distance_cost", "shift")
+_OF_EACH_TYPE = (
+    *("capacity", "fixed_cost", "distance_cost", "shift", "time_cost", "speed"),
+    *("break.minutes", "max_stops", "max_distance"),
+)
+_IDLE_AT_ONE = ("trips", "speed_factor")  # Of each type.
 _SHARES = ("correlation", "probability", "spread")
 
 
@@ -84,11 +90,15 @@ def sensitivity(
     settings = RunSettings(effort, days, engine, cluster, out, progress)
     with StudyRunner("sensitivity", world, list(values), choice, settings) as runner:
         cases = runner.run([Case(name_of(point), point) for point in points])
-        rows = [row for key in values for row in _bars(world, key, runner.cases[0], cases)]
+        base = runner.cases[0]
+        rows = [row for key in values for row in _bars(world, key, base, cases)]
         rows.sort(key=lambda row: -row["swing"])
-        kept = [row for row in rows if (row["strategy"], row["mode"]) == _first(runner.cases[0])]
+        kept = [row for row in rows if (row["strategy"], row["mode"]) == _first(base)]
         finding = {"ranking": [row["key"] for row in kept], "rows": rows}
-        return runner.concluded(_verdict(kept, runner.cases[0]), finding)
+        telling = [case for case in cases if kept and kept[0]["key"] in case["changes"]]
+        return runner.concluded(
+            " ".join([_verdict(kept, base), *price_notes(base, telling)]), finding
+        )
 
 
 def usual_inputs(scenario: Scenario) -> dict[str, float]:
@@ -96,10 +106,16 @@ def usual_inputs(scenario: Scenario) -> dict[str, float]:
     fleet = scenario.settings.fleet
     types = [f"fleet.{each.name or number}" for number, each in enumerate(fleet)]
     types = ["fleet"] if len(fleet) == 1 else types
-    keys = [*_INPUTS, *(f"{kind}.{key}" for kind in types for key in _OF_EACH_TYPE)]
+    own = [*_OF_EACH_TYPE, *(f"capacity.{measure}" for measure in scenario.measures)]
+    keys = [*_INPUTS, *(f"{kind}.{key}" for kind in types for key in own)]
     keys += ["speeds.strength"] if scenario.settings.speeds.by_hour else []
-    values = {key: present_value(scenario, key) for key in keys}
-    return {key: value for key, value in values.items() if _can_scale(value)}
+    idle = ["demand.order_probability", *(f"{x}.{key}" for x in types for key in _IDLE_AT_ONE)]
+    values = {key: present_value(scenario, key) for key in [*keys, *idle]}
+    return {
+        key: value
+        for key, value in values.items()
+        if _can_scale(value) and not (key in idle and value == 1)
+    }
 
 
 def _can_scale(value: Any) -> bool:
@@ -117,7 +133,7 @@ def _either_side(scenario: Scenario, key: str, step: float) -> list[float]:
         )
     if takes_whole_numbers(scenario, key):
         change = max(1, round(value * step))
-        return [max(1, value - change), value + change]
+        return list(dict.fromkeys([max(1, int(value) - change), int(value) + change]))
     most = max(1.0, value) if key.endswith(_SHARES) else math.inf
     return [min(most, float(f"{value * factor:.10g}")) for factor in (1 - step, 1 + step)]
 

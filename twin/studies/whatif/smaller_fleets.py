@@ -48,6 +48,8 @@ def _better_plans(case: Json, smaller: Sequence[Json]) -> Iterator[tuple[PlanId,
         for number, entry in enumerate(case[mode]):
             if mode == "keep" and not entry.get("plan", {}).get("method", {}).get("mended"):
                 continue  # Today's routes can be driven as they are, and that is the question.
+            if any(each[mode][number].get("held_out") for each in [case, *smaller]):
+                continue  # Such figures are those of other plans than the one at hand.
             best = min([case, *smaller], key=lambda each: _cost(each[mode][number], mode))
             if best is not case:
                 plan = plan_from_json(best[mode][number]["plan"])

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from scenarios.files.plans.formats import plan_to_json, strict_json
-from scenarios.load.scenario_file import build
 from scenarios.plan import Plan
-from scenarios.scenario import Scenario
-from solvers.mending import mended
 from solvers.protocol import Effort
 from twin.results.whatif.figures import Json, PlanId, failure
-from twin.studies.whatif.driving import Baseline, Days, DrivenCase, baseline_of
-from twin.studies.whatif.planning import StudyStrategy, gains_nothing, replanned, settled
+from twin.studies.training import Folds
+from twin.studies.whatif.case_plans import BasePlans, CasePlanner, blind_plan
+from twin.studies.whatif.driving import Baseline, DrivenCase, baseline_of
+from twin.studies.whatif.planning import StudyStrategy, settled
 from twin.studies.whatif.worker_state import CaseInputs, WorkerState
 
 
@@ -24,6 +23,7 @@ class PlanTask:
     strategy: StudyStrategy
     effort: Effort
     rounds: int
+    fold: int | None = None  # The days of a history that the search must not see.
 
     @property
     def tables(self) -> set[str]:
@@ -32,20 +32,14 @@ class PlanTask:
     def __call__(self, state: WorkerState) -> Json:
         scenario = self.strategy.world(state.built(self.base))
         effort = state.effort(self.effort, self.strategy.name)
-        plan, idle = settled(scenario, self.strategy, effort, self.rounds)
+        start, idle = self.strategy.plan, True
+        if self.fold is not None and (folds := Folds.of(scenario)):
+            plan = blind_plan(
+                folds.without(self.fold, scenario), scenario, self.strategy, effort, start
+            )
+        else:
+            plan, idle = settled(scenario, self.strategy, effort, start, self.rounds)
         return {"status": "ok", "plan": plan_to_json(plan), "settled": idle}
-
-
-@dataclass(frozen=True)
-class BasePlans:
-    """What the cases start from. A plan that could not be made is the JSON that says why."""
-
-    key: str
-    world: CaseInputs
-    plans: Mapping[PlanId, Plan | Json]
-    repeats: Mapping[int, list[Plan]]  # What each strategy's solver finds with other seeds.
-    effort: Effort
-    days: Days
 
 
 @dataclass(frozen=True)
@@ -62,51 +56,28 @@ class CaseTask:
         return {self.base.world.tables, self.world.tables}
 
     def __call__(self, state: WorkerState) -> Json:
-        base = self.base
+        base, world = self.base, self.world
         origin = state.recalled("scenario", base.key, lambda: state.built(base.world))
-        unchanged = (self.world.key, self.world.strategies) == (
-            base.world.key,
-            base.world.strategies,
-        )
-        scenario = origin if unchanged else state.built(self.world)
-        plans = {
-            which: self.chosen.get(which)
-            or (plan if unchanged else self._plan(which, origin, scenario, state))
-            for which, plan in base.plans.items()
-        }
-        case = DrivenCase(scenario, self.world.strategies, plans, base.days, state)
+
+        def todays() -> DrivenCase:
+            strategies = base.world.strategies
+            return DrivenCase(origin, strategies, base.plans, base.blind, base.days, state)
+
+        unchanged = (world.key, world.strategies) == (base.world.key, base.world.strategies)
+        if is_base := unchanged and not self.chosen:
+            case = todays()
+        else:
+            planner = CasePlanner(base, origin, world, state)
+            plans = {which: self.chosen.get(which) or planner.plan(which) for which in base.plans}
+            blind = planner.blind_plans(plans)
+            case = DrivenCase(planner.scenario, world.strategies, plans, blind, base.days, state)
 
         def baseline() -> Baseline:
-            driven = case
-            if not unchanged or self.chosen:
-                driven = DrivenCase(origin, base.world.strategies, base.plans, base.days, state)
-            return baseline_of(driven, base.repeats)
+            return baseline_of(case if is_base else todays(), base.repeats)
 
         result = case.report(state.recalled("baseline", base.key, baseline))
-        result["notes"] += [note for note in scenario.notes if note not in origin.notes]
+        result["notes"] += [note for note in case.scenario.notes if note not in origin.notes]
         return result | {"same_as_base": unchanged}
-
-    def _plan(
-        self, which: PlanId, origin: Scenario, scenario: Scenario, state: WorkerState
-    ) -> Plan | Json:
-        (number, mode), was = which, self.base.plans[which]
-        strategy, earlier = self.world.strategies[number], self.base.world.strategies[number]
-        try:
-            if strategy.plan is not None and strategy.plan != earlier.plan:
-                was = strategy.plan
-                origin = build(self.world.given, state.tables[self.world.tables])
-            start = mended(was, origin, scenario) if isinstance(was, Plan) else None
-            if mode == "keep":
-                return start or was
-            alike = strategy._replace(rules=earlier.rules) == earlier
-            before, after = earlier.world(origin), strategy.world(scenario)
-            untouched = alike and start is not None and not start.method["mended"]
-            if start and untouched and gains_nothing(strategy.solver, start, before, after):
-                return start
-            effort = state.effort(self.base.effort, strategy.name)
-            return replanned(after, strategy, effort, start)
-        except Exception as error:
-            return failure(error)
 
 
 Task = PlanTask | CaseTask

@@ -1,0 +1,107 @@
+"""The plans of one case: today's routes mended, and re-plans that start from those.
+
+With a history, a re-plan would be flattered by the days that it was made from. So it is made again
+without each part of the history, and each day is judged by the plan that has not seen it.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+from scenarios.load.scenario_file import build
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from solvers.mending import mended
+from solvers.nominal.replanning import REPLANNERS
+from solvers.protocol import Effort, usual_seconds
+from twin.results.whatif.figures import Json, PlanId, failure
+from twin.results.whatif.plans import same_routes
+from twin.studies.training import Folds
+from twin.studies.whatif.driving import Days
+from twin.studies.whatif.planning import StudyStrategy, effort_worth, replanned
+from twin.studies.whatif.worker_state import CaseInputs, WorkerState
+
+_TIME_FOR_A_FOLD = 0.4  # Of a solve's.
+
+
+class BasePlans(NamedTuple):
+    """What the cases start from. A plan that could not be made is the JSON that says why."""
+
+    key: str
+    world: CaseInputs
+    plans: Mapping[PlanId, Plan | Json]
+    repeats: Mapping[int, list[Plan]]  # What each strategy's solver finds with other seeds,
+    blind: Mapping[int, list[Plan]]  # and from a given plan without each fold of a history.
+    effort: Effort
+    days: Days
+
+
+class CasePlanner:
+    def __init__(
+        self, base: BasePlans, origin: Scenario, world: CaseInputs, state: WorkerState
+    ) -> None:
+        self._base, self._origin, self._world, self._state = base, origin, world, state
+        self.scenario = state.built(world)
+
+    def plan(self, which: PlanId) -> Plan | Json:
+        (number, mode), was = which, self._base.plans[which]
+        try:
+            origin, own = self._origin, self._world.strategies[number].plan
+            if own is not None and own != self._base.world.strategies[number].plan:
+                was, origin = own, build(self._world.given, self._state.tables[self._world.tables])
+            start = mended(was, origin, self.scenario) if isinstance(was, Plan) else None
+            if mode == "keep":
+                return start or was
+            strategy, effort = self._world.strategies[number], self._effort(number, start)
+            if start is not None and effort is None:
+                return start
+            assert effort is not None
+            return replanned(strategy.world(self.scenario), strategy, effort, start)
+        except Exception as error:
+            return failure(error)
+
+    def blind_plans(self, plans: Mapping[PlanId, Plan | Json]) -> dict[int, list[Plan]]:
+        """For each strategy whose re-plan differs from its kept plan, one for each fold."""
+        found = {}
+        for number, strategy in enumerate(self._world.strategies):
+            kept, anew = plans[number, "keep"], plans.get((number, "replan"))
+            if not isinstance(anew, Plan) or strategy.solver in REPLANNERS:
+                continue
+            start = kept if isinstance(kept, Plan) else None
+            if (folds := Folds.of(self.scenario)) and not (start and same_routes(start, anew)):
+                try:
+                    found[number] = [self._blind(number, folds, x, start) for x in folds.numbers]
+                except InputError:
+                    continue  # The study's notes say which re-plans were not judged blind.
+        return found
+
+    def _blind(self, number: int, folds: Folds, fold: int, kept: Plan | None) -> Plan:
+        strategy, start = self._world.strategies[number], kept
+        if len(earlier := self._base.blind.get(number, ())) == len(folds.numbers):
+            start = mended(earlier[fold], self._origin, self.scenario)
+            replan = self._base.plans[number, "replan"]
+            assert isinstance(replan, Plan)
+            if self._effort(number, mended(replan, self._origin, self.scenario)) is None:
+                return start
+        scenario = strategy.world(self.scenario)
+        effort = self._state.effort(self._base.effort, strategy.name)
+        return blind_plan(folds.without(fold, scenario), scenario, strategy, effort, start)
+
+    def _effort(self, number: int, start: Plan | None) -> Effort | None:
+        """For a search from `start`, or None if there is no need of one."""
+        strategy, earlier = self._world.strategies[number], self._base.world.strategies[number]
+        effort = self._state.effort(self._base.effort, strategy.name)
+        alike = strategy._replace(rules=earlier.rules) == earlier
+        if start is None or start.method["mended"] or not alike:
+            return effort
+        before, after = earlier.world(self._origin), strategy.world(self.scenario)
+        return effort_worth(strategy.solver, effort, start, before, after)
+
+
+def blind_plan(
+    seen: Scenario, whole: Scenario, strategy: StudyStrategy, effort: Effort, start: Plan | None
+) -> Plan:
+    """A plan for `whole` by a planner who knows only the days of `seen`."""
+    effort = effort.or_default(usual_seconds(whole)).part(0, _TIME_FOR_A_FOLD)
+    plan = replanned(seen, strategy, effort, start and mended(start, whole, seen))
+    return mended(plan, seen, whole)
