@@ -18,7 +18,11 @@ EXAMPLES = {name: _description(_PATHS[name]) for name in sorted(_PATHS, key=DEFA
 
 
 def example_path(name: str = DEFAULT) -> Path:
-    """The scenario file of an example."""
+    """The scenario file of an example that comes with the package.
+
+    Args:
+        name: One of those that `twin examples` lists.
+    """
     if name not in _PATHS:
         raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")
     return _PATHS[name]

@@ -168,7 +168,9 @@ def _over(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any
     merged = dict(keys)
     for section, implied in defaults.items():
         own = keys.get(section, {})
-        if isinstance(own, list):
+        if isinstance(implied, list):  # Several types of vehicle, which [[fleet]] tables replace.
+            merged[section] = own if isinstance(own, list) else [each | own for each in implied]
+        elif isinstance(own, list):
             shared = {key: implied[key] for key in implied if key != "count" or len(own) == 1}
             merged[section] = [shared | table for table in own]
         elif implied:
@@ -180,7 +182,10 @@ def _less(keys: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any
     """The keys without what the files implied, since other files may imply something else."""
     own = dict(keys)
     for section, implied in defaults.items():
-        if isinstance(table := keys.get(section), dict):
+        table = keys.get(section)
+        if isinstance(implied, list) and isinstance(table, list) and len(table) == len(implied):
+            table, implied = table[0], implied[0]
+        if isinstance(table, dict) and isinstance(implied, dict):
             own[section] = {key: table[key] for key in table if implied.get(key) != table[key]}
     return own
 

@@ -101,7 +101,7 @@ def test_forms_of_one_instance(tmp_path, content):
         ("2 5", "2 -5", ["line 13", "negative"]),
         ("EUC_2D", "EUC2D", ["EUC_2D"]),
         ("CVRP", "PDPTW", ["TYPE PDPTW"]),
-        ("EOF", "PRIZE_SECTION\n1 1", ["PRIZE_SECTION"]),
+        ("EOF", "MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 1", ["GROUP_SECTION"]),
         ("EOF", "CAPACITY : 3", ["CAPACITY is there twice"]),
         ("SECTION\n1\n-1", "SECTION\n7\n-1", ["DEPOT_SECTION has 7"]),
         ("DEMAND_SECTION\n1 0\n2 5\n3 6\n4 7\n", "", ["no DEMAND_SECTION"]),

@@ -12,14 +12,41 @@ from scenarios.errors import InputError
 from scenarios.files.cells.numbers import LARGEST
 from scenarios.files.text import shown
 
+_TIMES = ("earliest", "latest", "service", "release", "shift")
+
 
 class Instance(NamedTuple):
     """A benchmark file: its sites, and the keys that its format implies."""
 
     sites: pd.DataFrame
-    defaults: dict[str, dict[str, Any]]
+    defaults: dict[str, Any]  # By section. `fleet` may be a list of types.
     notes: list[str]
     distances: Floats | None = None
+
+
+def in_minutes(instance: Instance, unit: str | None) -> Instance:
+    """The instance with its times in minutes. Distances and costs stay as the file has them.
+
+    With no `unit`, they are seconds if there is a matrix and the windows span a day in seconds.
+    """
+    sites, defaults = instance.sites, instance.defaults
+    by_clock = "latest" in sites and 10_000 <= sites["latest"].max() <= 2 * 86_400
+    if unit != "seconds" and (unit or not by_clock or instance.distances is None):
+        return instance
+
+    def converted(keys: Any) -> Any:
+        if isinstance(keys, list):
+            return [converted(each) for each in keys]
+        return {key: each / 60 if key in _TIMES else each for key, each in keys.items()}
+
+    defaults = {section: converted(keys) for section, keys in defaults.items()}
+    defaults["travel"] = defaults.get("travel", {}) | {"speed": 3600}  # A unit a second.
+    sites = sites.assign(**{name: sites[name] / 60 for name in _TIMES if name in sites})
+    note = (
+        "The file's times are read as seconds, and shown as minutes; distances and costs stay in "
+        'its own unit. sites.times = "minutes" leaves them as they are.'
+    )
+    return Instance(sites, defaults, [*instance.notes, note], instance.distances)
 
 
 class Line(NamedTuple):

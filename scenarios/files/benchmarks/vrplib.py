@@ -1,4 +1,4 @@
-"""Instances of the TSPLIB and VRPLIB family, with LKH's pickups."""
+"""Instances of the TSPLIB and VRPLIB family, with the dialects of LKH and PyVRP."""
 
 import re
 from pathlib import Path
@@ -9,13 +9,14 @@ import pandas as pd
 
 from scenarios.compiled import Flags, Floats
 from scenarios.errors import InputError, UnsupportedError, listing, suggestion
-from scenarios.files.benchmarks import weights
+from scenarios.files.benchmarks import vehicles, weights
 from scenarios.files.benchmarks.instance import Instance
 from scenarios.files.benchmarks.keywords import KeywordFile
 
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _WITH_PICKUPS = ("VRPSPD", "VRPMPD", "VRPSPDTW", "VRPMPDTW")
 _TYPES = ("", "CVRP", "ACVRP", "DCVRP", "VRP", "CVRPTW", "VRPTW", "MDVRP", "MDVRPTW")
+_TYPES += ("OVRP", "HFVRP", "SDVRPTW", "MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW")
 _COLUMNS = {
     "DISPLAY_DATA_SECTION": "x y",
     "DEMAND_SECTION": "demand",
@@ -24,12 +25,17 @@ _COLUMNS = {
     "PICKUP_SECTION": "pickup",
     "SERVICE_TIME_SECTION": "service",
     "TIME_WINDOW_SECTION": "earliest latest",
+    "RELEASE_TIME_SECTION": "release",
+    "PRIZE_SECTION": "prize",
     "PICKUP_AND_DELIVERY_SECTION": "unused earliest latest service pickup demand",
 }
 _SECTIONS = (*_COLUMNS, "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
-_SHIFTS = ("DISTANCE", "VEHICLES_MAX_DURATION")
-_KEYWORDS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"}
+_SECTIONS += vehicles.SECTIONS
+_KEYWORDS = {"NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "SERVICE_TIME", *vehicles.KEYWORDS}
 _KEYWORDS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
+# PyVRP's collection says EUC_2D throughout. Its best known costs assume these roundings.
+_USUAL_ROUNDING = {"HFVRP": "none", "SDVRPTW": "none", "MTVRPTWR": "tenths", "PCVRPTW": "tenths"}
+_IDLE_AT_ZERO = ("service", "earliest", "release", "prize")
 _NEVER = 10_000_000  # LKH's latest time for a site that has no window.
 
 
@@ -39,7 +45,7 @@ def read_vrplib(text: str, path: Path) -> Instance:
     _refuse_unknown(document, notes)
     first = _first_node(document)
     sites = _sites(document, first)
-    defaults: dict[str, dict[str, Any]] = {"fleet": {}, "travel": {}}
+    defaults: dict[str, Any] = {"fleet": {}, "travel": {}}
     distances = _distances(document, first, sites, defaults["travel"], notes)
     sites["depot"] = _depots(document, first, notes)
     for name in {"demand", "pickup"} & set(sites):
@@ -47,12 +53,12 @@ def read_vrplib(text: str, path: Path) -> Instance:
             notes.append(f"The {name} of the depot is ignored.")
     if service := document.number("SERVICE_TIME"):
         defaults["sites"] = {"service": service}
-    if (capacity := document.number("CAPACITY")) is not None:
-        defaults["fleet"]["capacity"] = capacity
-    if shifts := [shift for keyword in _SHIFTS if (shift := document.number(keyword))]:
-        defaults["fleet"]["shift"] = min(shifts)
-        notes.append(f"A route's travel and service are limited to {min(shifts):g} (fleet.shift).")
-    _count_vehicles(document, sites, defaults, notes)
+    if "prize" in sites:
+        sites = _with_prizes(sites, notes)
+    types = vehicles.types_of(document, sites, first, notes)
+    defaults["fleet"] = types if len(types) > 1 else types[0]
+    if "count" not in types[0]:
+        _count_vehicles(document, sites, defaults, notes)
     return Instance(sites, defaults, notes, distances)
 
 
@@ -65,7 +71,7 @@ def _refuse_unknown(document: KeywordFile, notes: list[str]) -> None:
         if section not in _SECTIONS:
             advice = suggestion(section, _SECTIONS)
             raise UnsupportedError(f"{path}: {section} is not a section that is read. {advice}")
-    if others := sorted(document.keywords.keys() - _KEYWORDS - set(_SHIFTS)):
+    if others := sorted(document.keywords.keys() - _KEYWORDS):
         notes.append(f"{path.name}: did not use {listing(others)}.")
 
 
@@ -91,8 +97,17 @@ def _sites(document: KeywordFile, first: int) -> pd.DataFrame:
             )
         if (sites["latest"] == sites["latest"][0]).all() and sites["latest"][0] >= _NEVER:
             sites = sites.drop(columns="latest")
-    idle = [name for name in ("service", "earliest") if name in sites and not sites[name].any()]
+    idle = [name for name in _IDLE_AT_ZERO if name in sites and not sites[name].any()]
     return sites.drop(columns=["unused", *idle], errors="ignore")
+
+
+def _with_prizes(sites: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A customer with a prize is optional, and leaving its whole order unmet costs the prize."""
+    amounts = sites.reindex(columns=["demand", "pickup"]).sum(axis=1)
+    optional = (sites["prize"] > 0) & ~sites["depot"]
+    price = (sites["prize"] / amounts.where(amounts > 0, 1.0)).where(optional)
+    notes.append("Customers with a prize are optional, and leaving one out costs its prize.")
+    return sites.drop(columns="prize").assign(optional=optional, unmet_price=price)
 
 
 def _distances(
@@ -114,7 +129,13 @@ def _distances(
         advice = suggestion(kind, [*weights.ROUNDINGS, "EXPLICIT", *weights.FUNCTIONS])
         raise InputError(f"{path}: EDGE_WEIGHT_TYPE cannot be '{kind}'. {advice}")
     travel["rounding"] = weights.ROUNDINGS[kind]
-    if kind == "EUC_2D" and (cost := _fractional_cost(document.text("COMMENT"))):
+    usual = _USUAL_ROUNDING.get(document.word("TYPE"))
+    usual = usual or ("none" if "VEHICLES_DEPOT_SECTION" in document.sections else None)
+    if kind == "EUC_2D" and usual:
+        travel["rounding"] = usual
+        how = "not rounded" if usual == "none" else "cut to one decimal"
+        notes.append(f"Distances are {how}, as is usual for this kind of file (travel.rounding).")
+    elif kind == "EUC_2D" and (cost := _fractional_cost(document.text("COMMENT"))):
         travel["rounding"] = "none"
         notes.append(
             f"The file says EUC_2D, but rounded distances cannot add up to the {cost} of its "
@@ -147,7 +168,7 @@ def _depots(document: KeywordFile, first: int, notes: list[str]) -> Flags:
 def _count_vehicles(
     document: KeywordFile,
     sites: pd.DataFrame,
-    defaults: dict[str, dict[str, Any]],
+    defaults: dict[str, Any],
     notes: list[str],
 ) -> None:
     count = document.number("VEHICLES")

@@ -6,40 +6,62 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from scenarios import limits
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from scenarios.files.atomic import write_text
-from scenarios.files.plans.route_tables import read_routes
+from scenarios.files.plans.route_tables import read_routes, routes_table
 from scenarios.files.plans.solutions import read_solution, read_tour, solution_text
 from scenarios.files.safe_csv import write_csv
 from scenarios.files.text import check_nesting, read_text
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Amount, Count, Section, validated
-from scenarios.tours import tours_of
+from scenarios.settings.inputs import WEEKDAYS
+from scenarios.tours import days_of, left_out, tours_of
 
-PLAN_FORMAT = 1
+PLAN_FORMAT = 2  # The latest. A plan with nothing that 1 lacks is written as 1.
+_ADDED = ("name", "weekday", "locked", "reloads")  # To a route, by format 2.
 WRITABLE = (".json", ".csv", ".sol")
+
+
+def _weekday(text: Any) -> str:
+    days = [day for day in WEEKDAYS if day.startswith(str(text).strip().lower())]
+    if len(days) != 1:
+        raise ValueError('should be a day of the week, such as "monday"')
+    return days[0]
 
 
 class _SavedRoute(Section):
     customers: tuple[str, ...]
     vehicle: str | None = None
     load: Amount | None = None
+    name: str | None = None
+    locked: bool = False
+    reloads: tuple[Count, ...] = ()
+    weekday: Annotated[str, BeforeValidator(_weekday)] | None = None
 
 
 class _SavedPlan(Section):
-    format: Count = PLAN_FORMAT
+    format: Count = 1
     routes: tuple[_SavedRoute, ...]
+    left_out: tuple[str, ...] = ()
     method: dict[str, Any] = {}  # noqa: RUF012
 
 
 def read_plan(path: str | Path, scenario: Scenario, notes: list[str] | None = None) -> Plan:
-    """A plan that visits each of the scenario's customers once. What is assumed goes in `notes`."""
+    """Open a plan, and check that it visits each customer once a day unless that one is optional.
+
+    Args:
+        path: A .json, .sol or .tour file, or a table of routes such as a .csv or an exported
+            workbook. `book.xlsx#Routes` names a sheet.
+        scenario: Whose customers and vehicles the plan names.
+        notes: A list that gets what was assumed in reading a table, and any warnings.
+    """
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -49,12 +71,27 @@ def read_plan(path: str | Path, scenario: Scenario, notes: list[str] | None = No
     else:
         plan = read_routes(path, scenario, [] if notes is None else notes)
     plan = replace(plan, method={**plan.method, "file": str(path)})
+    days = {route.weekday for route in plan.routes if route.weekday}
+    if scenario.week and (closed := sorted(days - set(scenario.week.days))):
+        raise InputError(
+            f"{path}: it has routes for {listing(day.title() for day in closed)}, when nobody "
+            "orders. Delete them, or add that day to the customers' weekdays."
+        )
     tours_of(scenario, plan)
-    return plan
+    missing = [left_out(day, tours_of(day, routes)) for day, routes in days_of(scenario, plan)]
+    ids = dict.fromkeys(scenario.ids[site] for site in np.concatenate(missing))
+    return plan if set(ids) == set(plan.left_out) else replace(plan, left_out=tuple(ids))
 
 
 def write_plan(plan: Plan, path: str | Path, scenario: Scenario) -> None:
-    """Write .json, .csv or .sol, as the name says."""
+    """Save a plan, in place of any file of that name.
+
+    Args:
+        plan: The routes.
+        path: Its ending chooses the format. .json holds everything, .csv all but the method, and
+            .sol only the stops, the reloads and which vehicle drives.
+        scenario: What numbers the customers and the vehicles in a .sol file.
+    """
     path = Path(path)
     check_plan_path(path)
     if path.suffix.lower() == ".json":
@@ -62,7 +99,7 @@ def write_plan(plan: Plan, path: str | Path, scenario: Scenario) -> None:
     elif path.suffix.lower() == ".sol":
         write_text(path, solution_text(plan, path, scenario))
     else:
-        write_csv(plan.table, path)
+        write_csv(routes_table(plan, scenario), path)
 
 
 def check_plan_path(path: Path) -> None:
@@ -81,12 +118,18 @@ def check_replaceable(path: Path) -> None:
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
-    routes = [
-        {"vehicle": route.vehicle, "customers": route.customers}
-        | ({} if route.load is None else {"load": route.load})
-        for route in plan.routes
+    added = [
+        {key: value for key in _ADDED if (value := getattr(route, key))} for route in plan.routes
     ]
-    return dict(strict_json({"format": PLAN_FORMAT, "routes": routes, "method": plan.method}))
+    routes = [
+        own
+        | {"vehicle": route.vehicle, "customers": route.customers}
+        | ({} if route.load is None else {"load": route.load})
+        for route, own in zip(plan.routes, added, strict=True)
+    ]
+    missing = {"left_out": plan.left_out} if plan.left_out else {}
+    content = {"format": 2 if missing or any(added) else 1, "routes": routes, **missing}
+    return dict(strict_json(content | {"method": plan.method}))
 
 
 def plan_from_json(data: Any, where: str = "plan") -> Plan:
@@ -104,7 +147,7 @@ def plan_from_json(data: Any, where: str = "plan") -> Plan:
             {"customers": route} if isinstance(route, list) else route for route in known["routes"]
         ]
     saved = validated(_SavedPlan, known, where)
-    return Plan(tuple(Route(**dict(route)) for route in saved.routes), saved.method)
+    return Plan(tuple(Route(**dict(each)) for each in saved.routes), saved.method, saved.left_out)
 
 
 def strict_json(value: Any) -> Any:

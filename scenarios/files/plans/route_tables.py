@@ -2,23 +2,29 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from scenarios.errors import WARNING, InputError, listing
-from scenarios.files.cells import numbers, times
+from scenarios.files.cells import times
 from scenarios.files.cells.columns import IDS, NAMES, Fields, count_known, recognise, tiers
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table, text_of
+from scenarios.files.plans import lists
+from scenarios.files.plans.trips import Listed, Visit, distinct_names, plan_from
 from scenarios.files.tables.reader import read_table
-from scenarios.plan import Plan, Route
+from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.inputs import TableKeys
 from scenarios.spelling import folded
 
 _FIELDS: Fields = {
-    "route": tiers("route routeid routeno routenumber routename", "tour trip run round"),
+    "route": tiers("route routeid routeno routenumber", "tour"),
+    "route_name": tiers("routename"),
+    "trip": tiers("trip tripid tripno tripnumber", "run round"),
     "vehicle": tiers("vehicletype", "vehicle", "vehicleid truck truckid van lorry", "driver"),
     "stop": tiers(
         "sequence seq stopsequence stopno stopnumber stoporder", "stop", "position visit", "order"
@@ -26,88 +32,168 @@ _FIELDS: Fields = {
     "customer": tiers(*IDS[1:3], NAMES[2], IDS[0], IDS[3], NAMES[1], *NAMES[3:], NAMES[0]),
     "customers": tiers("customers stops stores sites clients visits"),
     "load": tiers("load"),
+    "weekday": tiers("weekday dayofweek", "day"),
+    "locked": tiers("locked"),
+    "strategy": tiers("strategy"),
 }
+_OF_CUSTOMERS = ("weekdays", "days")  # The days on which one may order are not its route's.
+
+
+def routes_table(plan: Plan, scenario: Scenario) -> pd.DataFrame:
+    """The plan as it is saved: `Plan.table`, with each route under its name."""
+    table = plan.table.drop(columns="name", errors="ignore")
+    if table.empty:
+        table.loc[0, ["route", "customer"]] = [1, scenario.ids[0]]
+    else:
+        names = distinct_names(plan.names, [route.weekday for route in plan.routes])
+        table["route"] = [names[number - 1] for number in table["route"]]
+    return table
 
 
 def read_routes(path: Path, scenario: Scenario, notes: list[str]) -> Plan:
-    sites = scenario.settings.sites
-    keys = TableKeys(encoding=sites.encoding)
+    keys = TableKeys(encoding=scenario.settings.sites.encoding)
     table = read_table(path, lambda row: count_known(row, _FIELDS, {}), "sites", keys, notes)
-    columns = recognise(table, _FIELDS, settable=False)
+    columns = _columns(table, scenario)
+    if "strategy" in columns:
+        table = _first_strategy(table, columns)
     directory = Directory(scenario.ids, scenario.labels)
-    if "route" not in columns and "vehicle" not in columns:
-        raise InputError(
-            f"{table.where}: no column says which route a row is on; the headers are "
-            f"{listing(filter(None, table.headers), most=12)}. Use route, stop and customer."
-        )
     across = [at for at, each in enumerate(table.headers) if re.fullmatch(r"\D*\d+", folded(each))]
-    if "customer" not in columns and "stop" in columns:
-        columns["customer"] = columns.pop("stop")
     if "customer" in columns:
         table = table.without(table.totals() & (directory.places(table, columns["customer"]) < 0))
-        groups = _by_stop(table, columns, directory, scenario.depot_count)
+        sites = [[int(site)] for site in directory.require(table, columns["customer"])]
     elif across or "customers" in columns:
-        table = table.without(table.totals())
-        groups = _by_route(table, across or [columns["customers"]], directory)
+        table, across = table.without(table.totals()), across or [columns["customers"]]
+        sites = [_sites_in(table, row, across, directory) for row in range(len(table))]
     else:
         raise InputError(f"{table.where}: no column names the customers. Call one 'customer'.")
-    routes = [route for group in groups for route in _routes(table, columns, *group, scenario)]
-    return Plan(tuple(routes))
+    routes = _listed(table, columns, sites, _weekdays(table, columns, scenario))
+    if "customer" in columns:
+        _refuse_second_visits(table, columns["customer"], routes, scenario.depot_count)
+        if "stop" in columns:
+            _put_in_order(table, columns["stop"], routes, scenario.depot_count)
+    return plan_from(table, columns, routes, scenario)
 
 
-def _by_stop(
-    table: Table, columns: dict[str, int], directory: Directory, depots: int
-) -> list[tuple[list[int], list[int]]]:
-    """The rows and the sites of each route. An empty route cell continues the route above."""
-    sites = directory.require(table, columns["customer"])
-    visits = [site if site >= depots else -1 - row for row, site in enumerate(sites)]
-    refuse_repeats(table, columns["customer"], visits, "Keep one visit.")
+def _columns(table: Table, scenario: Scenario) -> dict[str, int]:
+    columns = recognise(table, _FIELDS, settable=False)
+    if table.headers[:6] == ["route", "vehicle", "stop", "customer", "load", "name"]:
+        columns["route_name"] = 5  # `Plan.table`, saved as it is.
+    if table.name == Path(scenario.settings.sites.file or "").name:
+        columns = {key: at for key, at in columns.items() if key not in ("locked", "weekday")}
+    if "weekday" in columns and folded(table.headers[columns["weekday"]]) in _OF_CUSTOMERS:
+        del columns["weekday"]
+    for missing, stand_in in (("customer", "stop"), ("route", "route_name")):
+        if missing not in columns and stand_in in columns:
+            columns[missing] = columns.pop(stand_in)
+    if "route" not in columns and "vehicle" not in columns:
+        if "trip" not in columns:
+            raise InputError(
+                f"{table.where}: no column says which route a row is on; the headers are "
+                f"{listing(filter(None, table.headers), most=12)}. Use route, stop and customer."
+            )
+        columns["route"] = columns.pop("trip")
+    return columns
+
+
+def _first_strategy(table: Table, columns: dict[str, int]) -> Table:
+    """Of our own workbook, the first plan's numbered stops: a refill is no part of the plan."""
+    names = table.texts(columns["strategy"])
+    if len(set(names) - {""}) > 1:
+        table.notes.append(
+            f"{table.name}: read the routes of '{names[0]}'. For another strategy's, delete the "
+            "rows above them."
+        )
+    kept = (names == names[0]) | (names == "")
+    kept &= table.filled(columns["stop"]) if "stop" in columns else True
+    return replace(table, cells=table.cells[kept], rows=table.rows[kept])
+
+
+def _weekdays(table: Table, columns: dict[str, int], scenario: Scenario) -> list[tuple[str, ...]]:
+    """The days of each row's route; none for every day. A day given once holds down to the next."""
+    if "weekday" not in columns:
+        return [()] * len(table)
+    column = columns["weekday"]
+    cells = [cell for cell in table.distinct(column)[1] if cell != ""]
+    if (scenario.week is None and len(cells) < 2) or not any(map(lists.is_weekdays, cells)):
+        if len(cells) > 1:
+            table.notes.append(
+                f"{WARNING}{table.name}: '{table.headers[column]}' names no days of the week, so "
+                "every route is driven every day. Write them as Mon, Tue."
+            )
+        return [()] * len(table)
+    days = pd.Series(lists.weekdays(table, column))
+    names = pd.Series(table.texts(columns.get("route", columns.get("vehicle", 0))))
+    if (days.isna() & days.shift().notna() & ((names == "") | (names == names.shift()))).any():
+        days = days.ffill()
+    return [each if isinstance(each, tuple) else () for each in days]
+
+
+def _listed(
+    table: Table, columns: dict[str, int], sites: list[list[int]], days: list[tuple[str, ...]]
+) -> list[Listed]:
+    """The rows by route. An empty cell for the route, vehicle or trip continues the one above."""
     column = columns.get("route", columns.get("vehicle", 0))
-    names = table.texts(column)
-    vehicles = table.texts(columns.get("vehicle", column))
-    table.refuse((names == "") & (np.arange(len(table)) == 0), column, "is empty. Name the route.")
-    groups: dict[tuple[str, str], list[int]] = {}
-    name = vehicle = ""
+    by_stop = "customer" in columns
+    names, blank = table.texts(column), np.full(len(table), "", dtype=object)
+    vehicles, trips = (
+        table.texts(columns[x]) if x in columns else blank for x in ("vehicle", "trip")
+    )
+    if by_stop:
+        first = np.arange(len(table)) == 0
+        table.refuse((names == "") & first, column, "is empty. Name the route.")
+    found: dict[tuple[object, ...], Listed] = {}
+    latest: dict[tuple[object, ...], Listed] = {}
+    name = vehicle = trip = ""
     for row in range(len(table)):
-        vehicle = vehicles[row] or (vehicle if names[row].casefold() in ("", name) else "")
-        name = names[row].casefold() or name
-        key = (name, vehicle.casefold())
-        if not vehicle:
-            key = next((each for each in groups if each[0] == name), key)
-        groups.setdefault(key, []).append(row)
-    shared = [name for name, count in Counter(name for name, _ in groups).items() if count > 1]
-    if shared:
+        goes_on = (by_stop or bool(trips[row])) and names[row].casefold() in ("", name.casefold())
+        vehicle = vehicles[row] or vehicle * goes_on
+        name, trip = name if goes_on else names[row], trips[row] or trip * goes_on
+        for day in days[row] or [None]:
+            key = (day, name.casefold(), None if by_stop or trip else row)
+            route = latest.get(key) if not vehicle else None
+            route = route or Listed(name, vehicle, day, [])
+            latest[key] = route = found.setdefault((*key, route.vehicle.casefold()), route)
+            route.visits.extend(Visit(row, site, trip) for site in sites[row])
+    counts = Counter(key[:3] for key in found)
+    if shared := dict.fromkeys(each.name for key, each in found.items() if counts[key[:3]] > 1):
         table.notes.append(
             f"{table.name}: route {listing(shared)} has several vehicles, so each drives its own."
         )
-    if "stop" in columns:
-        order = times.minutes(table, columns["stop"], None)
-        table.refuse(np.isnan(order) & (sites >= depots), columns["stop"], "is empty. Number it.")
-        for key, rows in groups.items():
-            groups[key] = sorted((row for row in rows if order[row] >= 0), key=order.__getitem__)
-            _refuse_ties(table, columns["stop"], [row for row in rows if sites[row] >= depots])
-    return [(rows, list(sites[rows])) for rows in groups.values() if rows]
+    return [route for route in found.values() if route.visits]
 
 
-def _refuse_ties(table: Table, column: int, rows: list[int]) -> None:
-    on_route = set(rows)
-    keys = [text if row in on_route else row for row, text in enumerate(table.texts(column))]
-    refuse_repeats(table, column, keys, "Number the stops of a route 1, 2, 3.")
+def _refuse_second_visits(table: Table, column: int, routes: list[Listed], depots: int) -> None:
+    for day in dict.fromkeys(route.weekday for route in routes):
+        visits = (visit for each in routes if each.weekday in (day, None) for visit in each.visits)
+        sites = {visit.row: visit.site for visit in visits if visit.site >= depots}
+        keys = [sites.get(row, -1 - row) for row in range(len(table))]
+        refuse_repeats(table, column, keys, "Keep one visit.")
 
 
-def _by_route(
-    table: Table, across: list[int], directory: Directory
-) -> list[tuple[list[int], list[int]]]:
-    groups = []
-    for row in range(len(table)):
-        sites = []
-        for column in across:
-            for word in _split(text_of(table.cells[row, column]), directory):
-                if (site := directory.find(word)) < 0:
-                    raise table.error(row, column, f"has '{word}', which is no site. Correct it.")
-                sites.append(site)
-        groups.append(([row], sites))
-    return groups
+def _put_in_order(table: Table, column: int, routes: list[Listed], depots: int) -> None:
+    """By their numbers or times. A depot without one stays after the row above it."""
+    order = times.minutes(table, column, None)
+    served = [visit.row for route in routes for visit in route.visits if visit.site >= depots]
+    table.refuse(
+        np.isnan(order) & np.isin(range(len(table)), served), column, "is empty. Number it."
+    )
+    for route in routes:
+        own = {x.row: (x.trip, order[x.row]) for x in route.visits if x.site >= depots}
+        if len(set(own.values())) < len(own):
+            keys = [own.get(row, row) for row in range(len(table))]
+            refuse_repeats(table, column, keys, "Number the stops of a route 1, 2, 3.")
+        places = pd.Series(order[[visit.row for visit in route.visits]]).ffill().fillna(-np.inf)
+        route.visits[:] = [route.visits[at] for at in np.argsort(places.to_numpy(), kind="stable")]
+
+
+def _sites_in(table: Table, row: int, across: list[int], directory: Directory) -> list[int]:
+    sites = []
+    for column in across:
+        for word in _split(text_of(table.cells[row, column]), directory):
+            if (site := directory.find(word)) < 0:
+                raise table.error(row, column, f"has '{word}', which is no site. Correct it.")
+            sites.append(site)
+    return sites
 
 
 def _split(text: str, directory: Directory) -> list[str]:
@@ -117,59 +203,3 @@ def _split(text: str, directory: Directory) -> list[str]:
     separator = next((each for each in ("->", "→", ">", ";", "|", ",", " - ") if each in text), "")
     separator = separator or (" " if " " in text else "-")
     return [word.strip() for word in text.split(separator) if word.strip()]
-
-
-def _routes(
-    table: Table, columns: dict[str, int], rows: list[int], sites: list[int], scenario: Scenario
-) -> list[Route]:
-    """A visit to the depot ends one route and starts another."""
-    trips: list[list[int]] = [[]]
-    for site in sites:
-        if site < scenario.depot_count:
-            trips.append([])
-        else:
-            trips[-1].append(site)
-    trips = [trip for trip in trips if trip]
-    if len(trips) > 1:
-        table.notes.append(
-            f"{table.name}: the route of row {table.rows[rows[0]]} calls at the depot on the way, "
-            f"so it counts as {len(trips)} routes."
-        )
-    vehicle = _vehicle(table, columns, rows, sites, scenario)
-    _note_other_depot(table, rows[0], sites, vehicle, scenario)
-    load = None
-    if "load" in columns and len(trips) == 1 and scenario.pickup[sites].any():
-        loads = numbers.amounts(table, columns["load"], ".")[rows]
-        load = float(loads[0]) if (loads == loads[0]).all() else None
-    return [Route(tuple(scenario.ids[site] for site in trip), vehicle, load) for trip in trips]
-
-
-def _note_other_depot(
-    table: Table, row: int, sites: list[int], vehicle: str | None, scenario: Scenario
-) -> None:
-    homes = [each.depot for each in scenario.fleet if each.name == vehicle]
-    home = (homes or [scenario.fleet[0].depot])[0]
-    others = [site for site in sites if site < scenario.depot_count and site != home]
-    if others and (homes or len(scenario.fleet) == 1):
-        table.notes.append(
-            f"{WARNING}{table.name}: the route of row {table.rows[row]} names "
-            f"{scenario.ids[others[0]]}, but is driven from its vehicle's depot, "
-            f"{scenario.ids[home]}."
-        )
-
-
-def _vehicle(
-    table: Table, columns: dict[str, int], rows: list[int], sites: list[int], scenario: Scenario
-) -> str | None:
-    """The type that the rows name, as in "Van" or "van 3", or the only one at their depot."""
-    names = [vehicle.name for vehicle in scenario.fleet]
-    said = (
-        next(filter(None, table.texts(columns["vehicle"])[rows]), "")
-        if "vehicle" in columns
-        else ""
-    )
-    for text in (said, re.sub(r"[\s#_-]*\d+$", "", said)):
-        if (place := Directory(names).find(text)) >= 0:
-            return names[place]
-    here = [vehicle.name for vehicle in scenario.fleet if vehicle.depot in sites]
-    return here[0] if len(here) == 1 and len(names) > 1 else said or None
