@@ -25,7 +25,7 @@ def weeks_of(dates: pd.DatetimeIndex) -> Ints:
 
 def drawn_days(scenario: Scenario, seed: int, count: int) -> Ints:
     """For each simulated day, its place in the history."""
-    return Sampler(scenario, seed)._past_days(0, count)
+    return Sampler(scenario, seed).past_days(0, count)
 
 
 def groupings_of(scenario: Scenario, seed: int, count: int) -> tuple[Ints, ...]:

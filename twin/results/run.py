@@ -15,7 +15,6 @@ from scenarios.compiled import Floats, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Number
-from scenarios.tours import tours_of
 from twin.engines.events.engine import replication_length
 from twin.results.hazards import Hazard, hazards_of
 from twin.results.prices import Stake, stakes_of
@@ -98,7 +97,7 @@ class Run:
         scenario, real = self.scenario, real_dates(self.scenario) is not None
         count = len(np.unique(self._groupings[0])) if real else len(self.days)
         failures = self.customers["failures"].reindex(scenario.ids, fill_value=0.0).to_numpy()
-        hazards = hazards_of(scenario, tours_of(scenario, self.plan), failures, count, real)
+        hazards = hazards_of(scenario, self.plan, failures, count, real)
         return Doubts(hazards=hazards, real_days=count if real else None)
 
     @property

@@ -13,14 +13,21 @@ from twin.results.comparison import DRIVER_CHANGES, Comparison, Findings
 from twin.results.run import Run
 from twin.storage.folders import check_folder
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of, whole
+from twin.studies.folds import Folds
 from twin.studies.judging import further_plans, judged, remarks_on, unjudged
 from twin.studies.limits import lifted_limits
 from twin.studies.simulate import check_run, run_together
 from twin.studies.simulation import Simulation, needs_of
 from twin.studies.strategies import Candidate, StrategyLike, candidates_of, planned
-from twin.studies.training import Folds, flattery
+from twin.studies.training import flattery
+from twin.studies.weekdays import weekday_savings, with_weekdays
 
 _CERTAIN_TO_REPEAT = (None, "exact")
+_NOTHING_NEW = (
+    "Planning each morning has nothing to react to: no order, absence or backlog is known by "
+    "then, so it drives the routes of deterministic every day. If you know the amounts before "
+    "loading, add --set demand.known=before-loading."
+)
 _THESE_PLANS = (
     "This is about these plans: another seed finds others, so use --repeats 5 to compare solvers."
 )
@@ -76,6 +83,8 @@ def compare(
     effort = effort_of(time_limit, iterations, seed, workers)
     repeats = whole("repeats", repeats, most=1000)
     candidates = candidates_of(world, strategies, options)
+    if advice and not strategies:
+        candidates = with_weekdays(candidates)
     check_folder(out)
     for each in candidates:
         needs = needs_of(each.solver, each.policy)
@@ -93,11 +102,12 @@ def compare(
     for each, first in zip(candidates, own, strict=True):
         try:
             plans = further_plans(each, effort, repeats, folds, progress)
+            rows = [
+                [first if x is each.plan else simulation(each, x) for x in row] for row in plans
+            ]
         except InputError as error:
-            plans, remarks = [], [*remarks, unjudged(each.name, error)]
-        further.append(
-            [[first if x is each.plan else simulation(each, x) for x in row] for row in plans]
-        )
+            rows, remarks = [], [*remarks, unjudged(each.name, error)]
+        further.append(rows)
     others = [each for rows in further for row in rows for each in row if each not in own]
     notes = run_together([*own, *others], days, engine, precision)
     own_runs = [_finished(*pair, threshold, notes) for pair in zip(candidates, own, strict=True)]
@@ -116,12 +126,18 @@ def compare(
     lifted = []
     if advice and (searched := _best_searched(candidates, own_runs)):
         lifted = lifted_limits(*searched, effort, progress, drive)
+    weekly = weekday_savings(candidates, runs)
     by_luck = any(each.solver not in _CERTAIN_TO_REPEAT for each in candidates)
     findings = Findings(
         caveats=(_THESE_PLANS,) if by_luck and repeats == 1 and len(runs) > 1 else (),
         remarks=(*remarks, *remarks_on(runs, folds, repeats)),
-        advice=tuple(each.pop("note") for each in lifted),
-        figures={"repeats": repeats, "without_plan": refusals, "lifted_limits": lifted},
+        advice=tuple(each.pop("note") for each in (*weekly, *lifted)),
+        figures={
+            "repeats": repeats,
+            "without_plan": refusals,
+            "lifted_limits": lifted,
+            "by_weekday": weekly,
+        },
     )
     comparison = Comparison(world, runs, findings)
     if out is not None:
@@ -134,7 +150,18 @@ def _finished(
 ) -> Run:
     given = candidate.solver is None
     warnings = flattery(simulation.plan, simulation.scenario) if given else []
+    if candidate.solver == "replan" and not _learns_by_morning(candidate.scenario):
+        warnings.append(_NOTHING_NEW)
     return simulation.finished(threshold, [*warnings, *notes])
+
+
+def _learns_by_morning(scenario: Scenario) -> bool:
+    settings = scenario.settings
+    told = settings.cancellations.notice == "morning" and scenario.cancel_probability.any()
+    occasional = (scenario.order_probability < 1).any()
+    amounts = settings.demand.known == "before-loading" and scenario.is_uncertain
+    weekdays = scenario.week is not None and scenario.week.differs
+    return bool(told or occasional or amounts or weekdays or settings.backlog.carry)
 
 
 def _with_driver_changes(runs: Sequence[Run]) -> tuple[Run, ...]:
@@ -156,4 +183,5 @@ def _best_searched(
         for each, run in zip(candidates, runs, strict=True)
         if each.solver == "stochastic" and not each.policy and not each.options.get("service_level")
     ]
+    pairs = [pair for pair in pairs if not pair[1].plan.is_weekly] or pairs  # Quicker.
     return min(pairs, key=lambda pair: pair[1].risk_scores.mean(), default=None)

@@ -14,13 +14,13 @@ from scenarios.compiled import Ints
 from scenarios.errors import InputError
 from scenarios.plan import Plan
 from solvers.nominal.replanning import REPLANNERS
-from solvers.protocol import Effort, Progress, usual_seconds
+from solvers.protocol import Effort, Progress
 from twin.results.real_days import drawn_days
 from twin.results.run import RISK, Run
-from twin.studies.strategies import Candidate, solved
-from twin.studies.training import Folds
+from twin.studies.folds import Folds
+from twin.studies.strategies import Candidate, solved, usual_effort
 
-_TIME_FOR_A_FOLD = 0.4  # Of a solve's. What that loses is measured, and widens the interval.
+_TIME_FOR_A_FOLD = 0.3  # Of a solve's. What that loses is measured, and widens the interval.
 
 
 def further_plans(
@@ -34,15 +34,12 @@ def further_plans(
     if folds is None:
         others = [solved(candidate, each, progress, f", seed {each.seed}") for each in efforts[1:]]
         return [[plan] for plan in (candidate.plan, *others)]
-    blind = [
-        candidate._replace(scenario=folds.without(x, candidate.scenario)) for x in folds.numbers
-    ]
-    usual = usual_seconds(candidate.scenario)
+    blind = [candidate._replace(scenario=each) for each in folds.blind(candidate.scenario)]
     return [
         [
             solved(
                 each,
-                own.or_default(usual).part(0, _TIME_FOR_A_FOLD),
+                usual_effort(candidate, own).part(0, _TIME_FOR_A_FOLD),
                 progress,
                 f" without some {folds.unit} ({number} of {len(blind)})",
             )
@@ -93,7 +90,7 @@ def remarks_on(runs: Sequence[Run], folds: Folds | None, repeats: int) -> list[s
     remarks = []
     if folds and any(run.doubts.held_out for run in runs):
         remarks.append(
-            f"The history's {len(folds.of_day):,} days were dealt into {len(folds.numbers)} blocks "
+            f"The history's {len(folds.of_day):,} days were dealt into {folds.count} blocks "
             f"of whole {folds.unit}, and solvers are judged on each with plans made from the "
             "others. The plans that you get are made from all days."
         )

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import tours_of, violations
-from solvers.protocol import Effort, Progress, usual_seconds
+from scenarios.tours import plan_violations
+from solvers.protocol import Effort, Progress
 from twin.results.run import RISK, Run
 from twin.results.statistics import amount
-from twin.studies.strategies import Candidate, solved
+from twin.studies.strategies import Candidate, solved, usual_effort
 
 _LOOK, _SEARCH = 0.15, 0.5  # Shares of a solve: to see whether there is a gain, and to find it.
 _WORTH_SEARCHING, _WORTH_SAYING = 0.01, 0.02  # Shares of the cost.
+Drive = Callable[[Scenario, Plan], Run]
 
 
 class Limit(NamedTuple):
@@ -34,6 +35,13 @@ _LIMITS = (
         "Letting routes plan for more than one load, and refill on the way,",
         lambda s: s.settings.policy.recourse != "none" and s.settings.planning.max_fill < math.inf,
     ),
+    Limit(
+        "planning.count_in_full",
+        "false",
+        False,
+        "Counting each customer by its chance of ordering",
+        lambda s: s.settings.planning.count_in_full and bool((s.order_probability < 1).any()),
+    ),
 )
 
 
@@ -42,7 +50,7 @@ def lifted_limits(
     own: Run,
     effort: Effort,
     progress: Progress,
-    drive: Callable[[Scenario, Plan], Run],
+    drive: Drive,
 ) -> list[dict[str, Any]]:
     """For each limit that matters: its key, the saving on the same days, and a note."""
     found = []
@@ -50,13 +58,12 @@ def lifted_limits(
         if len(own.plan.routes) < 2 or not limit.applies(own.scenario):
             continue
         free = candidate._replace(scenario=own.scenario.changed({limit.key: limit.value}))
-        if (plan := _cheaper_plan(free, own, effort, progress, limit.key)) is None:
+        if (run := _cheaper_run(free, own, effort, progress, drive)) is None:
             continue
-        run = drive(free.scenario, plan)
         saving = own.sample(RISK).less(run.sample(RISK)).estimate()
         share = saving.mean / own.risk_scores.mean()
         if saving.low > 0 and share >= _WORTH_SAYING:
-            cost, routes = run.daily().mean(), len(plan.routes)
+            cost, routes = run.daily().mean(), len(run.plan.routes)
             note = (
                 f"{limit.key} makes the plan dearer. {limit.words} would save {own.name} "
                 f"about {amount(saving.mean)} ± {amount(saving.margin)} a day ({share:.0%}): "
@@ -68,20 +75,21 @@ def lifted_limits(
     return found
 
 
-def _cheaper_plan(
-    free: Candidate, own: Run, effort: Effort, progress: Progress, key: str
-) -> Plan | None:
+def _cheaper_run(
+    free: Candidate, own: Run, effort: Effort, progress: Progress, drive: Drive
+) -> Run | None:
     """A short look from the plan at hand, and a longer search only if that finds a gain."""
-    effort, plan = effort.or_default(usual_seconds(own.scenario)), own.plan
-    before = plan.method.get("objective", math.inf)
+    effort, run = usual_effort(free, effort), own
     for share in (_LOOK, _SEARCH):
         iterations = effort.iterations and math.ceil(effort.iterations * share)
         stage = replace(effort.part(0, share), iterations=iterations)
         try:
-            plan = solved(free, stage, progress, f" without {key}", plan)
+            plan = solved(free, stage, progress, " with a limit lifted", run.plan)
         except InputError:
             return None
-        breaks_it = violations(own.scenario, tours_of(own.scenario, plan))
-        if not breaks_it or plan.method.get("objective", 0) > before * (1 - _WORTH_SEARCHING):
+        if not plan_violations(own.scenario, plan):
+            return None  # Whatever it gained, the limit was not in its way.
+        run = drive(free.scenario, plan)
+        if run.risk_scores.mean() > own.risk_scores.mean() * (1 - _WORTH_SEARCHING):
             return None
-    return plan
+    return run

@@ -18,6 +18,7 @@ from twin.results.comparison import Comparison
 from twin.storage.runs import plan_files
 from twin.studies.compare import compare
 from twin.studies.strategies import USUAL_SOLVERS, StrategyLike, candidates_of
+from twin.studies.weekdays import WEEKLY, weekdays_matter
 
 
 def on_offer(scenario: Scenario) -> dict[str, Strategy]:
@@ -25,7 +26,10 @@ def on_offer(scenario: Scenario) -> dict[str, Strategy]:
     own = scenario.settings.strategy
     names = [each.name for each in candidates_of(scenario, own)] if own else []
     offered = dict(zip(names, own, strict=True))
-    return offered | {name: Strategy(solver=name) for name in SOLVERS if name not in offered}
+    solvers = {name: Strategy(solver=name) for name in SOLVERS}
+    if scenario.week is not None and not scenario.settings.planning.by_weekday:
+        solvers[WEEKLY] = Strategy(solver="stochastic", by_weekday=True)
+    return offered | {name: each for name, each in solvers.items() if name not in offered}
 
 
 def _offered_as(name: str, offered: Mapping[str, Strategy]) -> tuple[str, str] | None:
@@ -51,7 +55,8 @@ class Recipe:
     def usual(cls, scenario: Scenario) -> "Recipe":
         offered, own = list(on_offer(scenario)), scenario.settings.strategy
         solvers = USUAL_SOLVERS if all(each.plan for each in own) else ()
-        return cls(tuple(dict.fromkeys([*offered[: len(own)], *solvers])))
+        weekly = [WEEKLY] if solvers and weekdays_matter(scenario) else []
+        return cls(tuple(dict.fromkeys([*offered[: len(own)], *solvers, *weekly])))
 
     @classmethod
     def of(cls, comparison: Comparison) -> "Recipe":

@@ -10,18 +10,22 @@ from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
-from solvers.protocol import Effort, Progress, silent
-from solvers.registry import SOLVERS, solver_class, solver_named
+from scenarios.tours import plan_of, tours_of
+from solvers.nominal.training import TRAINING_DAYS, Training
+from solvers.protocol import Effort, Progress, silent, usual_seconds
+from solvers.registry import SOLVERS, as_seen_by, solver_class, solver_named
 from twin.engines.events.policy import Policy
 from twin.studies.arguments import as_plan
-from twin.studies.training import trained_plan
+from twin.studies.training import trained_plan, training_scenario
 
 # "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
 # which `plan` may also be a Plan, and `policy` an object that decides between stops.
 StrategyLike = str | Plan | Mapping[str, Any] | Strategy
 
 USUAL_SOLVERS = ("deterministic", "buffer", "stochastic")
-_POLICY_BLIND = ("deterministic", "robust", "replan", "foresight")  # One plan for every policy.
+BY_WEEKDAY = " by weekday"  # After a solver's name.
+_TURNED = ("deterministic", "replan", "foresight")  # A policy changes just the routes' directions.
+_SOLVES_A_WEEK = 2  # The default time for all weekdays together, in solves.
 
 
 class Candidate(NamedTuple):
@@ -68,9 +72,13 @@ def planned(
     done: list[Candidate] = []
     errors: dict[str, InputError] = {}
     for candidate in candidates:
-        same = (each.plan for each in done if _same_plan(each, candidate))
+        same = (_plan_like(each, candidate, effort.seed) for each in done)
         try:
-            plan = candidate.plan or next(same, None) or solved(candidate, effort, progress)
+            plan = (
+                candidate.plan
+                or next(filter(None, same), None)
+                or solved(candidate, effort, progress)
+            )
             done.append(candidate._replace(plan=plan))
         except (NoPlanError, UnsupportedError) as error:
             errors[candidate.name] = error
@@ -79,10 +87,35 @@ def planned(
     return done, {name: str(error) for name, error in errors.items()}
 
 
-def _same_plan(one: Candidate, other: Candidate) -> bool:
-    same_policy = one.scenario.settings.policy == other.scenario.settings.policy
-    same_solver = (one.solver, one.options) == (other.solver, other.options)
-    return same_solver and (same_policy or one.solver in _POLICY_BLIND)
+def _plan_like(done: Candidate, candidate: Candidate, seed: int) -> Plan | None:
+    """The candidate's plan, if another's search has found it, so that luck cannot part them."""
+    one, other, plan = done.scenario.settings, candidate.scenario.settings, done.plan
+    if (done.solver, done.options, one.planning) != (
+        candidate.solver,
+        candidate.options,
+        other.planning,
+    ):
+        return None
+    if one.policy == other.policy or done.solver == "robust":
+        return plan
+    if done.solver not in _TURNED or plan is None or other.planning.by_weekday:
+        return None
+    if candidate.scenario.locked.any() or other.planning.max_fill > 1:
+        return None  # Then the policy has a say in which routes keep the limits.
+    seen = as_seen_by(done.solver, training_scenario(candidate.scenario))
+    training = Training(seen, seed, done.options.get("training_days", TRAINING_DAYS))
+    turned = plan_of(seen, training.turned(tours_of(seen, plan))).routes
+    pairs = zip(turned, plan.routes, strict=True)
+    return replace(plan, routes=tuple(replace(new, name=old.name) for new, old in pairs))
+
+
+def usual_effort(candidate: Candidate, effort: Effort) -> Effort:
+    """With the searches' default time, where no limit was given. The weekdays share theirs."""
+    scenario = candidate.scenario
+    if candidate.solver not in USUAL_SOLVERS:
+        return effort
+    days = len(scenario.week.days) if scenario.week and scenario.settings.planning.by_weekday else 1
+    return effort.or_default(usual_seconds(scenario) * min(1, _SOLVES_A_WEEK / days))
 
 
 def solved(
@@ -95,7 +128,7 @@ def solved(
     """A plan by the candidate's solver. `detail` ends the task's name."""
     assert candidate.solver is not None
     task = f"Planning {candidate.name}{detail}"
-    effort = replace(effort, report=lambda done: progress(task, done))
+    effort = replace(usual_effort(candidate, effort), report=lambda done: progress(task, done))
     effort.report(0.0)
     plan = trained_plan(candidate.scenario, candidate.solver, effort, candidate.options, start)
     if plan.method.get("interrupted"):
@@ -121,7 +154,9 @@ def _candidate(scenario: Scenario, given: StrategyLike) -> Candidate:
     if given.plan is not None and plan is None:
         plan = scenario.sources.plans.get(given.plan) or as_plan(given.plan, scenario)
     policy = {"policy.recourse": given.recourse, "policy.repair": given.repair}
+    policy["planning.by_weekday"] = given.by_weekday if given.solver else None
     source = given.solver or str(given.plan).replace("\\", "/").rpartition("/")[2]
+    source += BY_WEEKDAY * bool(given.solver and given.by_weekday)
     rule = given.recourse if own is None else type(own).__name__
     return Candidate(
         name=given.name or (f"{source}:{rule}" if rule else source),
@@ -144,6 +179,10 @@ def _parsed(scenario: Scenario, text: str) -> Strategy:
     if source in named:
         return named[source].model_copy(
             update={"name": text, "recourse": recourse} if recourse else {}
+        )
+    if source.endswith(BY_WEEKDAY) and (solver := source.removesuffix(BY_WEEKDAY)) in SOLVERS:
+        return _parsed(scenario, text.replace(source, solver, 1)).model_copy(
+            update={"by_weekday": True, "name": text}
         )
     if source not in SOLVERS and "." not in source:
         raise InputError(f"There is no solver '{source}'. {suggestion(source, [*SOLVERS, *named])}")

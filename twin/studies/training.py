@@ -1,45 +1,66 @@
 """What solvers learn from when orders come from a history, and which days are kept from them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 
-from scenarios.compiled import Ints
+from scenarios.compiled import Floats, Ints
+from scenarios.days import Sampler
 from scenarios.history.fitted import fitted_to
-from scenarios.load.scenario_file import build
-from scenarios.overrides import overridden
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.week import Week
 from solvers.protocol import Effort
 from solvers.registry import make_plan
-from twin.results.real_days import real_dates, weeks_of
+from twin.results.real_days import real_dates
 
 _SHORT = 120  # Days. A search learns fewer than these by heart.
 _FEWEST = 3  # Days from which anything can be learnt.
-_FOLDS = 4
 _ON_THE_FIT = ("deterministic", "buffer", "stochastic")  # The others are defined on the days.
-# What limits and prices are worked out from. A plan must be valid in the user's own scenario.
-_AS_GIVEN = ("name", "origin", "demand", "pickup", "unmet_price")
+_SYNTHETIC_DAYS = 300  # For each set of routes.
+_DRAWN: WeakKeyDictionary[Scenario, tuple[Floats, Ints]] = WeakKeyDictionary()
 
 
 def training_scenario(scenario: Scenario) -> Scenario:
-    """The scenario itself or, for a short history, one that draws days from its fitted model."""
-    past = scenario.past_orders
-    if past is None or real_dates(scenario) is None or len(past) >= _SHORT:
+    """The scenario itself or, for a short history, one with days from its fitted model instead.
+
+    All else stays as it is, so that a plan keeps the limits of the user's own scenario.
+    """
+    past, week = scenario.past_orders, scenario.week
+    if past is None or week is None or real_dates(scenario) is None:
         return scenario
-    if past.any(axis=1).sum() < _FEWEST:
+    sets = len(week.days) if scenario.settings.planning.by_weekday else 1
+    if len(past) >= _SHORT * sets or past.any(axis=1).sum() < _FEWEST:
         return scenario
-    return _within_limits_of(scenario, fitted_to(scenario, past, recent=False))
+    if scenario not in _DRAWN:
+        fitted = fitted_to(scenario, past, recent=False)
+        count = len(week.days) * math.ceil(_SYNTHETIC_DAYS * sets / len(week.days))
+        _DRAWN[scenario] = _days_from(fitted, week, count)
+    return _with_days(scenario, *_DRAWN[scenario])
 
 
-def _within_limits_of(scenario: Scenario, fitted: Scenario) -> Scenario:
-    def rebuild(_: Scenario, changes: Mapping[str, Any]) -> Scenario:
-        return _within_limits_of(scenario.changed(changes), fitted.changed(changes))
+def _days_from(fitted: Scenario, week: Week, count: int) -> tuple[Floats, Ints]:
+    """Orders (sites, days) before any cancellation, and each day's place in the week."""
+    steady = replace(fitted, cancel_probability=np.zeros(len(fitted.ids)))
+    days = Sampler(steady, 0, training=True).draw(0, count)
+    places = np.arange(count) % len(week.days)
+    if fitted.week is not None and set(fitted.week.days) <= set(week.days):
+        places = np.array([week.days.index(day) for day in fitted.week.days])[days.weekday]
+    return np.ascontiguousarray(days.demand * week.allowed[:, places]), places
 
-    return replace(fitted, rebuild=rebuild, **{key: getattr(scenario, key) for key in _AS_GIVEN})
+
+def _with_days(scenario: Scenario, orders: Floats, places: Ints) -> Scenario:
+    assert scenario.week is not None
+    return replace(
+        scenario,
+        history=orders,
+        week=scenario.week._replace(past=places),
+        rebuild=lambda _, changes: _with_days(scenario.changed(changes), orders, places),
+    )
 
 
 def trained_plan(
@@ -72,31 +93,3 @@ def flattery(plan: Plan, scenario: Scenario) -> list[str]:
         "The plan was made from the days on which it is judged, which flatters it. "
         "Comparing the solver itself holds days out."
     ]
-
-
-class Folds(NamedTuple):
-    """A history dealt out week by week, so that each fold spans all of it."""
-
-    of_day: Ints  # For each real day, the fold that holds it out.
-    unit: str
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Folds | None":
-        if (dates := real_dates(scenario)) is None:
-            return None
-        for unit, blocks in (("weeks", weeks_of(dates)), ("days", np.arange(len(dates)))):
-            if len(dates) - np.bincount(blocks % _FOLDS).max() >= _FEWEST:
-                return cls(blocks % _FOLDS, unit)
-        return None
-
-    @property
-    def numbers(self) -> range:
-        return range(self.of_day.max() + 1)
-
-    def without(self, fold: int, scenario: Scenario) -> Scenario:
-        """The scenario of a planner who has not seen that fold's days."""
-        past: pd.DataFrame = scenario.past_orders
-        kept = replace(scenario.sources, history=past[self.of_day != fold])
-        refills_gaps = scenario.settings.history.empty_days == "keep"
-        keys = overridden(scenario.given, {"history.empty_days": None} if refills_gaps else {})
-        return replace(build(keys, kept), unmet_price=scenario.unmet_price)
