@@ -32,11 +32,10 @@ class Sample(NamedTuple):
     offset: float = 0.0  # The plan that is handed over, less those that drove these days.
 
     @property
-    def count(self) -> int:
-        """How many different days there are."""
-        return (
-            np.count_nonzero(np.bincount(self.groupings[0])) if self.groupings else len(self.values)
-        )
+    def different_days(self) -> int:
+        if not self.groupings:
+            return len(self.values)
+        return int(np.count_nonzero(np.bincount(self.groupings[0])))
 
     def less(self, other: "Sample") -> "Sample":
         """The day-by-day differences. A rare event that would strike both alike cancels."""
@@ -47,9 +46,9 @@ class Sample(NamedTuple):
             or name not in other.rare
             or not np.allclose(event, other.rare[name], rtol=1e-6, atol=0)
         }
-        repeats = None
-        if self.repeats is not None or other.repeats is not None:
-            repeats = np.subtract(*(0.0 if x.repeats is None else x.repeats for x in (self, other)))
+        repeats = self.repeats
+        if other.repeats is not None:
+            repeats = -other.repeats if repeats is None else repeats - other.repeats
         return Sample(
             self.values - other.values,
             math.lcm(self.batch, other.batch),
@@ -62,7 +61,7 @@ class Sample(NamedTuple):
     def estimate(self, confidence: float = 0.95) -> Estimate:
         plain = estimate(self.values, confidence, self.batch)
         margin = max([plain.margin, *(self._by_group(x, confidence) for x in self.groupings)])
-        unseen = unseen_margin(self.rare.values(), self.count, confidence)
+        unseen = unseen_margin(self.rare.values(), self.different_days, confidence)
         if unseen > _NEGLIGIBLE * margin:
             margin = math.hypot(margin, unseen)
         margin = math.hypot(margin, self.search_margin(confidence)) + abs(self.offset)

@@ -147,4 +147,4 @@ class _Ranking:
         if lead.mean <= self.noise:
             return math.inf
         stretch = 1 + special.ndtri(_POWER) / special.ndtri((1 + self.confidence) / 2)
-        return float(f"{gap.count * (stretch * lead.margin / lead.mean) ** 2:.2g}")
+        return float(f"{gap.different_days * (stretch * lead.margin / lead.mean) ** 2:.2g}")

@@ -7,12 +7,13 @@ from solvers.protocol import Progress, silent
 from twin.results.comparison import Comparison
 from twin.studies.compare import compare
 
-_POLICIES = {
+_POLICIES: dict[str, dict[str, Any]] = {
     "no recourse": {"recourse": "none"},
     "simple": {"recourse": "simple"},
     "preventive": {"recourse": "preventive"},
     "no repair": {"repair": False},
 }
+_SHARED = ("seed", "workers")
 
 
 class Demo(NamedTuple):
@@ -33,8 +34,8 @@ def demo(progress: Progress = silent, **arguments: Any) -> Demo:
     first, best = plans.runs[0], plans[plans.recommended]
 
     def driven(strategies: list[dict[str, Any]]) -> Comparison:
-        shared = {"days": len(first.days), "seed": first.seed, "workers": arguments.get("workers")}
-        return compare(plans.scenario, strategies, progress=progress, **shared)
+        same: dict[str, Any] = {key: arguments[key] for key in _SHARED if key in arguments}
+        return compare(plans.scenario, strategies, days=len(first.days), progress=progress, **same)
 
     bare = driven([{"name": run.name, "plan": run.plan, "recourse": "none"} for run in plans.runs])
     policies = driven([{"name": name, "plan": best.plan} | x for name, x in _POLICIES.items()])

@@ -124,10 +124,11 @@ def run_together(
         reached = max(map(_precision_of, samples))
         if reached <= precision:
             return []
-        if samples[0].groupings and wanted >= min(length, _DRAWS_A_REAL_DAY * samples[0].count):
+        real = samples[0].different_days
+        if samples[0].groupings and wanted >= min(length, _DRAWS_A_REAL_DAY * real):
             return [
-                f"{samples[0].count:,} real days give a precision of {reached:.2g}, not "
-                f"{precision:g}. Only a longer history would narrow it."
+                f"{real:,} real days give a precision of {reached:.2g}, not {precision:g}. "
+                "Only a longer history would narrow it."
             ]
         if wanted == length:
             return [f"{length:,} days gave a precision of {reached:.2g}, not {precision:g}."]

@@ -37,7 +37,7 @@ def training_scenario(scenario: Scenario) -> Scenario:
     if len(past) >= _SHORT * sets or past.any(axis=1).sum() < _FEWEST:
         return scenario
     if scenario not in _DRAWN:
-        fitted = fitted_to(scenario, past, recent=False)
+        fitted = fitted_to(scenario.changed({"planning.by_weekday": None}), past, recent=False)
         count = len(week.days) * math.ceil(_SYNTHETIC_DAYS * sets / len(week.days))
         _DRAWN[scenario] = _days_from(fitted, week, count)
     return _with_days(scenario, *_DRAWN[scenario])

@@ -18,7 +18,7 @@ WEEKLY = f"stochastic{BY_WEEKDAY}"
 
 
 def weekdays_matter(scenario: Scenario) -> bool:
-    """Whether one set of routes is asked for, though the history, or its fit, differs by weekday."""
+    """Whether routes are the same all week, though the history or its fit differs by weekday."""
     week = scenario.week
     if week is None or len(week.days) < 2 or scenario.settings.planning.by_weekday:
         return False
