@@ -60,11 +60,11 @@ def test_a_rare_dear_failure_never_makes_a_wrong_verdict(length):
 
 def test_precision_goes_on_past_a_pilot_without_a_failure():
     given = RARE.plans["pair 0"]
-    pilot = twin.simulate(RARE.scenario, given, days=1000, seed=1, engine="fast")
+    pilot = twin.simulate(RARE.scenario, given, days=1000, seed=0, engine="fast")
     assert not pilot.daily("failures").any()
     assert pilot.metrics["cost"].high > TOGETHER + 40
     assert pilot.metrics["unmet"].high > 0.004
-    cost = twin.simulate(RARE.scenario, given, precision=0.05, seed=1).metrics["cost"]
+    cost = twin.simulate(RARE.scenario, given, precision=0.05, seed=0).metrics["cost"]
     assert cost.low < TOGETHER + 40 < cost.high < cost.mean * 1.05
 
 
