@@ -200,7 +200,8 @@ def instance_of(solution):
 @needs_shared
 def test_every_solution_gives_its_stated_cost():
     damaged = {"B-n50-k8", "B-n57-k7", "E-n30-k3"}
-    solutions = [path for path in SHARED.rglob("*.sol") if path.stem not in damaged]
+    found = set(SHARED.rglob("*.sol")) - set(SHARED.glob("rich/*/*"))  # Those state costs scaled.
+    solutions = [path for path in sorted(found) if path.stem not in damaged]
     assert len(solutions) > 100
     for path in solutions:
         scenario = load_scenario(instance_of(path))
