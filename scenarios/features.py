@@ -129,9 +129,15 @@ FEATURES = {
     ),
     "docks": Feature(
         "loading times",
-        "docks.loading docks.*",
+        "docks.loading docks.loading_per_unit docks.cv",
         lambda s: s.settings.docks.take_time,
         {"docks": None},
+    ),
+    "queues": Feature(
+        "queues at the dock",
+        "docks.bays docks.bays_at",
+        lambda s: (docks := s.settings.docks).take_time and (docks.bays or docks.bays_at),
+        {"docks.bays": None, "docks.bays_at": None},
     ),
     "backlog": Feature("a backlog", "backlog.carry backlog.*", lambda s: s.settings.backlog.carry),
     "speeds": Feature(
@@ -170,7 +176,7 @@ CONTROL = frozenset({"optional", "locks", "balance"})
 CHANCE = frozenset({"random_orders", "correlation", "history", "cancellations", "traffic"})
 TIME_PRICES = frozenset({"overtime_limit", "overtime_price", "late_price"})
 AIMS = TIME_PRICES | {"risk"}
-OPERATIONS = frozenset({"docks", "backlog", "speeds", "service_times", "breakdowns"})
+OPERATIONS = frozenset({"docks", "queues", "backlog", "speeds", "service_times", "breakdowns"})
 LIVE = OPERATIONS | {"reoptimize", "en_route"}  # What happens as the day goes on.
 
 

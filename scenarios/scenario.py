@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
+from operator import methodcaller
 from typing import Annotated, Any
 
 import numpy as np
@@ -103,12 +104,18 @@ class Scenario:
             rebuild=partial(_replayed_again, self, days, cancel_probability),
         )
 
+    def derived(self, change: Callable[["Scenario"], "Scenario"]) -> "Scenario":
+        """What `change` makes of it. Changing a key of the result does so anew."""
+        return replace(change(self), rebuild=partial(_derived_again, self, change))
+
     def subset(self, sites: Ints) -> "Scenario":
         """A copy with just these site numbers, depots first, for solving."""
+        return self.derived(methodcaller("_subset", sites))
+
+    def _subset(self, sites: Ints) -> "Scenario":
         kept: dict[str, Any] = {
             "streets": None,
             "week": self.week and self.week.of_sites(sites),
-            "rebuild": partial(_rebuilt_then, self, "subset", sites),
         }
         for each in fields(self):
             whole, marks = getattr(self, each.name), getattr(each.type, "__metadata__", ())
@@ -120,6 +127,9 @@ class Scenario:
 
     def on(self, weekday: str) -> "Scenario":
         """A copy in which every day is that weekday, such as "monday"."""
+        return self.derived(methodcaller("_on", weekday))
+
+    def _on(self, weekday: str) -> "Scenario":
         days = self.week.days if self.week else ()
         if self.week is None or weekday not in days:
             raise InputError(
@@ -128,9 +138,9 @@ class Scenario:
         history, past = self.history, self.week.past
         if history is not None and past is not None:
             history = np.ascontiguousarray(history[:, past == days.index(weekday)])
-        week, rebuild = self.week.on(weekday), partial(_rebuilt_then, self, "on", weekday)
+        week = self.week.on(weekday)
         chance = week.chance[:, 0].copy()
-        return replace(self, week=week, order_probability=chance, history=history, rebuild=rebuild)
+        return replace(self, week=week, order_probability=chance, history=history)
 
     def leg_shape(self, origin: int, destination: int) -> Floats:
         """The points (count, 2) of a leg, for maps: along the streets, if there is a network."""
@@ -275,11 +285,10 @@ class Scenario:
         return self.has_random_amounts or absences or sizes or self.travel_law.variance > 0
 
 
-def _rebuilt_then(
-    whole: Scenario, method: str, argument: Any, _: Scenario, changes: Mapping[str, Any]
+def _derived_again(
+    whole: Scenario, change: Callable[[Scenario], Scenario], _: Scenario, keys: Mapping[str, Any]
 ) -> Scenario:
-    """Changing a part of a scenario changes the whole, and takes that part again."""
-    return getattr(whole.changed(changes), method)(argument)
+    return whole.changed(keys).derived(change)
 
 
 def _replayed_again(

@@ -1,6 +1,7 @@
 """The table of solvers, and the one way to run one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,9 @@ from scenarios.features import features, in_words
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
-from scenarios.tours import plan_of, planned_cost, violations
+from scenarios.tours import plan_cost, plan_of, plan_violations
+from solvers.locks import locks_of, todays_routes
+from solvers.names import named_after
 from solvers.protocol import Effort, Solver
 from solvers.weekly import weekly_plan
 
@@ -60,9 +63,10 @@ def as_seen_by(name: str, scenario: Scenario) -> Scenario:
     support = solver_class(name).support
     if refused := support.refused(scenario):
         able = [each for each in SOLVERS if not solver_class(each).support.refused(scenario)]
+        instead = f", or use one of the solvers {listing(able, most=6)}" if able else ""
         raise UnsupportedError(
             f"{scenario.origin}: the model of {name} has no place for {in_words(refused)}. "
-            f"Take that out of the scenario, or use one of the solvers {listing(able, most=6)}."
+            f"Take that out of the scenario{instead}."
         )
     return support.nearest(scenario)
 
@@ -91,16 +95,35 @@ def make_plan(
         )
     if start is not None and start.is_weekly:
         raise InputError("The starting plan has weekdays. Add --set planning.by_weekday=true.")
-    refuse_the_impossible(scenario)
-    tours, findings = solver.solve(as_seen_by(name, scenario), effort, start)
+    if locks := locks_of(scenario, start):
+        if locks.groups and "access" not in solver.support.models:
+            raise UnsupportedError(
+                f"{scenario.origin}: {name} cannot keep locked customers on their routes. Use "
+                "stochastic, deterministic or buffer."
+            )
+        begun = start and locks.free_start(start, scenario)
+        plan = locks.whole(_solved(locks.free_part(scenario), name, solver, effort, begun))
+    else:
+        plan = _solved(scenario, name, solver, effort, start)
+    if old := start or todays_routes(scenario):
+        plan = named_after(plan, old)
     notes = planned_without(features(scenario, solver.support.approximates))
-    notes += [*findings.get("notes", ()), *violations(scenario, tours)]
+    notes += [*plan.method.get("notes", ()), *plan_violations(scenario, plan)]
     method = {
         "solver": name,
         "options": solver.model_dump(mode="json"),
         "seed": effort.seed,
         "time_limit": effort.time_limit,
         "iterations": effort.iterations,
-        "planned_cost": planned_cost(scenario, tours),
+        "planned_cost": plan_cost(scenario, plan),
     }
-    return plan_of(scenario, tours, method | findings | {"notes": notes})
+    return replace(plan, method=method | dict(plan.method) | {"notes": notes})
+
+
+def _solved(
+    scenario: Scenario, name: str, solver: Solver, effort: Effort, start: Plan | None
+) -> Plan:
+    if not scenario.customers:  # Every route is locked.
+        return Plan(())
+    refuse_the_impossible(scenario)
+    return plan_of(scenario, *solver.solve(as_seen_by(name, scenario), effort, start))

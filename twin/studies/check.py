@@ -111,7 +111,7 @@ def _finds_plan(scenario: Scenario, time_limit: float | None, progress: Progress
     for iterations in (_FIRST_TRY, None):
         effort = effort_of(time_limit or _SEARCH_SECONDS, iterations, 0, 1, progress, "Searching")
         try:
-            plan = make_plan(scenario, "deterministic", effort)
+            plan = make_plan(scenario, "deterministic", effort, {"training_days": 0})
         except (NoPlanError, UnsupportedError):
             continue
         if plan.method.get("interrupted"):

@@ -22,10 +22,19 @@ def solve(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Plan:
-    """Make a plan, from the plan `start` if one is given.
+    """Make a plan. After Ctrl-C it is the best so far, and has `method["interrupted"]`.
 
-    `time_limit` is in seconds; `iterations` makes the result repeatable. After Ctrl-C the best
-    plan so far is returned, with `plan.method["interrupted"]` set.
+    Args:
+        scenario: A scenario, or its file.
+        solver: Its name, such as "stochastic", "deterministic" or "buffer".
+        set: Scenario keys to change, as in `{"demand.cv": 0.3}`.
+        options: The solver's options, by name.
+        start: A plan or its file, to begin from. Its locks hold, and its routes keep their names.
+        time_limit: Seconds to search. By default 4 for each 100 customers.
+        iterations: How long to search. Unlike a time limit, this repeats exactly.
+        seed: The seed of the search and of its training days.
+        workers: Cores to use. By default, all.
+        progress: A function that hears each task's name and the share of it that is done.
     """
     world = as_scenario(scenario, set)
     effort = effort_of(time_limit, iterations, seed, workers, progress, f"Planning {solver}")
