@@ -44,6 +44,6 @@ def history_notes(cases: Sequence[Json]) -> list[str]:
         notes.append("Each day is judged by a re-plan that was made without it.")
     if not all(each["held_out"] for each in changed):
         notes.append("Some re-plans are judged on the days that made them, which flatters them.")
-    if any("days_seen" in each["plan"]["method"] for _, each in entries if "plan" in each):
-        notes.append("The base's own plans know these days: new days may cost a little more.")
+    if any("days_seen" in each["plan"]["method"] for each in cases[0]["keep"] if "plan" in each):
+        notes.append("Today's routes were made from these days, so new days may cost more.")
     return [" ".join(notes)]

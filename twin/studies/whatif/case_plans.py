@@ -5,6 +5,7 @@ without each part of the history, and each day is judged by the plan that has no
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from scenarios.errors import InputError
@@ -16,12 +17,12 @@ from solvers.nominal.replanning import REPLANNERS
 from solvers.protocol import Effort, usual_seconds
 from twin.results.whatif.figures import Json, PlanId, failure
 from twin.results.whatif.plans import same_routes
-from twin.studies.training import Folds
+from twin.studies.folds import Folds
 from twin.studies.whatif.driving import Days
 from twin.studies.whatif.planning import StudyStrategy, effort_worth, replanned
 from twin.studies.whatif.worker_state import CaseInputs, WorkerState
 
-_TIME_FOR_A_FOLD = 0.4  # Of a solve's.
+_TIME_FOR_A_FOLD = 0.3  # Of a solve's.
 
 
 class BasePlans(NamedTuple):
@@ -62,30 +63,32 @@ class CasePlanner:
 
     def blind_plans(self, plans: Mapping[PlanId, Plan | Json]) -> dict[int, list[Plan]]:
         """For each strategy whose re-plan differs from its kept plan, one for each fold."""
-        found = {}
+        found, folds = {}, Folds.of(self.scenario)
         for number, strategy in enumerate(self._world.strategies):
             kept, anew = plans[number, "keep"], plans.get((number, "replan"))
-            if not isinstance(anew, Plan) or strategy.solver in REPLANNERS:
+            if folds is None or not isinstance(anew, Plan) or strategy.solver in REPLANNERS:
                 continue
             start = kept if isinstance(kept, Plan) else None
-            if (folds := Folds.of(self.scenario)) and not (start and same_routes(start, anew)):
-                try:
-                    found[number] = [self._blind(number, folds, x, start) for x in folds.numbers]
-                except InputError:
-                    continue  # The study's notes say which re-plans were not judged blind.
+            if start is None or not same_routes(start, anew):
+                with suppress(InputError):  # Then a note says that it was not judged blind.
+                    found[number] = self._blind(number, folds, start)
         return found
 
-    def _blind(self, number: int, folds: Folds, fold: int, kept: Plan | None) -> Plan:
-        strategy, start = self._world.strategies[number], kept
-        if len(earlier := self._base.blind.get(number, ())) == len(folds.numbers):
-            start = mended(earlier[fold], self._origin, self.scenario)
-            replan = self._base.plans[number, "replan"]
-            assert isinstance(replan, Plan)
-            if self._effort(number, mended(replan, self._origin, self.scenario)) is None:
-                return start
-        scenario = strategy.world(self.scenario)
+    def _blind(self, number: int, folds: Folds, kept: Plan | None) -> list[Plan]:
+        """They start from the base's plans for the folds if it has any, or else from `kept`."""
+        strategy, starts = self._world.strategies[number], [kept] * folds.count
+        usual, earlier = self._base.plans[number, "replan"], self._base.blind.get(number, ())
+        if isinstance(usual, Plan) and len(earlier) == folds.count:
+            carried = [mended(plan, self._origin, self.scenario) for plan in earlier]
+            if self._effort(number, mended(usual, self._origin, self.scenario)) is None:
+                return carried
+            starts = [*carried]
+        whole = strategy.world(self.scenario)
         effort = self._state.effort(self._base.effort, strategy.name)
-        return blind_plan(folds.without(fold, scenario), scenario, strategy, effort, start)
+        return [
+            blind_plan(seen, whole, strategy, effort, start)
+            for seen, start in zip(folds.blind(whole), starts, strict=True)
+        ]
 
     def _effort(self, number: int, start: Plan | None) -> Effort | None:
         """For a search from `start`, or None if there is no need of one."""

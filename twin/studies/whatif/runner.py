@@ -14,7 +14,7 @@ from twin.results.whatif.values import as_json, present_value
 from twin.storage.digests import digest
 from twin.storage.folders import versions
 from twin.storage.studies import StudyStore, file_names, write_files
-from twin.studies.training import Folds
+from twin.studies.folds import Folds
 from twin.studies.whatif.base_plans import base_plans
 from twin.studies.whatif.case_plans import BasePlans
 from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
@@ -137,7 +137,7 @@ class StudyRunner:
             return [self._store.get(task.key) or {} for task in tasks]
 
         days = Days(record["days"], settings.effort.seed, settings.engine)
-        folds = found.numbers if (found := Folds.of(self._scenario)) else ()
+        folds = range(found.count if (found := Folds.of(self._scenario)) else 0)
         base, notes = base_plans(world, settings.effort, days, self._replan, folds, inputs, perform)
         self._note(notes)
         return base

@@ -7,7 +7,7 @@ from scenarios.files.plans.formats import plan_to_json, strict_json
 from scenarios.plan import Plan
 from solvers.protocol import Effort
 from twin.results.whatif.figures import Json, PlanId, failure
-from twin.studies.training import Folds
+from twin.studies.folds import Folds
 from twin.studies.whatif.case_plans import BasePlans, CasePlanner, blind_plan
 from twin.studies.whatif.driving import Baseline, DrivenCase, baseline_of
 from twin.studies.whatif.planning import StudyStrategy, settled
@@ -35,7 +35,7 @@ class PlanTask:
         start, idle = self.strategy.plan, True
         if self.fold is not None and (folds := Folds.of(scenario)):
             plan = blind_plan(
-                folds.without(self.fold, scenario), scenario, self.strategy, effort, start
+                folds.blind(scenario)[self.fold], scenario, self.strategy, effort, start
             )
         else:
             plan, idle = settled(scenario, self.strategy, effort, start, self.rounds)
