@@ -5,29 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import WARNING, InputError
-from scenarios.plan import Plan
-from scenarios.scenario import Scenario
+from scenarios.errors import WARNING
 from solvers.protocol import Progress, silent
 from twin.results.comparison import DRIVER_CHANGES, Comparison, Findings
 from twin.results.run import Run
 from twin.storage.folders import check_folder
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of, whole
-from twin.studies.folds import Folds
-from twin.studies.judging import further_plans, judged, remarks_on, unjudged
+from twin.studies.judging import Trial
 from twin.studies.limits import lifted_limits
-from twin.studies.simulate import check_run, run_together
-from twin.studies.simulation import Simulation, needs_of
-from twin.studies.strategies import Candidate, StrategyLike, candidates_of, planned
-from twin.studies.training import flattery
+from twin.studies.simulate import check_run
+from twin.studies.simulation import needs_of
+from twin.studies.strategies import StrategyLike, candidates_of, planned
 from twin.studies.weekdays import weekday_savings, with_weekdays
 
-_CERTAIN_TO_REPEAT = (None, "exact")
-_NOTHING_NEW = (
-    "Planning each morning has nothing to react to: no order, absence or backlog is known by "
-    "then, so it drives the routes of deterministic every day. If you know the amounts before "
-    "loading, add --set demand.known=before-loading."
-)
+_WITHOUT_LUCK = (None, "exact")  # None is a given plan.
 _THESE_PLANS = (
     "This is about these plans: another seed finds others, so use --repeats 5 to compare solvers."
 )
@@ -90,78 +81,27 @@ def compare(
         needs = needs_of(each.solver, each.policy)
         check_run(each.scenario, days, engine, precision, threshold, events, needs)
     candidates, refusals = planned(candidates, effort, progress)
-    remarks = [f"{WARNING}{name} is left out. {why}" for name, why in refusals.items()]
-
-    def simulation(each: Candidate, plan: Plan | None, log: bool = False) -> Simulation:
-        assert plan is not None
-        return Simulation(each.name, each.scenario, plan, seed, log, workers, progress, each.policy)
-
-    folds = Folds.of(world)
-    own = [simulation(each, each.plan, events) for each in candidates]
-    further: list[list[list[Simulation]]] = []
-    for each, first in zip(candidates, own, strict=True):
-        try:
-            plans = further_plans(each, effort, repeats, folds, progress)
-            rows = [
-                [first if x is each.plan else simulation(each, x) for x in row] for row in plans
-            ]
-        except InputError as error:
-            rows, remarks = [], [*remarks, unjudged(each.name, error)]
-        further.append(rows)
-    others = [each for rows in further for row in rows for each in row if each not in own]
-    notes = run_together([*own, *others], days, engine, precision)
-    own_runs = [_finished(*pair, threshold, notes) for pair in zip(candidates, own, strict=True)]
-    runs = _with_driver_changes(
-        [
-            judged(run, [[each.finished() for each in row] for row in rows], folds)
-            for run, rows in zip(own_runs, further, strict=True)
-        ]
-    )
-
-    def drive(changed: Scenario, plan: Plan) -> Run:
-        one = Simulation("a freer plan", changed, plan, seed, False, workers, progress)
-        run_together([one], len(runs[0].days), runs[0].engine, None)
-        return one.finished()
-
-    lifted = []
-    if advice and (searched := _best_searched(candidates, own_runs)):
-        lifted = lifted_limits(*searched, effort, progress, drive)
+    trial = Trial(candidates, effort, repeats, events, progress)
+    own_runs, runs = trial.run(days, engine, precision, threshold)
     weekly = weekday_savings(candidates, runs)
-    by_luck = any(each.solver not in _CERTAIN_TO_REPEAT for each in candidates)
+    lifted = lifted_limits(candidates, own_runs, effort, progress) if advice else []
+    searched = len(runs) > 1 and any(each.solver not in _WITHOUT_LUCK for each in candidates)
+    left_out = [f"{WARNING}{name} is left out. {why}" for name, why in refusals.items()]
     findings = Findings(
-        caveats=(_THESE_PLANS,) if by_luck and repeats == 1 and len(runs) > 1 else (),
-        remarks=(*remarks, *remarks_on(runs, folds, repeats)),
+        caveats=(_THESE_PLANS,) if searched and repeats == 1 else (),
+        remarks=(*left_out, *trial.remarks()),
         advice=tuple(each.pop("note") for each in (*weekly, *lifted)),
         figures={
             "repeats": repeats,
             "without_plan": refusals,
-            "lifted_limits": lifted,
             "by_weekday": weekly,
+            "lifted_limits": lifted,
         },
     )
-    comparison = Comparison(world, runs, findings)
+    comparison = Comparison(world, _with_driver_changes(runs), findings)
     if out is not None:
         comparison.save(out)
     return comparison
-
-
-def _finished(
-    candidate: Candidate, simulation: Simulation, threshold: float | None, notes: Sequence[str]
-) -> Run:
-    given = candidate.solver is None
-    warnings = flattery(simulation.plan, simulation.scenario) if given else []
-    if candidate.solver == "replan" and not _learns_by_morning(candidate.scenario):
-        warnings.append(_NOTHING_NEW)
-    return simulation.finished(threshold, [*warnings, *notes])
-
-
-def _learns_by_morning(scenario: Scenario) -> bool:
-    settings = scenario.settings
-    told = settings.cancellations.notice == "morning" and scenario.cancel_probability.any()
-    occasional = (scenario.order_probability < 1).any()
-    amounts = settings.demand.known == "before-loading" and scenario.is_uncertain
-    weekdays = scenario.week is not None and scenario.week.differs
-    return bool(told or occasional or amounts or weekdays or settings.backlog.carry)
 
 
 def _with_driver_changes(runs: Sequence[Run]) -> tuple[Run, ...]:
@@ -172,16 +112,3 @@ def _with_driver_changes(runs: Sequence[Run]) -> tuple[Run, ...]:
         replace(run, days=run.days.assign(**{DRIVER_CHANGES: run.days.get(DRIVER_CHANGES, 0.0)}))
         for run in runs
     )
-
-
-def _best_searched(
-    candidates: Sequence[Candidate], runs: Sequence[Run]
-) -> tuple[Candidate, Run] | None:
-    """Only `stochastic` weighs refills, and so can tell what a limit costs."""
-    pairs = [
-        (each, run)
-        for each, run in zip(candidates, runs, strict=True)
-        if each.solver == "stochastic" and not each.policy and not each.options.get("service_level")
-    ]
-    pairs = [pair for pair in pairs if not pair[1].plan.is_weekly] or pairs  # Quicker.
-    return min(pairs, key=lambda pair: pair[1].risk_scores.mean(), default=None)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import InputError, UnsupportedError, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import plan_of, planned_cost, tours_of
+from scenarios.tours import plan_cost, plan_of
 from solvers.pricing.risk import risk_of
 from solvers.protocol import Effort, Progress, silent, usual_seconds
 from solvers.registry import as_seen_by, refuse_the_impossible
@@ -86,6 +86,7 @@ def frontier(
     world = as_scenario(scenario, set)
     if against not in _MEASURES:
         raise InputError(f"against cannot be {against!r}. {suggestion(against, _MEASURES)}")
+    _refuse_other_than_free_routes(world)
     check_folder(out)
     check_run(world, days, "auto", None, None, False)
     effort = effort_of(time_limit, iterations, seed, workers, progress, "Planning the frontier")
@@ -96,7 +97,7 @@ def frontier(
         plans[at_level] = trained_plan(
             world, "stochastic", effort, {"service_level": service_level}
         )
-    order = sorted(plans, key=lambda name: planned_cost(world, tours_of(world, plans[name])))
+    order = sorted(plans, key=lambda name: plan_cost(world, plans[name]))
     strategies = [{"name": name, "plan": plans[name]} for name in order]
     shared: dict[str, Any] = {"days": days, "seed": seed, "workers": workers, "progress": progress}
     everything = without_refills = compare(world, strategies, **shared)
@@ -116,6 +117,19 @@ def frontier(
     if out is not None:
         comparison.save(out)
     return Frontier(comparison, comparison.table.join(kept.set_axis(names)), at_level)
+
+
+def _refuse_other_than_free_routes(scenario: Scenario) -> None:
+    if scenario.settings.planning.by_weekday:
+        raise UnsupportedError(
+            f"{scenario.origin}: the frontier is for one set of routes, not planning.by_weekday. "
+            "Set that to false; with a history, history.weekdays picks out a day."
+        )
+    if scenario.locked.any():
+        raise UnsupportedError(
+            f"{scenario.origin}: the frontier plans all routes afresh, so it cannot keep locked "
+            "customers. Take the column locked out, or use twin improve."
+        )
 
 
 def _plans(scenario: Scenario, effort: Effort, points: int, against: str) -> dict[str, Plan]:

@@ -11,52 +11,133 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Ints
-from scenarios.errors import InputError
+from scenarios.errors import WARNING, InputError
 from scenarios.plan import Plan
+from scenarios.scenario import Scenario
 from solvers.nominal.replanning import REPLANNERS
 from solvers.protocol import Effort, Progress
-from twin.results.real_days import drawn_days
-from twin.results.run import RISK, Run
+from twin.results.real_days import drawn_days, real_dates
+from twin.results.run import RISK, Doubts, Run
 from twin.studies.folds import Folds
+from twin.studies.simulate import run_together
+from twin.studies.simulation import Simulation
 from twin.studies.strategies import Candidate, solved, usual_effort
+from twin.studies.training import flattery
 
 _TIME_FOR_A_FOLD = 0.3  # Of a solve's. What that loses is measured, and widens the interval.
+_NOTHING_NEW = (
+    "Planning each morning has nothing to react to: no order, absence or backlog is known by "
+    "then, so it drives the routes of deterministic every day. If you know the amounts before "
+    "loading, add --set demand.known=before-loading."
+)
 
 
-def further_plans(
-    candidate: Candidate, effort: Effort, repeats: int, folds: Folds | None, progress: Progress
-) -> list[list[Plan]]:
-    """For each seed, a plan for each fold; nothing if the candidate's own plan says it all."""
-    assert candidate.plan is not None
-    if candidate.solver in (None, *REPLANNERS) or (repeats == 1 and folds is None):
-        return []
-    efforts = [replace(effort, seed=effort.seed + number) for number in range(repeats)]
-    if folds is None:
-        others = [solved(candidate, each, progress, f", seed {each.seed}") for each in efforts[1:]]
-        return [[plan] for plan in (candidate.plan, *others)]
-    blind = [candidate._replace(scenario=each) for each in folds.blind(candidate.scenario)]
-    return [
-        [
-            solved(
-                each,
-                usual_effort(candidate, own).part(0, _TIME_FOR_A_FOLD),
-                progress,
-                f" without some {folds.unit} ({number} of {len(blind)})",
+class Trial:
+    """Candidates with their plans, and the further plans that each is judged by."""
+
+    def __init__(
+        self,
+        candidates: Sequence[Candidate],
+        effort: Effort,
+        repeats: int,
+        log: bool,
+        progress: Progress,
+    ) -> None:
+        self._candidates, self._effort, self._progress = candidates, effort, progress
+        self._repeats, self._folds = repeats, Folds.of(candidates[0].scenario)
+        self._failures: list[str] = []
+        self._own = [self._simulation(each, each.plan, log) for each in candidates]
+        self._further = [
+            self._further_of(*pair) for pair in zip(candidates, self._own, strict=True)
+        ]
+
+    def run(
+        self, days: int | None, engine: str, precision: float | None, threshold: float | None
+    ) -> tuple[list[Run], list[Run]]:
+        """The runs of the candidates' own plans, and the runs that they are judged by."""
+        everything = [*self._own, *(each for rows in self._further for row in rows for each in row)]
+        notes = run_together(list(dict.fromkeys(everything)), days, engine, precision)
+        own = [
+            simulation.finished(threshold, [*_warnings(each), *notes])
+            for each, simulation in zip(self._candidates, self._own, strict=True)
+        ]
+        further = [[[each.finished() for each in row] for row in rows] for rows in self._further]
+        return own, [_judged(*pair, self._folds) for pair in zip(own, further, strict=True)]
+
+    def remarks(self) -> list[str]:
+        """How the figures came about, where that is not by each strategy's one plan."""
+        remarks, folds = list(self._failures), self._folds
+        if folds and any(self._further):
+            remarks.append(
+                f"The history's {len(folds.of_day):,} days were dealt into {folds.count} blocks "
+                f"of whole {folds.unit}, and solvers are judged on each with plans made from the "
+                "others. The plans that you get are made from all days."
             )
+        real = real_dates(self._candidates[0].scenario) is not None
+        if real and not folds and any(each.solver for each in self._candidates):
+            remarks.append("The history is too short to hold days out, which flatters the solvers.")
+        if self._repeats > 1 and any(self._further):
+            remarks.append(
+                f"A solver's figures are over its plans from {self._repeats} seeds. Its routes "
+                f"and planned cost are those of seed {self._effort.seed}."
+            )
+        elif self._repeats > 1:
+            remarks.append("No strategy here searches for fixed routes, so --repeats does nothing.")
+        return remarks
+
+    def _simulation(self, each: Candidate, plan: Plan | None, log: bool = False) -> Simulation:
+        assert plan is not None
+        seed, workers = self._effort.seed, self._effort.workers
+        return Simulation(
+            each.name, each.scenario, plan, seed, log, workers, self._progress, each.policy
+        )
+
+    def _further_of(self, candidate: Candidate, own: Simulation) -> list[list[Simulation]]:
+        """For each seed, one for each fold; none if the candidate's own plan says it all."""
+        if candidate.solver in (None, *REPLANNERS) or (self._repeats == 1 and not self._folds):
+            return []
+        efforts = [replace(self._effort, seed=self._effort.seed + n) for n in range(self._repeats)]
+        try:
+            if self._folds:
+                blind = self._folds.blind(candidate.scenario)
+                return [self._held_out(candidate, blind, effort) for effort in efforts]
+            plans = [solved(candidate, x, self._progress, f", seed {x.seed}") for x in efforts[1:]]
+            return [[own], *([self._simulation(candidate, plan)] for plan in plans)]
+        except InputError as error:
+            self._failures.append(
+                f"{WARNING}{candidate.name} is judged by its one plan alone, which may flatter it, "
+                f"because a further plan failed. {error}"
+            )
+            return []
+
+    def _held_out(
+        self, candidate: Candidate, blind: Sequence[Scenario], effort: Effort
+    ) -> list[Simulation]:
+        effort = usual_effort(candidate, effort).part(0, _TIME_FOR_A_FOLD)
+        plans = [
+            solved(candidate._replace(scenario=each), effort, self._progress, f", block {number}")
             for number, each in enumerate(blind, start=1)
         ]
-        for own in efforts
-    ]
+        return [self._simulation(candidate, plan) for plan in plans]
 
 
-def unjudged(name: str, error: InputError) -> str:
-    return (
-        f"{name} is judged by its one plan, on the days that made it, as a further plan failed: "
-        f"{error}"
-    )
+def _warnings(candidate: Candidate) -> list[str]:
+    if candidate.solver is None and candidate.plan is not None:
+        return flattery(candidate.plan, candidate.scenario)
+    is_blind = candidate.solver == "replan" and not _learns_by_morning(candidate.scenario)
+    return [_NOTHING_NEW] if is_blind else []
 
 
-def judged(own: Run, further: Sequence[Sequence[Run]], folds: Folds | None) -> Run:
+def _learns_by_morning(scenario: Scenario) -> bool:
+    settings = scenario.settings
+    told = settings.cancellations.notice == "morning" and scenario.cancel_probability.any()
+    occasional = (scenario.order_probability < 1).any()
+    amounts = settings.demand.known == "before-loading" and scenario.is_uncertain
+    weekdays = scenario.week is not None and scenario.week.differs and scenario.history is None
+    return bool(told or occasional or amounts or weekdays or settings.backlog.carry)
+
+
+def _judged(own: Run, further: Sequence[Sequence[Run]], folds: Folds | None) -> Run:
     """The run `own`, with the days of its further plans."""
     if not further:
         return own
@@ -65,13 +146,13 @@ def judged(own: Run, further: Sequence[Sequence[Run]], folds: Folds | None) -> R
     if folds is not None:
         fold_of_day = folds.of_day[drawn_days(own.scenario, own.seed, count)]
     by_seed = [_mixed(own, runs, fold_of_day) for runs in further]
-    doubts: dict[str, object] = {"held_out": folds is not None}
+    doubts = dict(own.doubts) | {"held_out": folds is not None}
     if len(further) > 1:
         doubts["repeats"] = _means(by_seed).to_dict("list")
     else:
         doubts["offsets"] = (_means([own]).mean() - _means(further[0]).mean()).to_dict()
     run = _mixed(own, by_seed, np.arange(count) * len(by_seed) // count)
-    return replace(run, known_doubts=own.doubts.model_validate(dict(own.doubts) | doubts))
+    return replace(run, known_doubts=Doubts(**doubts))
 
 
 def _mixed(own: Run, runs: Sequence[Run], choice: Ints) -> Run:
@@ -83,30 +164,3 @@ def _means(runs: Sequence[Run]) -> pd.DataFrame:
     """A row for each run."""
     rows = [{**run.days.mean(numeric_only=True), RISK: run.risk_scores.mean()} for run in runs]
     return pd.DataFrame(rows)
-
-
-def remarks_on(runs: Sequence[Run], folds: Folds | None, repeats: int) -> list[str]:
-    """How the figures came about, where that is not by each strategy's one plan."""
-    remarks = []
-    if folds and any(run.doubts.held_out for run in runs):
-        remarks.append(
-            f"The history's {len(folds.of_day):,} days were dealt into {folds.count} blocks "
-            f"of whole {folds.unit}, and solvers are judged on each with plans made from the "
-            "others. The plans that you get are made from all days."
-        )
-    elif (
-        folds is None
-        and runs[0].doubts.real_days
-        and any("days_seen" in x.plan.method for x in runs)
-    ):
-        remarks.append("The history is too short to hold days out, which flatters the solvers.")
-    if any(run.doubts.repeats for run in runs):
-        remarks.append(
-            f"A solver's figures are over its plans from {repeats} seeds. Its routes and planned "
-            f"cost are those of seed {runs[0].seed}."
-        )
-    elif repeats > 1:
-        remarks.append(
-            "No strategy here searches once for fixed routes, so --repeats has no effect."
-        )
-    return remarks

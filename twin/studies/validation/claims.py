@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, UnsupportedError, listing, suggestion
+from scenarios.layout import layout_of
+from scenarios.loads import fill_of
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import tours_of
+from scenarios.tours import days_of, tours_of
 from solvers.formulas.table import FORMULAS, Prediction
 from solvers.nominal.replanning import replanning_of
 from twin.results.whatif.values import values_of
@@ -30,9 +32,10 @@ def claims_on(
 ) -> tuple[list[Claim], dict[str, str]]:
     """The claims of the formulas that apply, and the reasons why the others do not."""
     tours, claims, reasons = tours_of(scenario, plan), [], {}
-    replanned = "the routes are planned anew each day" if replanning_of(plan) else None
+    changing = "the routes differ by weekday" if plan.is_weekly else None
+    changing = "the routes are planned anew each day" if replanning_of(plan) else changing
     for name, formula in FORMULAS.items():
-        if reason := replanned or formula.why_not(scenario, tours):
+        if reason := changing or formula.why_not(scenario, tours):
             reasons[name] = reason
         else:
             claims.append(Claim(name, formula.exact, formula.predict(scenario, tours)))
@@ -114,8 +117,9 @@ def swept(
 def _filled(scenario: Scenario, plan: Plan, fill: Any) -> Scenario:
     """Demand scaled so that the fullest route's nominal load is `fill` of its capacity."""
     present = max(
-        scenario.demand[tour.stops].sum() / scenario.fleet[tour.vehicle].capacity
-        for tour in tours_of(scenario, plan)
+        fill_of(layout_of(day), tour.stops, tour.vehicle)[0]
+        for day, routes in days_of(scenario, plan)
+        for tour in tours_of(day, routes)
     )
     if present == 0:
         raise InputError(f"{scenario.origin}: there is no demand to scale. Vary another key.")
