@@ -12,6 +12,7 @@ from scenarios.errors import InputError, listing, suggestion
 from scenarios.fleet import NOWHERE
 from scenarios.layout import TOLERANCE, layout_of
 from scenarios.loads import REFILL, fill_of, loading_plan, nominal_path
+from scenarios.overruns import overruns_of
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.timetable import loading_minutes, nominal_day, schedule, takes_break, walk
@@ -267,29 +268,30 @@ def violations(scenario: Scenario, tours: Sequence[Tour], names: Sequence[str] =
 
 def breaches(scenario: Scenario, tour: Tour) -> Iterator[str]:
     """The limits that one route breaks, each as words that follow "is planned to"."""
-    if not len(tour.stops):
-        return
     layout, vehicle = layout_of(scenario), scenario.fleet[tour.vehicle]
-    terms, customers = vehicle.terms, customers_of(scenario, tour)
+    beyond, terms = overruns_of(layout, tour.stops, tour.vehicle), vehicle.terms
+    if not any(beyond):
+        return
     fill, measure = fill_of(layout, tour.stops, tour.vehicle)
-    if fill > layout.basics.max_fill * (1 + TOLERANCE):
+    customers = customers_of(scenario, tour)
+    allowed, fitting = (x[customers, tour.vehicle] for x in (scenario.allowed, scenario.may_serve))
+    if beyond.load:
         size, unit = vehicle.capacities[measure], "".join(scenario.measures[measure : measure + 1])
         carried = f"{fill * size:g} {unit}".strip()
         yield f"carry {carried}, above the {size * layout.basics.max_fill:g} allowed"
-    elif len(large := customers[(scenario.allowed & ~scenario.may_serve)[customers, tour.vehicle]]):
+    elif len(large := customers[allowed & ~fitting]):
         yield f"serve {listing(scenario.ids[site] for site in large)}, whose order does not fit"
-    if len(barred := customers[~scenario.allowed[customers, tour.vehicle]]):
+    if len(barred := customers[~allowed]):
         yield f"serve {listing(scenario.ids[at] for at in barred)}, whom '{vehicle.name}' may not"
-    if (trips := len(tour.stops) - len(customers) + 1) > terms.trips:
-        yield f"make {trips} trips, above the {terms.trips:g} allowed"
-    if len(customers) > terms.max_stops:
+    if beyond.trips:
+        yield f"make {terms.trips + beyond.trips:g} trips, above the {terms.trips:g} allowed"
+    if beyond.stops:
         yield f"make {len(customers)} stops, above the {terms.max_stops:g} allowed"
-    if scenario.is_timed or terms.max_distance < np.inf:
-        day = nominal_day(layout, tour.stops, tour.vehicle)
-        refills = ", with its refills" * bool(fill > 1 + TOLERANCE and layout.basics.refills)
-        if day.length > terms.max_distance * (1 + TOLERANCE):
-            yield f"drive {day.length:.5g}, above the {terms.max_distance:g} allowed{refills}"
-        if day.late > 0:
-            yield f"be {day.late:.4g} minutes late in all{refills}"
-        if day.over > 0:
-            yield f"pass its shift by {day.over:.4g} minutes{refills}"
+    refills = ", with its refills" * bool(fill > 1 + TOLERANCE and layout.basics.refills)
+    if beyond.distance:
+        most = terms.max_distance
+        yield f"drive {most * (1 + beyond.distance):.5g}, above the {most:g} allowed{refills}"
+    if beyond.late:
+        yield f"be {beyond.late:.4g} minutes late in all{refills}"
+    if beyond.over:
+        yield f"pass its shift by {beyond.over:.4g} minutes{refills}"

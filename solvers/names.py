@@ -1,5 +1,6 @@
 """Keeping the planner's names for routes, so that as many customers as possible keep theirs."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -32,6 +33,12 @@ def changed_routes(plan: Plan, old: Plan) -> list[str]:
     return list(changed)
 
 
+def fresh_names(old: Plan) -> Iterator[str]:
+    """Numbers for routes beyond those of `old`."""
+    taken = set(old.names)
+    return (str(each) for each in count(len(old.routes) + 1) if str(each) not in taken)
+
+
 def _weekdays(plan: Plan) -> list[str | None]:
     return list(dict.fromkeys(route.weekday for route in plan.routes))
 
@@ -54,6 +61,6 @@ def _named_day(plan: Plan, old: Plan, weekday: str | None) -> list[Route]:
     scores = shared + own * (shared.sum() + 1) + alike.reshape(shared.shape) / (len(routes) + 1)
     matches = dict(zip(*linear_sum_assignment(scores, maximize=True), strict=True))
     named = [replace(routes[new], name=old.names[was]) for was, new in matches.items()]
-    fresh = (str(each) for each in count(len(old.routes) + 1) if str(each) not in old.names)
+    fresh = fresh_names(old)
     others = (route for number, route in enumerate(routes) if number not in matches.values())
     return [*named, *(replace(route, name=next(fresh)) for route in others)]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from twin.studies.compare import compare
     from twin.studies.fit import fit
     from twin.studies.frontier import frontier
+    from twin.studies.improve import improve
     from twin.studies.simulate import simulate
     from twin.studies.solve import solve
     from twin.studies.validation.validate import validate

@@ -13,6 +13,7 @@ COMMANDS = (
     "solve",
     "simulate",
     "compare",
+    "improve",
     "frontier",
     "validate",
     "whatif",

@@ -1,0 +1,129 @@
+"""From today's plan to the best found for each number of changes."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from scenarios.errors import InputError, UnsupportedError
+from scenarios.features import in_words
+from scenarios.layout import layout_of
+from scenarios.overruns import overruns_of
+from scenarios.plan import Plan, Route
+from scenarios.scenario import Scenario
+from scenarios.tours import days_of, plan_of, tours_of
+from solvers.improve.book import LEFT_OUT, Book, Day
+from solvers.improve.moves import Routes
+from solvers.improve.search import Search
+from solvers.names import fresh_names
+from solvers.protocol import Clock, Effort
+from solvers.stochastic.pricer import Pricer
+from solvers.stochastic.route_price import REPLAYED
+from solvers.stochastic.solver import Stochastic
+
+_TRAINING_DAYS = 500
+_DETAIL = 8
+_SEARCHING, _FREE_HAND, _UNDOING = 0.5, 0.7, 0.15  # Shares of the time limit.
+
+
+class Found(NamedTuple):
+    plan: Plan
+    training_cost: float
+
+
+class Curve(NamedTuple):
+    today: float  # Its cost on the training days.
+    steps: list[Found]  # For 0 changes, at most 1, and so on.
+    free_hand: Plan | InputError
+
+
+def best_changes(
+    scenario: Scenario,
+    today: Plan,
+    most: int,
+    effort: Effort,
+    free_hand: Callable[[Effort, Plan], Plan],
+) -> Curve:
+    """No route ends further beyond a limit than it is today. `free_hand` solves from a plan."""
+    book = Book([_day(*each, effort.seed) for each in days_of(scenario, today)])
+    search = Search(book, most)
+    before, whole = search.cost(search.today), _SEARCHING + _FREE_HAND + _UNDOING
+
+    def stage(start: float, share: float) -> Effort:
+        part = effort.part(start / whole, share / whole)
+        return replace(part, time_limit=effort.time_limit and effort.time_limit * share)
+
+    search.run(Clock(stage(0, _SEARCHING)))
+    free: Plan | InputError
+    try:
+        free = free_hand(stage(_SEARCHING, _FREE_HAND), _plan(book, today, search.best(most)))
+    except InputError as error:
+        free = error
+    else:
+        if routes := _in_slots(book, today, free):
+            search.offer(routes)
+            if search.changes(routes) <= 4 * most:
+                search.descend(routes, Clock(stage(whole - _UNDOING, _UNDOING)))
+    best = [search.best(changes) for changes in range(most + 1)]
+    return Curve(before, [Found(_plan(book, today, x), search.cost(x)) for x in best], free)
+
+
+def _day(scenario: Scenario, plan: Plan, seed: int) -> Day:
+    tours, support = tours_of(scenario, plan), Stochastic.support
+    if refused := [name for name in support.refused(scenario) if name != "locks"]:
+        raise UnsupportedError(f"{scenario.origin}: improve has no place for {in_words(refused)}.")
+    # The formulas take a route to be within its limits.
+    beyond = any(any(overruns_of(layout_of(scenario), *tour[:2])) for tour in tours)
+    seen = support.nearest(scenario)
+    pricer = Pricer(seen, seed, _TRAINING_DAYS, REPLAYED if beyond else None, _DETAIL)
+    return Day(scenario, pricer, tours, [route.locked for route in plan.routes])
+
+
+def _todays_routes(book: Book, today: Plan) -> list[tuple[str | None, Plan]]:
+    weeks = [day.scenario.week for day in book.days]
+    names = [week.days[0] if week and today.is_weekly else None for week in weeks]
+    return [(name, today.on(name) if name else today) for name in names]
+
+
+def _plan(book: Book, today: Plan, routes: Routes) -> Plan:
+    """Routes keep their names, and one that is as it was keeps its load."""
+    made: list[Route] = []
+    missing: dict[str, None] = {}
+    for day, (weekday, old) in enumerate(_todays_routes(book, today)):
+        scenario, names = book.days[day].scenario, fresh_names(old)
+        slots = [number for number, slot in enumerate(book.slots) if slot.day == day]
+        for place, slot in enumerate(slots):
+            stops = book.best[slot, routes[slot]].stops
+            if book.slots[slot].kind == LEFT_OUT:
+                missing |= dict.fromkeys(scenario.ids[site] for site in stops)
+            elif stops:
+                route = plan_of(scenario, [book.tour(slot, stops)]).routes[0]
+                route = old.routes[place] if stops == book.slots[slot].today else route
+                name = old.names[place] if place < len(old.routes) else next(names)
+                made.append(replace(route, name=name, weekday=weekday))
+    return Plan(tuple(made), left_out=tuple(missing))
+
+
+def _in_slots(book: Book, today: Plan, plan: Plan) -> Routes | None:
+    """Enter its routes in the book. None if today's vehicles and the spares cannot drive them."""
+    routes = [frozenset[int]()] * len(book.slots)
+    for day, (weekday, old) in enumerate(_todays_routes(book, today)):
+        scenario, new = book.days[day].scenario, plan.on(weekday) if weekday else plan
+        slots = [number for number, slot in enumerate(book.slots) if slot.day == day]
+        named, spares = dict(zip(old.names, slots, strict=False)), defaultdict(list)
+        for slot in slots[len(old.routes) :]:
+            spares[book.slots[slot].kind].append(slot)
+        for name, tour in zip(new.names, tours_of(scenario, new), strict=True):
+            slot = named.get(name, -1)
+            if slot < 0 or book.slots[slot].kind != tour.vehicle:
+                if not spares[tour.vehicle]:
+                    return None
+                slot = spares[tour.vehicle].pop(0)
+            routes[slot] = frozenset(x for x in tour.stops.tolist() if x >= scenario.depot_count)
+            book.offer(slot, routes[slot], tuple(tour.stops.tolist()))
+        everybody = frozenset().union(*(book.slots[slot].home for slot in slots))
+        for slot in spares[LEFT_OUT]:
+            routes[slot] = everybody.difference(*(routes[each] for each in slots))
+    for slot, customers in enumerate(routes):
+        book.changed(slot, book.slots[slot].home, customers)
+    return tuple(routes)

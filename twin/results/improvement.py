@@ -1,0 +1,190 @@
+"""The best few changes to today's routes, in figures and in words."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scenarios.errors import listing
+from scenarios.files.plans.formats import plan_to_json
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import plan_cost
+from twin.results.statistics import Estimate
+from twin.results.verdict import amount
+
+
+@dataclass(frozen=True)
+class Change:
+    """A customer on another route than today.
+
+    Attributes:
+        customer: Its id.
+        source, target: The names of its routes today and afterwards. None stands for left out.
+        after: The id of the customer before it on the new route, or None if it comes first.
+        weekday: The day on which it changes, in a plan by weekday.
+        text: All that in words.
+    """
+
+    customer: str
+    source: str | None
+    target: str | None
+    after: str | None
+    weekday: str | None
+    text: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """The best plan found with at most so many changes.
+
+    Attributes:
+        changes: How many customers may be on another route than today.
+        saving: Today's mean daily cost less this plan's, on days that the search has not seen.
+        moves: All its changes to today's routes. They need not include an earlier step's.
+        plan: Its routes, in the best order found.
+        training_cost: Its mean daily cost as the search saw it. It never rises with `changes`.
+    """
+
+    changes: int
+    saving: Estimate
+    moves: tuple[Change, ...]
+    plan: Plan
+    training_cost: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        """Its figures and moves, without the plan."""
+        figures = {"changes": self.changes, "saving": self.saving.to_json()}
+        moves = [asdict(move) for move in self.moves]
+        return figures | {"moves": moves, "training_cost": self.training_cost}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Improvement:
+    """What changing today's routes would save, for each number of changes.
+
+    Attributes:
+        scenario: What the routes were driven in.
+        today: The plan that was given.
+        cost: Today's mean daily cost, on the days that judge the savings.
+        steps: One for reordering alone, and one for each number of changes from 1 on.
+        free_hand: The plan found with no limit on changes, or None if there is none.
+        basis: The days that judge the savings, in words.
+        notes: What to know in reading it.
+    """
+
+    scenario: Scenario
+    today: Plan
+    cost: Estimate
+    steps: tuple[Step, ...]
+    free_hand: Step | None
+    basis: str
+    notes: tuple[str, ...]
+    writer: Callable[["Improvement", Path], None] = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"{self.table.to_string()}\n\n{self.verdict}"
+
+    @property
+    def plan(self) -> Plan:
+        """The plan of the last step."""
+        return self.steps[-1].plan
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each step: the daily saving, its interval, the routes and the customers moved."""
+        rows = [
+            (step.changes, *asdict(step.saving).values(), len(step.plan.routes), len(step.moves))
+            for step in self.steps
+        ]
+        columns = ["changes", "saving", "saving_low", "saving_high", "routes", "moved"]
+        return pd.DataFrame(rows, columns=columns).set_index("changes")
+
+    @property
+    def verdict(self) -> str:
+        """What reordering, the changes and a free hand would save, in words."""
+        first, last, free = self.steps[0], self.steps[-1], self.free_hand
+        said = [f"Reordering the stops alone {self._saves(first)}."]
+        if last.moves:
+            changes = "one change" if len(last.moves) == 1 else f"{len(last.moves)} changes"
+            said.append(f"With {changes} as well, the plan {self._saves(last)}.")
+        elif last.changes:
+            said.append(f"No way was found to save more by moving up to {last.changes}.")
+        if free and free.changes > last.changes:
+            said.append(f"A free hand moves {free.changes:,} customers, and {self._saves(free)}.")
+        elif free:
+            said.append("A free hand finds nothing better.")
+        return " ".join(said)
+
+    def _saves(self, step: Step) -> str:
+        saving, noise = step.saving, 1e-9 * self.cost.mean
+        if abs(saving.mean) <= noise:
+            return "saves nothing"
+        figure = amount(abs(saving.mean)) + f" ± {amount(saving.margin)}" * (saving.margin > noise)
+        if saving.low > 0:
+            return f"saves {figure} a day ({saving.mean / self.cost.mean:.1%})"
+        if saving.high < 0:
+            return f"costs {figure} a day more"
+        return f"shows no clear saving ({'-' * (saving.mean < 0)}{figure} a day)"
+
+    def to_json(self) -> dict[str, Any]:
+        """The last step's plan as in its file, with `steps`, `free_hand` and the verdict."""
+        return plan_to_json(self.plan) | {
+            "planned_cost": plan_cost(self.scenario, self.plan),
+            "cost_today": self.cost.to_json(),
+            "steps": [step.to_json() for step in self.steps],
+            "free_hand": self.free_hand and self.free_hand.to_json(),
+            "verdict": self.verdict,
+            "notes": list(self.notes),
+        }
+
+    def save(self, out: str | Path) -> None:
+        """Write the plan as a file; or into a folder each step's plan, the report and the sheets."""
+        self.writer(self, Path(out))
+
+
+def changes_between(scenario: Scenario, old: Plan, new: Plan) -> Iterator[Change]:
+    """Routes are the same if their names are."""
+    labels = dict(zip(scenario.ids, scenario.labels, strict=True))
+    for day in scenario.week.days if scenario.week and old.is_weekly else (None,):
+        was, now = (_places(plan.on(day) if day else plan) for plan in (old, new))
+        used = {route for route, _ in was.values()}
+        for customer in {**now, **was}:
+            source, (target, after) = was.get(customer, (None,))[0], now.get(customer, (None, None))
+            if source == target:
+                continue
+            who, place = (
+                labels[customer],
+                f"after {labels[after]}" if after else "as its first stop",
+            )
+            to = f"{'route' if target in used else 'a new route'} {target}, {place}"
+            text = f"move {who} from route {source} to {to}"
+            if source is None or target is None:
+                text = f"add {who} to {to}" if target else f"leave {who} out of route {source}"
+            text = f"On {day.title()}, {text}" if day else text[0].upper() + text[1:]
+            yield Change(customer, source, target, after, day, text)
+
+
+def _places(plan: Plan) -> dict[str, tuple[str, str | None]]:
+    """Each customer's route, and who comes before it."""
+    return {
+        customer: (name, before)
+        for route, name in zip(plan.routes, plan.names, strict=True)
+        for before, customer in zip((None, *route.customers), route.customers, strict=False)
+    }
+
+
+def news_of(step: Step, earlier: Step, today: Plan) -> list[str]:
+    """What a step does beyond the one before it, in words."""
+    done = {(move.customer, move.target, move.weekday) for move in earlier.moves}
+    kept = {(move.customer, move.target, move.weekday) for move in step.moves}
+    if not done <= kept:
+        said = ["Instead of the moves above:", *(move.text for move in step.moves)]
+    else:
+        said = [x.text for x in step.moves if (x.customer, x.target, x.weekday) not in done]
+    before = earlier.plan if done <= kept else today
+    if closed := [name for name in dict.fromkeys(before.names) if name not in step.plan.names]:
+        said.append(f"That closes route {listing(closed)}")
+    return said

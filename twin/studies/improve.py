@@ -1,0 +1,149 @@
+"""`twin.improve`: the best few changes to today's routes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.features import features
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import plan_cost, plan_violations
+from solvers.improve.curve import best_changes
+from solvers.nominal.replanning import replanning_of
+from solvers.protocol import Effort, Progress, silent, usual_seconds
+from solvers.registry import make_plan, planned_without
+from solvers.stochastic.solver import Stochastic
+from twin.results.improvement import Improvement, Step, changes_between
+from twin.results.real_days import drawn_days
+from twin.results.samples import Sample
+from twin.storage.improvements import check_target, save_improvement
+from twin.studies.arguments import (
+    Changes,
+    PlanLike,
+    ScenarioLike,
+    as_plan,
+    as_scenario,
+    effort_of,
+    whole,
+)
+from twin.studies.simulate import check_run, run_together
+from twin.studies.simulation import Simulation
+from twin.studies.training import Folds, training_scenario
+
+_MOST_CHANGES = 1000
+
+
+def improve(
+    scenario: ScenarioLike,
+    plan: PlanLike,
+    max_changes: int = 5,
+    *,
+    set: Changes = None,
+    days: int | None = None,
+    seed: int = 0,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> Improvement:
+    """Find the changes to today's routes that save most, for each number of changes.
+
+    A change is a customer on another route than before; a new order within a route is none. Locks
+    hold, and no route ends further beyond a limit than it is today.
+
+    Args:
+        scenario: A scenario, or its file.
+        plan: Today's routes, or their file.
+        max_changes: The most customers to move.
+        set: Scenario keys to change, as in `{"demand.cv": 0.3}`.
+        days: Days to judge the savings on. By default 10,000, or 1,000 with the event engine.
+        seed: The seed of the days and of the search.
+        engine: "fast" (the compiled replay), "events" (the SimPy model) or "auto".
+        time_limit: Seconds of one solve, by default 4 for each 100 customers. The whole search
+            takes about a third more.
+        iterations: How long to search. Unlike a time limit, this repeats exactly.
+        workers: Cores to use. By default, all.
+        out: A file for the plan (.json, .csv or .sol), or a folder for all steps and the report.
+        progress: A function that hears each task's name and the share of it that is done.
+    """
+    world = as_scenario(scenario, set)
+    today, most = as_plan(plan, world), whole("max changes", max_changes, 0, _MOST_CHANGES)
+    if replanning_of(today):
+        raise InputError("These routes are planned anew each day. Give fixed routes to improve.")
+    world = world.changed({"planning.by_weekday": today.is_weekly})
+    effort = effort_of(time_limit, iterations, seed, workers, progress, "Looking for changes")
+    check_run(world, days, engine, None, None, False)
+    check_target(out)
+    folds = Folds.of(world)
+    seen = training_scenario(world if folds is None else folds.without(0, world))
+
+    def free_hand(share: Effort, start: Plan) -> Plan:
+        found = make_plan(seen, "stochastic", share, start=start)
+        if found.method.get("interrupted"):
+            raise KeyboardInterrupt
+        return found
+
+    curve = best_changes(seen, today, most, effort.or_default(usual_seconds(world)), free_hand)
+    free = curve.free_hand if isinstance(curve.free_hand, Plan) else None
+    plans = dict.fromkeys([today, *(each.plan for each in curve.steps), *([free] if free else [])])
+    runs = [Simulation("the changes", world, x, seed, False, workers, progress) for x in plans]
+    notes = run_together(runs, days, engine, None)
+    unseen, basis = _unseen_days(world, folds, seed, runs[0].length)
+    samples = {x: unseen(run.finished().sample()) for x, run in zip(plans, runs, strict=True)}
+
+    def step(changes: int | None, found: Plan, training_cost: float | None) -> Step:
+        moves = tuple(changes_between(world, today, found))
+        method = {"solver": "improve", "seed": seed, "planned_cost": plan_cost(world, found)}
+        saving = samples[today].less(samples[found]).estimate()
+        count = len(moves) if changes is None else changes
+        return Step(count, saving, moves, replace(found, method=method), training_cost)
+
+    steps = tuple(step(changes, *each) for changes, each in enumerate(curve.steps))
+    result = Improvement(
+        scenario=world,
+        today=today,
+        cost=samples[today].estimate(),
+        steps=steps,
+        free_hand=free and step(None, free, None),
+        basis=basis,
+        notes=(*notes, *_notes(world, today, curve.free_hand)),
+        writer=save_improvement,
+    )
+    if out is not None:
+        result.save(out)
+    return result
+
+
+def _unseen_days(
+    scenario: Scenario, folds: Folds | None, seed: int, days: int
+) -> tuple[Callable[[Sample], Sample], str]:
+    """What cuts a run down to the days that the search has not seen, and those days in words."""
+    kept = np.ones(0) if folds is None else folds.of_day[drawn_days(scenario, seed, days)] == 0
+    if folds is None or not kept.any():
+        return lambda sample: sample, f"{days:,} simulated days that the search has not seen"
+
+    def cut(sample: Sample) -> Sample:
+        groupings = tuple(groups[kept] for groups in sample.groupings[:1])
+        return sample._replace(values=sample.values[kept], groupings=groupings)
+
+    held = np.count_nonzero(folds.of_day == 0)
+    return cut, f"{held:,} of the history's {len(folds.of_day):,} days, kept from the search"
+
+
+def _notes(scenario: Scenario, today: Plan, free_hand: Plan | InputError) -> list[str]:
+    notes = [*today.method.get("reading_notes", ())]
+    if broken := plan_violations(scenario, today):
+        notes.append(
+            f"Today's routes break limits. {' '.join(broken[:3])} No step makes that worse, while "
+            "the free hand keeps every limit, and so may cost more."
+        )
+    if isinstance(free_hand, InputError):
+        notes.append(f"There is no free hand to compare with. {free_hand}")
+    if features(scenario, ["risk"]):
+        notes.append("Changes are chosen and judged by mean cost, whatever planning.risk says.")
+    return notes + planned_without(features(scenario, Stochastic.support.approximates))
