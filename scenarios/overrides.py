@@ -42,8 +42,9 @@ def overridden(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
 def _assign(place: Any, path: list[str], value: Any, key: str) -> None:
     first, rest = path[0], path[1:]
     if isinstance(place, list | tuple):
-        for table in _named(place, first, key) if rest else place:
-            _assign(table, rest or path, value, key)
+        holding = [x for x in place if isinstance(x, dict) and isinstance(x.get(first), dict)]
+        for table in place if not rest else holding or _named(place, first, key):
+            _assign(table, path if holding else rest or path, value, key)
     elif not isinstance(place, dict):
         raise InputError(f"{key}: {place!r} is a value and has no key '{first}' under it.")
     elif rest and first in (place.get("name"), "0"):
@@ -55,6 +56,8 @@ def _assign(place: Any, path: list[str], value: Any, key: str) -> None:
     elif isinstance(value, Mapping) and isinstance(place.get(first), dict):
         for inner, inner_value in value.items():
             _assign(place[first], [inner], inner_value, f"{key}.{inner}")
+    elif first == "capacity" and isinstance(place.get(first), dict) and place[first]:
+        place[first][next(iter(place[first]))] = value  # A plain number is the first measure.
     else:
         place[first] = copy.deepcopy(value)
 

@@ -96,13 +96,13 @@ def _coordinates(sources: Sources, position: Position, key: str) -> Row:
 
 def _new_row(scenario: Scenario, new: NewCustomer, before: Mapping[str, Row]) -> Row:
     key, sources = f"add {new.id}", scenario.sources
-    own = new.model_dump(exclude={"like"}, exclude_none=True)
+    own = new.model_dump(exclude={"like"}, exclude_none=True) | new.measures
     position = _coordinates(sources, new, key)
     if new.like is None:
         if not position or len(position) < len(_axes(sources)):
             wanted = f"its {' and '.join(axes)}, or " if (axes := _axes(sources)) else ""
             raise InputError(f'{key}: give {wanted}like = "ID" for the place of another customer.')
-        amounts = (new.demand, new.pickup, scenario.settings.demand.mean)
+        amounts = (new.demand, new.pickup, scenario.settings.demand.mean, *new.measures.values())
         if scenario.nominal_total and all(amount is None for amount in amounts):
             raise InputError(f'{key}: give its demand, or like = "ID" to copy a customer\'s.')
     row = {} if new.like is None else dict(_row(before, new.like, f"{key}, like"))

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from scenarios.settings.base import Amount, Minutes, Number, Section, Share
-from scenarios.settings.inputs import Names
+from scenarios.settings.inputs import Names, Weekdays
 
 EDITS = ("add", "remove", "move")
 
@@ -40,6 +40,16 @@ class NewCustomer(Position):
     needs: Names | None = None
     vehicles: Names | None = None
     optional: bool | None = None
+    weekdays: Weekdays | None = None
+    measures: dict[str, Amount] = Field({}, exclude=True)  # Its keys such as demand_m3.
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_measures(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        measured = {key: data[key] for key in data if str(key).startswith(("demand_", "pickup_"))}
+        return {"measures": measured} | {key: data[key] for key in data if key not in measured}
 
 
 class Edits(Section):

@@ -76,7 +76,7 @@ class Book:
         day, kind, *_ = self.slots[slot]
         if kind == LEFT_OUT:
             scenario, sites = self.days[day].scenario, list(stops)
-            needed = np.count_nonzero(~scenario.optional[sites])
+            needed = int(np.count_nonzero(~scenario.optional[sites]))
             return Priced(needed, float(scenario.left_out_price[sites].sum()), stops)
         if (day, kind, stops) not in self._costs:
             self.pricings += 1
@@ -125,7 +125,7 @@ class Book:
 
     def _with(self, slot: int, stops: Order, site: int) -> Order:
         """By the shortest detour that makes nothing worse, or else by the least fault."""
-        scenario, tried = self.scenario(slot), []
+        scenario, tried = self.scenario(slot), list[tuple[float, int, Order]]()
         for order in insertions(scenario, self.tour(slot, stops), site):
             tried.append((self.fault(slot, order), len(tried), order))
             hopeless = not (scenario.is_timed or scenario.has_pickups or self._reloads(slot))

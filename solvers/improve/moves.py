@@ -84,10 +84,10 @@ class Moves:
     ) -> Iterator[Move]:
         strings = self._strings(one, mine)
         guesses = self._added(other, theirs, strings) - strings.saving
-        overloads = (strings.load > self._spare(other, theirs)).any(axis=1)
+        overloads = strings.load > self._spare(other, theirs)
         for at in _least(guesses):
             parts = (one, mine - strings.sites[at]), (other, theirs | strings.sites[at])
-            yield self._move(guesses[at], overloads[at], parts, (mine, theirs))
+            yield self._move(guesses[at], overloads[at].any(), parts, (mine, theirs))
 
     def _swaps(self, one: int, mine: Customers, other: int, theirs: Customers) -> Iterator[Move]:
         given, taken = self._strings(one, mine), self._strings(other, theirs)

@@ -48,7 +48,7 @@ def _print(result: "Improvement") -> None:
     rows += [
         [str(step.changes), with_margin(step.saving), "\n".join(news)]
         for earlier, step in pairwise(result.steps)
-        if (news := news_of(step, earlier, result.today))
+        if (news := news_of(step, earlier, result.scenario))
     ]
     table, out = table_of(["Changes", "Saving a day", "What to do"], rows), console()
     table.columns[-1].justify = "left"

@@ -53,7 +53,7 @@ def _saving(step: Step) -> str:
 def panels(result: Improvement) -> list[Panel]:
     rows = [["0", "Drive each route in its best order", _saving(result.steps[0])]]
     for earlier, step in pairwise(result.steps):
-        news = news_of(step, earlier, result.today)
+        news = news_of(step, earlier, result.scenario)
         rows += [
             [str(step.changes), text, _saving(step)] if place == 0 else ["", text, ""]
             for place, text in enumerate(news)

@@ -94,7 +94,7 @@ class Improvement:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each step: the daily saving, its interval, the routes and the customers moved."""
+        """A row for each step: the daily saving with its interval, the routes, and those moved."""
         rows = [
             (step.changes, *asdict(step.saving).values(), len(step.plan.routes), len(step.moves))
             for step in self.steps
@@ -141,7 +141,7 @@ class Improvement:
         }
 
     def save(self, out: str | Path) -> None:
-        """Write the plan as a file; or into a folder each step's plan, the report and the sheets."""
+        """Write the plan as a file, or into a folder with every step's plan and the report."""
         self.writer(self, Path(out))
 
 
@@ -176,15 +176,21 @@ def _places(plan: Plan) -> dict[str, tuple[str, str | None]]:
     }
 
 
-def news_of(step: Step, earlier: Step, today: Plan) -> list[str]:
-    """What a step does beyond the one before it, in words."""
-    done = {(move.customer, move.target, move.weekday) for move in earlier.moves}
-    kept = {(move.customer, move.target, move.weekday) for move in step.moves}
-    if not done <= kept:
-        said = ["Instead of the moves above:", *(move.text for move in step.moves)]
-    else:
-        said = [x.text for x in step.moves if (x.customer, x.target, x.weekday) not in done]
-    before = earlier.plan if done <= kept else today
-    if closed := [name for name in dict.fromkeys(before.names) if name not in step.plan.names]:
+def news_of(step: Step, earlier: Step, scenario: Scenario) -> list[str]:
+    """How a step differs from the one before it, in words."""
+    before, now = ({(x.customer, x.weekday): x for x in each.moves} for each in (earlier, step))
+    said = [
+        move.text + ", instead" * (key in before)
+        for key, move in now.items()
+        if key not in before or before[key].target != move.target
+    ]
+    for key in (key for key in before if key not in now):
+        who, source = scenario.labels[scenario.number_of[key[0]]], before[key].source
+        said.append(
+            f"Keep {who} on route {source} after all" if source else f"Leave {who} out again"
+        )
+    if closed := [
+        name for name in dict.fromkeys(earlier.plan.names) if name not in step.plan.names
+    ]:
         said.append(f"That closes route {listing(closed)}")
     return said

@@ -29,9 +29,10 @@ from twin.studies.arguments import (
     effort_of,
     whole,
 )
+from twin.studies.folds import Folds
 from twin.studies.simulate import check_run, run_together
 from twin.studies.simulation import Simulation
-from twin.studies.training import Folds, training_scenario
+from twin.studies.training import _with_days, training_scenario
 
 _MOST_CHANGES = 1000
 
@@ -80,7 +81,9 @@ def improve(
     check_run(world, days, engine, None, None, False)
     check_target(out)
     folds = Folds.of(world)
-    seen = training_scenario(world if folds is None else folds.without(0, world))
+    seen = (
+        world if folds is None else _with_days_of(training_scenario(folds.blind(world)[0]), world)
+    )
 
     def free_hand(share: Effort, start: Plan) -> Plan:
         found = make_plan(seen, "stochastic", share, start=start)
@@ -109,7 +112,7 @@ def improve(
         today=today,
         cost=samples[today].estimate(),
         steps=steps,
-        free_hand=free and step(None, free, None),
+        free_hand=None if free is None else step(None, free, None),
         basis=basis,
         notes=(*notes, *_notes(world, today, curve.free_hand)),
         writer=save_improvement,
@@ -119,11 +122,21 @@ def improve(
     return result
 
 
+def _with_days_of(training: Scenario, scenario: Scenario) -> Scenario:
+    """The scenario with its own limits, and the other's days."""
+    own, other = scenario.week, training.week
+    assert own and other and other.past is not None and training.history is not None
+    places = np.array([own.days.index(day) if day in own.days else 0 for day in other.days])
+    return _with_days(scenario, training.history, places[other.past])
+
+
 def _unseen_days(
     scenario: Scenario, folds: Folds | None, seed: int, days: int
 ) -> tuple[Callable[[Sample], Sample], str]:
     """What cuts a run down to the days that the search has not seen, and those days in words."""
-    kept = np.ones(0) if folds is None else folds.of_day[drawn_days(scenario, seed, days)] == 0
+    kept = np.zeros(days, dtype=bool)
+    if folds is not None:
+        kept = folds.of_day[drawn_days(scenario, seed, days)] == 0
     if folds is None or not kept.any():
         return lambda sample: sample, f"{days:,} simulated days that the search has not seen"
 
