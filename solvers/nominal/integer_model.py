@@ -34,8 +34,6 @@ class IntegerModel:
         self._prizes, self._fixed = np.split(
             units.whole_prices(prices * self.scales.cost), [len(wanted)]
         )
-        # The prizes of a customer's other windows are never collected.
-        self.offset = int(self._prizes[self._sites[self._windows > 0]].sum())
         self._grouped = np.unique(self._sites[self._windows > 0]).tolist()
         self._open = any(each.terms.end == NOWHERE for each in scenario.fleet)
         self._profiles: dict[tuple[float, float, float, bytes], int] = {}

@@ -4,11 +4,21 @@ from itertools import count
 
 import numpy as np
 
+from scenarios.errors import NoPlanError
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, minutes_of
+from scenarios.tours import (
+    Tour,
+    balance_cost,
+    breaches,
+    customers_of,
+    minutes_of,
+    planned_cost,
+    violations,
+)
+from solvers.mending import insert
 from solvers.nominal.integer_model import IntegerModel
 from solvers.nominal.reserves import Held, brief_with, needs_caution
-from solvers.nominal.search import Search, aim_of
+from solvers.nominal.search import Search
 from solvers.protocol import Clock, Effort, Solution, not_found
 
 # After each round, caution moves this far: up if most plans broke the timetable, or else down.
@@ -84,8 +94,31 @@ class _Rounds:
             )
         finally:
             self._offer(search.best)
+        if search.broken and search.rejected > search.feasible / 2:
+            self._offer(_mended(scenario, search.broken))
         return search
 
     def _offer(self, tours: list[Tour] | None) -> None:
         found = [each for each in (self.best, tours) if each is not None]
-        self.best = min(found, key=lambda each: aim_of(self._scenario, each), default=None)
+        self.best = min(found, key=self._aim, default=None)
+
+    def _aim(self, tours: list[Tour]) -> float:
+        return planned_cost(self._scenario, tours) + balance_cost(self._scenario, tours)
+
+
+def _mended(scenario: Scenario, tours: list[Tour]) -> list[Tour] | None:
+    """Where no reserve helps, as with a break that must start in time: place customers anew."""
+    kept: list[Tour] = []
+    homeless: list[int] = []
+    for tour in tours:
+        ways = tour, Tour(tour.stops[::-1].copy(), tour.vehicle)
+        if sound := [way for way in ways if not any(breaches(scenario, way))]:
+            kept.append(sound[0])
+        else:
+            homeless += customers_of(scenario, tour).tolist()
+    try:
+        for site in homeless:
+            insert(scenario, kept, site)
+    except NoPlanError:
+        return None
+    return None if violations(scenario, kept) else kept

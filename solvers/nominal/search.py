@@ -9,26 +9,21 @@ from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
 
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, balance_cost, breaches, planned_cost
+from scenarios.tours import Tour
 from solvers.nominal import units
 from solvers.nominal.brief import Brief
 from solvers.nominal.integer_model import IntegerModel
+from solvers.nominal.verifier import TrueCosts, TruePenalties, Verifier
 
 _LEAST_PENALTY = 0.01
 _UPDATE_AFTER = 50  # Iterations. So often, PyVRP can adapt its penalties within a short run.
-_REMEMBERED = 200_000  # Routes.
-
-
-def aim_of(scenario: Scenario, tours: list[Tour]) -> float:
-    """What a nominal plan is to minimise."""
-    return planned_cost(scenario, tours) + balance_cost(scenario, tours)
 
 
 class Search:
     """PyVRP's local search, which takes back any step to a route that breaks a limit."""
 
     def __init__(self, scenario: Scenario, brief: Brief, seed: int) -> None:
-        self._scenario, self._model = scenario, IntegerModel(scenario, brief)
+        self._model = IntegerModel(scenario, brief)
         self._data = data = self._model.data
         self._random = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
         self._descent = LocalSearch(data, self._random, compute_neighbours(data))
@@ -36,12 +31,10 @@ class Search:
             if operator.supports(data):
                 self._descent.add_operator(operator(data))
         self._ceiling = _highest_penalty(data)
-        self._unpenalised = pyvrp.CostEvaluator(*self._penalties(0))
-        self._misprices = bool(brief.time_cost.any() or scenario.settings.planning.balance)
-        self._routes: dict[tuple[int, str], tuple[Tour, bool]] = {}
+        self._verifier = Verifier(scenario, self._model)
+        self._unpenalised = TrueCosts(self._penalties(0), self._verifier)
         self._last_sound: pyvrp.Solution | None = None
         self._latest: pyvrp.Solution | None = None
-        self._priced: set[int] = set()
         self._least = self._least_broken = np.inf
         self.best: list[Tour] | None = None  # The cheapest plan within all limits,
         self.broken: list[Tour] | None = None  # and of those that only PyVRP took to be so.
@@ -58,7 +51,8 @@ class Search:
         bounds = pyvrp.PenaltyParams(
             _UPDATE_AFTER, min_penalty=_LEAST_PENALTY, max_penalty=self._ceiling
         )
-        penalties = pyvrp.PenaltyManager(self._penalties(factor), bounds)
+        penalties = TruePenalties(self._penalties(factor), bounds)
+        penalties.verifier = self._verifier
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PenaltyBoundWarning)  # No higher one can be had.
             search = pyvrp.IteratedLocalSearch(self._data, penalties, self, first)
@@ -93,33 +87,19 @@ class Search:
     def _checked(self, found: pyvrp.Solution) -> pyvrp.Solution:
         """Until a plan has been rejected, only those that may be the best are checked."""
         self.feasible += 1
-        whole = self._unpenalised.cost(found)
-        cost = (whole - self._model.offset) / self._model.scales.cost
+        cost = self._unpenalised.cost(found)
         if cost >= self._least and not self.rejected:
             return found
-        routes = [self._verified(route) for route in found.routes()]
-        tours = [tour for tour, _ in routes]
-        if not all(sound for _, sound in routes):
+        routes = self._verifier.routes(found)
+        if not all(each.sound for each in routes):
             self.rejected += 1
             if cost < self._least_broken:
-                self.broken, self._least_broken = tours, cost
+                self.broken, self._least_broken = [each.tour for each in routes], cost
             return self._last_sound or found
-        if cost < self._least and self._misprices:  # PyVRP's cost leaves something out.
-            cost = np.inf if hash(found) in self._priced else aim_of(self._scenario, tours)
-            self._priced.add(hash(found))
         if cost < self._least:
-            self.best, self._least = tours, cost
+            self.best, self._least = [each.tour for each in routes], cost
         self._last_sound = found
         return found
-
-    def _verified(self, route: pyvrp.Route) -> tuple[Tour, bool]:
-        key = route.vehicle_type(), str(route)
-        if key not in self._routes:
-            if len(self._routes) == _REMEMBERED:
-                self._routes.clear()
-            tour = self._model.tour(route)
-            self._routes[key] = tour, not any(breaches(self._scenario, tour))
-        return self._routes[key]
 
 
 def _highest_penalty(data: pyvrp.ProblemData) -> float:

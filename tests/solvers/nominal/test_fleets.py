@@ -51,7 +51,7 @@ TOLD = {
     "max_distance": ({"max_distance": 90}, {}, None),
     "free distance": ({"max_distance": 80, "distance_cost": 0}, {}, None),
     "time_cost": ({"time_cost": 0.7}, {}, None),
-    "only time_cost": ({"time_cost": 0.7, "distance_cost": 0}, {}, None),
+    "only time_cost": ({"time_cost": 0.7, "distance_cost": 0}, {}, windows),
     "speed_factor": ({"speed_factor": 0.7, "shift": 140}, {}, None),
     "occasional": ({}, {}, lambda random: {"order_probability": random.uniform(0.2, 1, SIZE)}),
     "optional": ({"count": 1}, {"planning.optional": True, "prices.unmet": 7}, None),
@@ -154,6 +154,12 @@ def test_a_route_whose_certain_refill_breaks_the_shift_is_no_plan():
         solved(triangle(keys | {"fleet.count": 1}, (8, 8)))
     longer = triangle(keys | {"fleet.count": 1, "fleet.shift": 180}, (8, 8))
     assert solved(longer).routes[0].customers == ("2", "1")
+
+
+def test_a_break_that_no_reserve_can_save_is_met_by_placing_customers_anew():
+    """One route is on the road from 30 to 70, or from 50 to 90: past the break's latest start."""
+    keys = {"fleet.break": {"minutes": 10, "earliest": 55, "latest": 60}}
+    assert solved(triangle(keys)).method["planned_cost"] == pytest.approx(160)
 
 
 def test_customers_count_by_their_chance_but_each_order_must_fit():
