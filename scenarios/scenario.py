@@ -30,30 +30,63 @@ class Scenario:
     """Sites, travel, fleet, uncertainty, policy and prices. Treat its arrays as read-only.
 
     Arrays have an entry for each site: the depots first, then the customers in the file's order.
+    `changed({"demand.cv": 0.3})` gives a copy with other keys.
+
+    Attributes:
+        name: The heading of results.
+        origin: What error messages start with: the file, or "scenario".
+        given: The keys as they were written.
+        settings: Every key, checked, with the defaults filled in.
+        sources: The tables as they were read.
+        notes: What was assumed in reading them.
+        ids, labels: Each site's id, and its name for people.
+        depot_count: How many sites come before the customers: depots, and ends of routes.
+        coordinates: (sites, 2): x and y, or longitude and latitude. None if there are none.
+        geographic: Whether they are longitude and latitude.
+        distance, duration: (sites, sites): nominal distances, and minutes.
+        travel_law: The distribution of the factor on a leg.
+        demand, pickup: Nominal amounts on a day with an order, in the first measure that it has.
+        demand_laws, pickup_laws: Their distributions.
+        history: (sites, past days): the orders that days are drawn from, or None.
+        cancel_probability: The chance of cancelling an order.
+        service, service_per_unit: Minutes for a stop, and for each unit handed over.
+        earliest, latest: When the first window opens and the last closes; minutes since midnight.
+        unmet_price: For each unit that is not delivered or collected.
+        fleet: The types of vehicle.
+        order_probability: The chance of ordering, on a mean open day.
+        week: The open weekdays and how each site orders on them, or None.
+        measures: The names of the measures of capacity; none if it is a plain number.
+        usage, pickup_usage: (sites, measures): what a unit of `demand` or `pickup` takes of each.
+        gaps: (sites, gaps, 2): when it closes between two windows and when it reopens; else inf.
+        release: When its goods may leave the depot; minutes since midnight.
+        allowed: (sites, types): which vehicles may serve it.
+        optional, locked: Whether it may be left out, and whether it must stay on its route.
+        streets: The street network, if travel follows one.
+        past_orders: The days of the history that count, unscaled, with a column for each customer.
     """
 
     name: str
-    origin: str  # What error messages start with: the file, or "scenario".
-    given: Mapping[str, Any]  # The keys as they were written.
+    origin: str
+    given: Mapping[str, Any]
     settings: Settings
     sources: Sources
     notes: tuple[str, ...]
-    rebuild: Rebuild  # From the loader that made it.
+    rebuild: Rebuild
 
     ids: Annotated[tuple[str, ...], "site"]
-    labels: Annotated[tuple[str, ...], "site"]  # Names for people, or else the ids.
+    labels: Annotated[tuple[str, ...], "site"]
     depot_count: int
-    coordinates: Annotated[Floats | None, "site"]  # x and y, or longitude and latitude.
+    coordinates: Annotated[Floats | None, "site"]
     geographic: bool
-    distance: ByLeg  # Nominal.
-    duration: ByLeg  # Minutes, nominal.
-    travel_law: Law  # Of the factor on a leg.
+    distance: ByLeg
+    duration: ByLeg
+    travel_law: Law
 
-    demand: BySite  # Nominal.
+    demand: BySite
     pickup: BySite
     demand_laws: Annotated[tuple[Law, ...], "site"]
     pickup_laws: Annotated[tuple[Law, ...], "site"]
-    history: Annotated[Floats | None, "site"]  # (sites, past days), if demand is drawn from it.
+    history: Annotated[Floats | None, "site"]
     cancel_probability: BySite
 
     service: BySite
@@ -62,18 +95,18 @@ class Scenario:
     latest: BySite
     unmet_price: BySite
     fleet: tuple[VehicleType, ...]
-    order_probability: BySite  # On a mean open day.
+    order_probability: BySite
     week: Week | None
-    measures: tuple[str, ...]  # Their names; none if the capacity is a plain number.
-    usage: BySite  # (sites, measures): what a unit of `demand` takes of each.
+    measures: tuple[str, ...]
+    usage: BySite
     pickup_usage: BySite
-    gaps: BySite  # (sites, gaps, 2): when it closes between two windows and reopens; else inf.
+    gaps: BySite
     release: BySite
-    allowed: Annotated[Flags, "site"]  # (sites, types)
+    allowed: Annotated[Flags, "site"]
     optional: Annotated[Flags, "site"]
     locked: Annotated[Flags, "site"]
     streets: Streets | None = None
-    past_orders: pd.DataFrame | None = None  # The days of `sources.history` that count, unscaled.
+    past_orders: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return f"Scenario({self.name!r}, {len(self.customers)} customers)"
@@ -244,18 +277,22 @@ class Scenario:
 
     @property
     def replays_history(self) -> bool:
+        """Whether the past days come in their own order, once each."""
         return self.history is not None and self.settings.history.order == "replay"
 
     @cached_property
     def has_pickups(self) -> bool:
+        """Whether anything is collected."""
         return bool(self.pickup.any())
 
     @cached_property
     def has_windows(self) -> bool:
+        """Whether any site has a time window."""
         return bool(np.isfinite(self.latest).any() or self.earliest[self.depot_count :].any())
 
     @property
     def has_shifts(self) -> bool:
+        """Whether any vehicle has a shift or a time to finish."""
         return any(vehicle.has_shift for vehicle in self.fleet)
 
     @cached_property
@@ -267,6 +304,7 @@ class Scenario:
 
     @cached_property
     def has_random_amounts(self) -> bool:
+        """Whether the size of any order or pickup varies."""
         return any(law.variance > 0 for law in self.demand_laws + self.pickup_laws)
 
     @property

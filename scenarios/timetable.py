@@ -167,7 +167,7 @@ def walk(
             if break_start < np.inf:
                 break_due, late = False, late + max(0.0, break_start - terms["break_latest"])
                 slack = min(slack, waited + max(0.0, terms["break_latest"] - arrival))
-        waited += begins - arrival - rested
+        waited += max(0.0, begins - arrival - rested)
         if place == 0:
             first_wait = waited
         clock, here = begins + minutes, site

@@ -22,10 +22,18 @@ def silent(task: str, done: float) -> None:
 
 @dataclass(frozen=True)
 class Effort:
-    """How long to search. With neither limit, a solver takes its own default."""
+    """How long to search. With neither limit, a solver takes its own default.
 
-    time_limit: float | None = None  # Seconds, compiling apart.
-    iterations: int | None = None  # Alone, this makes a solve repeatable, whatever `workers` is.
+    Attributes:
+        time_limit: Seconds, compiling apart.
+        iterations: Alone, this makes a solve repeatable, whatever `workers` is.
+        seed: Of the search and its training days.
+        workers: Cores to use.
+        report: Hears the share that is done. To cancel, it raises KeyboardInterrupt.
+    """
+
+    time_limit: float | None = None
+    iterations: int | None = None
     seed: int = 0
     workers: int = 1
     report: Callable[[float], None] = field(default=lambda done: None, compare=False)
@@ -33,6 +41,7 @@ class Effort:
     def or_default(
         self, time_limit: float | None = None, iterations: int | None = None
     ) -> "Effort":
+        """This effort, or those limits if it has none."""
         if self.time_limit is None and self.iterations is None:
             return replace(self, time_limit=time_limit, iterations=iterations)
         return self
@@ -76,9 +85,11 @@ class Clock:
 class Solution(NamedTuple):
     """What a solver found.
 
-    `findings` are plain JSON values and go into the plan's `method`. Three have a set meaning:
-    `notes` (sentences for the user), `interrupted` (the best so far, after Ctrl-C), and
-    `convergence` (pairs of iteration and best objective).
+    Attributes:
+        tours: One for each route.
+        findings: Plain JSON values for the plan's `method`. Three have a set meaning: `notes`
+            (sentences for the user), `interrupted` (the best so far, after Ctrl-C), and
+            `convergence` (pairs of iteration and best objective).
     """
 
     tours: list[Tour]

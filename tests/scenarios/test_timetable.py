@@ -192,3 +192,9 @@ def test_limits_count_a_customer_by_its_chance_of_ordering():
     assert list(breaches(in_full, tour(1, 2, 3, 4))) == ["carry 40, above the 10 allowed"]
     larger = scenario.changed({"demand.scale": 1.1})
     assert list(breaches(larger, tour(1))) == ["serve 1, whose order does not fit"]
+
+
+def test_rounding_in_a_break_is_no_waiting():
+    keys = {"fleet.break": LUNCH | {"earliest": 0}, "fleet.shift": 10}
+    for place in np.linspace(1, 99, 50):
+        assert day(on_a_line([place], [1], keys), 1)[:2] == (0, pytest.approx(2 * place + 30))
