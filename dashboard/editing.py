@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard import display, workspace
 from twin import InputError
-from twin.surface import POLICIES, key_name, parse_assignments, present_value
+from twin.surface import POLICIES, Scenario, key_name, parse_assignments, present_value
 
 _FAMILIES = {
     None: "As the data implies",
@@ -24,6 +24,9 @@ _TRAFFIC = {key: _FAMILIES[key] for key in (None, "lognormal", "uniform")} | {
     "fixed": "Never varies"
 }
 _NOTICES = {"morning": "In the morning", "en-route": "On the road", "door": "At the door"}
+_KNOWN = {"on-arrival": "At the door", "before-loading": "Before loading"}
+_OPTIONAL = {False: "Must be served, unless marked optional", True: "May all be left out"}
+_WEEKLY = {False: "One set for the whole week", True: "A set for each weekday"}
 _RISKS = {
     "mean": "The mean cost",
     "mean+std": "The mean plus the spread",
@@ -93,6 +96,11 @@ def edit() -> None:
     form.space.change(form.changes)
 
 
+def capacity_keys(scenario: Scenario) -> list[str]:
+    """Under `fleet`: one for each measure."""
+    return [f"capacity.{measure}" for measure in scenario.measures] or ["capacity"]
+
+
 def _fleet(form: Form) -> None:
     tables = form.space.base.settings.fleet
     for place, table in enumerate(tables):
@@ -105,10 +113,12 @@ def _fleet(form: Form) -> None:
             display.heading(table.name or f"Type {place + 1}")
         fields = [
             ("count", 1, "As many as needed"),
-            ("capacity", 10.0, ""),
+            *((key, 1.0 if "." in key else 10.0, "") for key in capacity_keys(form.space.base)),
+            ("trips", 1, "No limit" if math.isinf(table.trips) else "1"),
             ("shift", 30.0, "No limit"),
             ("fixed_cost", 10.0, "0"),
             ("distance_cost", 0.1, "1"),
+            ("time_cost", 0.1, "0"),
         ]
         columns = st.columns(2)
         for at, (name, step, blank) in enumerate(fields):
@@ -129,10 +139,12 @@ def _uncertainty(form: Form) -> None:
         _variation(form, "demand", "Orders", _FAMILIES)
         form.number("demand.correlation", 0.1, "0", 1.0)
         form.number("demand.scale", 0.05, "1")
+        form.number("demand.order_probability", 0.05, "1", 1.0)
     with right:
         _variation(form, "travel", "Traffic", _TRAFFIC)
         form.number("cancellations.probability", 0.01, "0", 1.0)
         form.choice("cancellations.notice", "Drivers hear of them", _NOTICES)
+        form.choice("demand.known", "Orders are known", _KNOWN)
 
 
 def _variation(form: Form, section: str, label: str, families: dict[Any, str]) -> None:
@@ -150,8 +162,12 @@ def _prices(form: Form) -> None:
         form.number("prices.unmet", 5.0, "A round trip per order")
         form.number("prices.overtime", 0.1, "0")
         form.number("prices.late", 0.1, "0")
+        form.number("planning.balance", 0.1, "0")
     with right:
         form.choice("planning.risk", "Judge plans by", _RISKS)
+        form.choice("planning.optional", "Customers", _OPTIONAL)
+        if form.space.base.week:
+            form.choice("planning.by_weekday", "Routes", _WEEKLY)
 
 
 def _others(form: Form) -> None:

@@ -7,12 +7,14 @@ import streamlit as st
 
 import twin
 from dashboard import workspace
+from dashboard.editing import capacity_keys
 from dashboard.workspace import KEEP
 from twin.surface import KEYS, Study, key_name, present_value, usual_inputs
 
 _FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 _WIDE_FACTORS = (0.5, 0.75, 1.0, 1.5, 2.0)
-_NARROW = ("scale", "capacity", "shift", "speed", "count")
+_NARROW = ("scale", "capacity", "shift", "speed", "count", "speed_factor")
+_NARROW += ("start", "finish", "earliest", "latest")
 _FROM_NOTHING = {
     "probability": "0, 0.05, 0.1",
     "cv": "0.1, 0.2, 0.3",
@@ -22,6 +24,14 @@ _FROM_NOTHING = {
     "shift": "360, 420, 480",
     "speed": "30, 40, 50",
     "count": "",
+    "finish": "14:00, 15:00, 16:00",
+    "max_stops": "10, 15, 20",
+    "max_distance": "",
+    "time_cost": "0, 0.25, 0.5",
+    "balance": "0, 0.5, 1",
+    **dict.fromkeys(("order_correlation", "group_correlation", "size_link"), "0, 0.2, 0.4"),
+    "holiday_share": "0, 0.02, 0.04",
+    "holiday_ordering": "0, 0.25, 0.5",
 }
 _MEASURES = {
     "first_time": "Orders met at the first visit",
@@ -41,12 +51,18 @@ class Question(NamedTuple):
 
 
 def _for_each_type(key: str) -> list[str]:
-    """With several types of vehicle, a key of the fleet is varied for one of them."""
-    fleet = workspace.current().scenario.settings.fleet
+    """A key of the fleet is varied for one type of vehicle, and a capacity in one measure."""
+    scenario = workspace.current().scenario
     section, _, last = key.partition(".")
-    if section != "fleet" or len(fleet) == 1:
+    if section != "fleet":
         return [key]
-    return [f"fleet.{each.name or number}.{last}" for number, each in enumerate(fleet)]
+    fleet = scenario.settings.fleet
+    return [
+        f"fleet.{own}" if len(fleet) == 1 else f"fleet.{each.name or number}.{own}"
+        for number, each in enumerate(fleet)
+        for own in (capacity_keys(scenario) if last == "capacity" else [last])
+        if each.rest or not last.startswith("break.")
+    ]
 
 
 def _key(label: str, name: str, usual: str) -> str:
@@ -66,11 +82,14 @@ def _key(label: str, name: str, usual: str) -> str:
 def _around(key: str, stride: int) -> str:
     """Values near the present one."""
     present, last = present_value(workspace.current().scenario, key), key.rpartition(".")[2]
+    last = "capacity" if ".capacity." in key else last
+    if last == "trips":
+        return "1, 2, 3"
     if not isinstance(present, int | float) or not 0 < present < 1e15:
         return _FROM_NOTHING.get(last, "0, 5, 10")
     factors = (_FACTORS if last in _NARROW else _WIDE_FACTORS)[::stride]
     values = [round(present * x) if isinstance(present, int) else present * x for x in factors]
-    most = 1 if last in ("probability", "correlation", "spread") else 1e15
+    most = 1 if last.endswith(("probability", "correlation", "spread", "share")) else 1e15
     return ", ".join(dict.fromkeys(f"{value:.6g}" for value in values if 0 < value <= most))
 
 

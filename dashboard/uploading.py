@@ -17,7 +17,7 @@ _TABLES = {
     "plan": ("Today's routes", "Route and customer, in driving order. They become the baseline."),
     "travel.distances": ("Distances", "A square table by site id, or rows of from, to, distance."),
     "travel.durations": ("Driving times", "As for distances."),
-    "travel.network": ("Streets", "A GraphML file, as OSMnx saves it, in place of the matrices."),
+    "travel.network": ("Streets", "An .osm.pbf extract or a GraphML file, in place of matrices."),
 }
 _FIELDS = {
     "id": "Id",

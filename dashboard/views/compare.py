@@ -5,7 +5,7 @@ import streamlit as st
 import twin
 from dashboard import choosing, display, running, workspace
 from dashboard.workspace import Result
-from twin.surface import Comparison, Headline, Run, zipped
+from twin.surface import Comparison, Headline, Run, route_panels, weekdays_of, zipped
 from twin.surface import comparison_report as report
 from twin.surface import scenario_report as about
 
@@ -57,7 +57,14 @@ def show_routes(result: Result) -> None:
             left.selectbox("Routes on the left", names),
             right.selectbox("Routes on the right", names, names.index(other)),
         ]
-    panels = result.remembered(("routes", *names), lambda: report.route_panels(comparison, names))
+    weekday = None
+    if days := weekdays_of(*(comparison[name] for name in names)):
+        weekday = st.segmented_control(
+            "Routes on", days, default=days[0], required=True, format_func=str.title
+        )
+    panels = result.remembered(
+        ("routes", weekday, *names), lambda: route_panels(comparison, names, weekday)
+    )
     display.panels(panels, "routes")
 
 

@@ -21,7 +21,7 @@ def example_path(name: str = DEFAULT) -> Path:
     """The scenario file of an example that comes with the package.
 
     Args:
-        name: One of those that `twin examples` lists.
+        name: "wholesaler", "caterer", "rush-hour" or "supermarkets".
     """
     if name not in _PATHS:
         raise InputError(f"There is no example '{name}'. {suggestion(name, EXAMPLES)}")

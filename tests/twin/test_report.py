@@ -18,7 +18,7 @@ from tests import awkward
 from tests.awkward import NAMES, street
 from tests.builders import anything, make, plan
 from twin.report import comparison as comparing
-from twin.report import drivers, validation, whatif
+from twin.report import validation, whatif
 from twin.report.figures import costs, maps, motion, timeline
 from twin.report.figures.day import notable_days, replay_day
 from twin.report.figures.ground import Ground
@@ -117,6 +117,8 @@ def test_a_strategy_keeps_its_colour_and_shares_it_with_no_other():
 
 def test_keys_in_a_sentence_become_words():
     assert in_words("Next: fleet.van.count.") == "Next: vehicles (van)."
+    assert in_words("fleet.van.capacity.m3=8") == "Capacity in m3 (van) = 8"
+    assert in_words("Try fleet.break.minutes.") == "Try length of the break."
     said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.other.")
     assert (
         said
@@ -129,17 +131,6 @@ def test_a_map_without_coordinates_keeps_the_distances():
     scenario = replace(make(points, [0] + [1] * 11, {"fleet.capacity": 5}), coordinates=None)
     sketch = Ground(scenario).points
     assert cdist(sketch, sketch) == pytest.approx(cdist(points, points), abs=1e-6)
-
-
-def test_a_driver_sheet_by_hand():
-    """Short at 2 costs 40 more, and going by the depot first 20: refill below 2's order of 6."""
-    scenario = street({"fleet.start": "08:00", "sites.service": 5}, earliest=[0, 0, 520])
-    stops = drivers.stops_table(scenario, plan("12"))
-    assert stops["id"].tolist() == ["0", "1", "2", "0"]
-    assert stops["arrive"].tolist() == pytest.approx([480, 490, 505, 545])
-    assert stops["leave"].tolist()[:3] == pytest.approx([480, 495, 525])
-    assert stops["on_board"].tolist() == [10, 4, 0, 0]
-    assert stops["refill_below"].fillna(0).tolist() == [0, 0, 6, 0]
 
 
 def test_a_day_by_hand():

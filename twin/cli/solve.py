@@ -1,5 +1,6 @@
 """`twin solve`."""
 
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,8 +14,11 @@ from twin.cli.terminal import Report, arguments_of, attend, console, note, print
 if TYPE_CHECKING:
     from scenarios.plan import Plan
     from scenarios.scenario import Scenario
+    from twin.report.routes import RouteDay
 
 _MOST_STOPS_TO_PRICE = 1000
+_MOST_REASONS = 20
+_RELOAD = "|"
 
 
 def command(
@@ -76,6 +80,8 @@ def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> floa
     from solvers.formulas.routes import stops_to_price
     from solvers.formulas.table import expected_cost
 
+    if plan.is_weekly or plan.left_out or scenario.settings.planning.balance:
+        return None
     tours = tours_of(scenario, plan)
     work = sum(stops_to_price(scenario, tour) for tour in tours)
     if not scenario.is_uncertain or "interrupted" in plan.method or work > _MOST_STOPS_TO_PRICE:
@@ -93,28 +99,54 @@ def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> floa
 
 
 def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> None:
-    from scenarios.layout import layout_of
-    from scenarios.loads import peak_load
-    from scenarios.tours import length_of, tours_of
+    from solvers.improve.left_out import reasons_left_out
     from twin.cli.tables import table_of
+    from twin.report.parts.words import counted, site_name
+    from twin.report.routes import route_days
     from twin.results.verdict import amount
 
-    layout = layout_of(scenario)
-    rows = [
-        [
-            f"{number} ({route.vehicle})" if len(scenario.fleet) > 1 else str(number),
-            f"{peak_load(layout, tour.stops) / scenario.fleet[tour.vehicle].capacity:.0%}",
-            amount(length_of(scenario, tour)),
-            " ".join(route.customers),
-        ]
-        for number, (route, tour) in enumerate(
-            zip(plan.routes, tours_of(scenario, plan), strict=True), 1
+    routes = route_days(scenario, plan)
+    for weekday, same in groupby(routes, lambda each: each.weekday):
+        rows = [_row(each) for each in same]
+        table = table_of(list(rows[0]), [list(row.values()) for row in rows])
+        table.columns[-1].justify = "left"
+        if weekday:
+            console().print(weekday, style="bold")
+        console().print(table)
+        console().print()
+    if any(route.reloads for route in plan.routes):
+        console().print(
+            f"{_RELOAD} is a reload at the depot, and Fill is that of the fullest trip."
         )
-    ]
-    table = table_of(["Route", "Fill", "Distance", "Customers"], rows)
-    table.columns[-1].justify = "left"
-    summary = f"Planned cost {amount(plan.method['planned_cost'])}"
+    if reasons := reasons_left_out(scenario, plan):
+        console().print(f"{counted(len(reasons), 'customer')} left out:", style="bold")
+        for customer, reason in list(reasons.items())[:_MOST_REASONS]:
+            console().print(f"  {site_name(scenario, scenario.number_of[customer])}: {reason}")
+        if others := list(reasons)[_MOST_REASONS:]:
+            console().print(f"  Also {' '.join(others)}.")
+    summary = f"Planned cost {amount(plan.method['planned_cost'])}" + " a day" * plan.is_weekly
     if expected is not None:
         summary += f"; expected cost {expected:,.2f}"
-    console().print(table)
-    console().print(f"\n{summary}.", style="bold")
+    console().print(f"{summary}.", style="bold")
+
+
+def _row(each: "RouteDay") -> dict[str, str]:
+    """The hours are left out where a minute is just a unit of distance."""
+    from scenarios.spelling import clock
+    from scenarios.tours import length_of
+    from twin.report.routes import fill
+    from twin.results.verdict import amount
+
+    scenario, (share, measure) = each.scenario, fill(each)
+    marks = [scenario.fleet[each.tour.vehicle].name] * (len(scenario.fleet) > 1)
+    marks += ["locked"] * each.route.locked
+    trips = (" ".join(scenario.ids[site] for site in trip) for trip in each.trips)
+    hours = {"Out": f"{clock(each.start)}-{clock(each.end)}", "Hours": clock(each.end - each.start)}
+    timed = scenario.is_timed or scenario.geographic or scenario.settings.travel.speed
+    return {
+        "Route": each.name + f" ({', '.join(marks)})" * bool(marks),
+        "Fill": f"{share:.0%} {measure}".strip(),
+        "Distance": amount(length_of(scenario, each.tour)),
+        **(hours if timed or scenario.sources.durations is not None else {}),
+        "Customers": f" {_RELOAD} ".join(trips),
+    }

@@ -4,16 +4,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from solvers.improve.left_out import reasons_left_out
 from twin.report import tables
 from twin.report.exports import Document, Driven
-from twin.report.figures import costs, maps
+from twin.report.figures import costs
 from twin.report.parts.panels import Headline, Panel, Tile
 from twin.report.parts.style import colours_of
 from twin.report.parts.words import counted, number, percent
+from twin.report.route_panels import route_panels
+from twin.report.routes import routes_a_day
 from twin.results.comparison import Comparison
 from twin.results.run import Run, stacked
 
 _DAYS_IN_WORKBOOK = 2000
+_DAILY = ["weekday", "cost", "unmet", "failures", "restocks", "overtime", "lateness"]
 
 
 def document(comparison: Comparison, frontier: Sequence[Run] = ()) -> Document:
@@ -30,25 +34,33 @@ def document(comparison: Comparison, frontier: Sequence[Run] = ()) -> Document:
 
 def _tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
     runs, scenario = comparison.runs, comparison.scenario
-    customers = stacked({run.name: run.customers for run in runs})
+    customers = stacked(
+        {x.name: x.customers.assign(cost_to_serve=getattr(x, "cost_to_serve", None)) for x in runs}
+    )
     names = dict(zip(scenario.ids, scenario.labels, strict=True))
     customers.insert(2, "name", customers["customer"].map(names))
     routes = {run.name: run.routes for run in runs if run.routes is not None}
-    shown = ["cost", "unmet", "failures", "restocks", "overtime", "lateness"]
+    left_out = [
+        (run.name, customer, names[customer], reason)
+        for run in runs
+        for customer, reason in reasons_left_out(run.scenario, run.plan).items()
+    ]
     days = "Days" if len(runs[0].days) <= _DAYS_IN_WORKBOOK else f"First {_DAYS_IN_WORKBOOK} days"
     return {
         "Strategies": comparison.table.reset_index(),
         "Metrics": stacked({run.name: run.table.rename_axis("metric") for run in runs}),
         "Customers": customers,
+        "Left out": pd.DataFrame(left_out, columns=["strategy", "customer", "name", "why"]),
         **({"Routes": stacked(routes)} if routes else {}),
-        days: stacked({run.name: run.days.head(_DAYS_IN_WORKBOOK)[shown] for run in runs}),
+        days: stacked({x.name: x.days.head(_DAYS_IN_WORKBOOK).filter(_DAILY) for x in runs}),
     }
 
 
 def subtitle(comparison: Comparison) -> str:
     run = comparison.runs[0]
     customers = counted(len(run.scenario.customers), "customer")
-    return f"{customers} · {counted(len(run.days), 'simulated day')} · seed {run.seed}"
+    days = counted(len(run.days), "simulated day") + f" from {run.basis}" * bool(run.basis)
+    return f"{customers} · {days} · seed {run.seed}"
 
 
 def summary(comparison: Comparison) -> Headline:
@@ -69,10 +81,12 @@ def summary(comparison: Comparison) -> Headline:
             number(base.metrics["cost"].cvar),
         ),
         tile("Days on which a stop runs short", troubled(best), troubled(base)),
-        tile("Routes", str(len(best.plan.routes)), str(len(base.plan.routes))),
+        tile("Routes", *(routes_a_day(run.scenario, run.plan) for run in (best, base))),
     ]
+    if best.plan.left_out or base.plan.left_out:
+        tiles.append(tile("Customers left out", *(str(len(x.plan.left_out)) for x in (best, base))))
     colour = colours_of(run.name for run in comparison.runs)[best.name]
-    return Headline(comparison.verdict, tiles, comparison.notes, colour)
+    return Headline(comparison.ranking, tiles, comparison.notes, colour, comparison.caveats)
 
 
 def cost_panels(comparison: Comparison, frontier: Sequence[Run] = ()) -> list[Panel]:
@@ -86,25 +100,9 @@ def cost_panels(comparison: Comparison, frontier: Sequence[Run] = ()) -> list[Pa
             wide=True,
         ),
         *tables.operations(comparison, colours),
+        *tables.weekdays(comparison, colours),
         costs.distributions(comparison.runs, colours),
         costs.sources(comparison.runs, colours),
         costs.trade_off(comparison.runs, colours, frontier),
     ]
     return panels + ([costs.differences(comparison, colours)] if len(colours) > 1 else [])
-
-
-def route_panels(comparison: Comparison, names: Sequence[str] | None = None) -> list[Panel]:
-    """A map for each of `names` (by default all), on one scale of risk."""
-    colours = colours_of(run.name for run in comparison.runs)
-    runs = [comparison[name] for name in names or colours]
-    most = max(float(run.customers["failures"].max()) for run in comparison.runs)
-    panels = [
-        Panel(
-            f"Routes of {run.name}",
-            f"{counted(len(run.plan.routes), 'route')}. A larger, redder stop more often finds "
-            "the vehicle short.",
-            maps.routes(run, colours[run.name], most),
-        )
-        for run in runs
-    ]
-    return panels + tables.customers(comparison, colours)

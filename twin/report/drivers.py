@@ -1,23 +1,25 @@
 """Driver sheets: each route's stops and times, and the load below which to refill first."""
 
-import numpy as np
-import pandas as pd
+from collections.abc import Iterable
 
-from scenarios.compiled import Floats
+import numpy as np
+
+from scenarios.layout import DELIVERED, TIME_TOLERANCE, layout_of
+from scenarios.loads import loading_plan
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, timetable, tours_of
-from solvers.pricing.restocking import restocking_length, restocking_space
-from twin.engines.events.preventive import Grids, order_chances
-from twin.report.figures.maps import window
+from twin.report import stops
 from twin.report.parts.panels import Cell, Panel, TextTable
-from twin.report.parts.words import clock, counted, number, site_name
+from twin.report.parts.words import amounts_in, clock, counted, short, site_name
+from twin.report.routes import RouteDay, route_days
+from twin.report.stops import Row
 
 _WHEN_SHORT = {
     "none": "If an order is more than is on board, deliver what you have and drive on.",
     "unsplit": "If an order is more than is on board, refill first and then deliver it whole.",
 }
 _USUALLY = "If an order is more than is on board, deliver what you have, refill and come back."
+_KNOWN = "The depot knows the day's orders, and tells you where to refill."
 _THRESHOLD = {
     "preventive": "Before driving to a stop, go by the depot if you are below its refill figure.",
     "reoptimize": "The refill figures hold while the stops stay in this order.",
@@ -25,93 +27,106 @@ _THRESHOLD = {
 _ADVICE = "The refill figures are advice: this strategy was costed without them."
 
 
-def stops_table(scenario: Scenario, plan: Plan) -> pd.DataFrame:
-    """A row for each stop and for both ends of each route, on a day that goes as planned."""
-    grids = Grids(scenario)
-    rows = [
-        {"route": route, "vehicle": scenario.fleet[tour.vehicle].name} | row
-        for route, tour in enumerate(tours_of(scenario, plan), start=1)
-        if len(tour.stops)
-        for row in _rows(scenario, tour, grids)
-    ]
-    return pd.DataFrame(rows)
-
-
-def _thresholds(scenario: Scenario, tour: Tour, grids: Grids, collects: bool) -> Floats:
-    """Those of the `preventive` policy when nobody is known to have cancelled."""
-    vehicle, count = scenario.fleet[tour.vehicle], len(tour.stops)
-    grid = grids[vehicle.capacity, collects]
-    route = restocking_space(count, grid.steps)
-    route.stops[:], route.chance[:] = tour.stops, np.take(order_chances(scenario), tour.stops)
-    restocking_length(scenario.distance, vehicle.depot, grid, route, count)
-    # Where loads come in whole steps, "below 5" says the same as "below 4.5".
-    return np.ceil(route.thresholds / grid.step) * grid.step if grid.exact else route.thresholds
-
-
-def _rows(scenario: Scenario, tour: Tour, grids: Grids) -> list[dict[str, object]]:
-    depot, stops = scenario.fleet[tour.vehicle].depot, tuple(tour.stops.tolist())
-    collects = bool(scenario.pickup[tour.stops].any() and not scenario.demand[tour.stops].any())
-    thresholds = _thresholds(scenario, tour, grids, collects)
-    below = dict(zip(stops, np.where(thresholds > 0, thresholds, np.nan), strict=True))
-    times = timetable(scenario, tour)
-    times.leave[-1] = np.nan
-    return [
-        {
-            "stop": None if site == depot else stops.index(site) + 1,
-            "id": scenario.ids[site],
-            "name": scenario.labels[site],
-            "arrive": times.arrive[place],
-            "leave": times.leave[place],
-            "window": window(scenario, site),
-            "deliver": scenario.demand[site],
-            "collect": scenario.pickup[site],
-            "on_board": times.on_board[place],
-            "refill_below": below.get(site, np.nan),
-            "refill_by": "free room" if collects else "load",
-        }
-        for place, site in enumerate(times.sites.tolist())
-    ]
-
-
 def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
-    """A table for each route."""
-    recourse, panels = scenario.settings.policy.recourse, []
-    for route, stops in stops_table(scenario, plan).groupby("route"):
-        first, last = stops.iloc[0], stops.iloc[-1]
-        advised = bool(stops["refill_below"].notna().any())
-        caption = (
-            f"{counted(len(stops) - 2, 'stop')}. Leave at {clock(first['leave'])} with "
-            f"{number(first['on_board'])} on board; home at about {clock(last['arrive'])}. "
-            f"{_WHEN_SHORT.get(recourse, _USUALLY)} {_THRESHOLD.get(recourse, _ADVICE) * advised}"
-        )
-        title = f"Route {route}" + (
-            f": {first['vehicle']}" if first["vehicle"] != "vehicle" else ""
-        )
-        panels.append(Panel(title, caption, _sheet(scenario, stops), wide=True))
+    """A table for each route; for a weekly plan, a set for each weekday."""
+    routes, panels = route_days(scenario, plan), []
+    for each, rows in zip(routes, stops.visits(routes), strict=True):
+        vehicle = scenario.fleet[each.tour.vehicle].name
+        title = each.title + (f": {vehicle}" if vehicle != "vehicle" else "")
+        caption = f"{_outline(each)}\n{_rules(scenario, rows)}"
+        panels.append(Panel(title, caption, _sheet(each, rows), wide=True))
     return panels
 
 
-def _sheet(scenario: Scenario, stops: pd.DataFrame) -> TextTable:
-    def figures(column: str) -> list[str]:
-        return [_short(value) if value > 0 else "" for value in stops[column]]
+def _outline(each: RouteDay) -> str:
+    scenario, times, tour = each.scenario, each.day.times, each.tour
+    vehicle, trips = scenario.fleet[tour.vehicle], len(each.trips)
+    work = counted(len(each.route.customers), "stop") + f" in {trips} trips" * (trips > 1)
+    work += f", with {counted(len(times.refills), 'refill')}" * bool(len(times.refills))
+    others = range(1, len(vehicle.capacities))
+    loads = (loading_plan(layout_of(scenario), tour.stops, tour.vehicle, None, x) for x in others)
+    load = amounts_in(scenario, [times.on_board[0], *loads])
+    leaving = f"Leave at {clock(times.leave[0])}"
+    if times.leave[0] > each.start:
+        turn = (
+            f", take the bay at {clock(each.start + wait)}" if (wait := each.day.waits[0]) else ""
+        )
+        leaving = f"Start at {clock(each.start)}{turn} and leave at {clock(times.leave[0])}"
+    leaving += f" with {load} on board" * bool(scenario.nominal_total)
+    ending = "home" if vehicle.terms.end == vehicle.depot else "done"
+    over = each.end - min(each.start + vehicle.shift, vehicle.terms.finish)
+    late = f", {counted(round(over), 'minute')} after the end of the shift" if over >= 1 else ""
+    return f"{work}. {leaving}; {ending} at about {clock(each.end)}{late}."
 
+
+def _rules(scenario: Scenario, rows: list[Row]) -> str:
+    recourse = scenario.settings.policy.recourse
+    if scenario.settings.demand.known == "before-loading" and recourse != "none":
+        return _KNOWN
+    advised = any(row.get("refill_below", 0) > 0 for row in rows)
+    return f"{_WHEN_SHORT.get(recourse, _USUALLY)} {_THRESHOLD.get(recourse, _ADVICE) * advised}"
+
+
+def _sheet(each: RouteDay, rows: list[Row]) -> TextTable:
+    scenario = each.scenario
+
+    def figures(column: str) -> list[Cell]:
+        return [Cell(short(row[column]) if row.get(column, 0) > 0 else "") for row in rows]
+
+    def amounts(word: str, usual: str) -> dict[Cell, list[Cell]]:
+        columns = stops.amount_columns(scenario, word)
+        units = scenario.measures or [usual]
+        return {Cell(word.title(), x): figures(key) for key, x in zip(columns, units, strict=True)}
+
+    by = " or ".join(dict.fromkeys(row["refill_by"] for row in rows if "refill_by" in row))
+    on_average = (scenario.counted_demand < scenario.demand)[each.tour.stops].any()
+    on_board = [*scenario.measures[:1], "on an average day" if on_average else "on leaving"]
     columns = {
-        Cell("Stop"): ["Depot" if pd.isna(stop) else f"{stop:.0f}" for stop in stops["stop"]],
-        Cell("Where"): [site_name(scenario, scenario.number_of[key]) for key in stops["id"]],
-        Cell("Refill first", f"if {stops['refill_by'].iloc[0]} is below"): figures("refill_below"),
-        Cell("Arrive"): [clock(time) for time in stops["arrive"]],
-        Cell("Leave"): [clock(time) for time in stops["leave"]],
-        Cell("Open"): list(stops["window"]),
-        Cell("Deliver", "usual order"): figures("deliver"),
-        Cell("Collect", "usual pickup"): figures("collect"),
-        Cell("On board", "on leaving"): [*map(_short, stops["on_board"].iloc[:-1].round(6)), ""],
+        Cell("Stop"): [Cell(str(row.get("stop") or row["what"].capitalize())) for row in rows],
+        Cell("Where"): [_where(each, row) for row in rows],
+        Cell("Refill first", f"if {by} is below"): figures("refill_below"),
+        Cell("Arrive"): [_arrival(scenario, row) for row in rows],
+        Cell("Leave"): [Cell(clock(row["leave"])) for row in rows],
+        Cell("Open"): [Cell(*row.get("window", "").split(", ", 1)) for row in rows],
+        **amounts("deliver", "usual order"),
+        **amounts("collect", "usual pickup"),
+        Cell("On board", ", ".join(on_board)): [
+            Cell(
+                "" if row["what"] in (stops.BREAK, stops.END) else short(round(row["on_board"], 6))
+            )
+            for row in rows
+        ],
     }
-    columns = {
-        title: cells for title, cells in columns.items() if any(cells) or "Refill" in title.text
-    }
-    return TextTable(list(columns), list(zip(*columns.values(), strict=True)), text_columns=2)
+    columns = {title: cells for title, cells in columns.items() if any(x.text for x in cells)}
+    pauses = tuple(
+        at for at, row in enumerate(rows) if row["what"] not in (stops.STOP, stops.AGAIN)
+    )
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)), 2, shaded=pauses)
 
 
-def _short(value: float) -> str:
-    """An amount without zeros after the point."""
-    return number(value).rstrip("0").rstrip(".") if "." in number(value) else number(value)
+def _where(each: RouteDay, row: Row) -> Cell:
+    scenario, details = each.scenario, [row.get(key, "") for key in ("address", "orders", "notes")]
+    if row["what"] in (stops.START, stops.RELOAD):
+        trip = each.trips[row["trip"] - 1]
+        usual = stops.usual_amounts(scenario)[DELIVERED][:, trip].sum(axis=1)
+        ready = scenario.release[trip].max()
+        details = [
+            f"Trip {row['trip']}: usual orders of {amounts_in(scenario, usual)}"
+            * bool(usual.any() and len(each.trips) > 1),
+            f"Goods are ready at {clock(ready)}" * bool(ready > row["arrive"]),
+        ]
+    if row.get("queue"):
+        details.append(f"About {counted(max(1, round(row['queue'])), 'minute')} in the queue")
+    return Cell(site_name(scenario, scenario.number_of[row["id"]]), _joined(details))
+
+
+def _arrival(scenario: Scenario, row: Row) -> Cell:
+    closes = scenario.latest[scenario.number_of[row["id"]]]
+    counts = row["what"] in (stops.STOP, stops.AGAIN, stops.END)
+    if counts and np.floor(row["arrive"] + 0.5) > closes + TIME_TOLERANCE:
+        return Cell(clock(row["arrive"]), "late", tone="bad")
+    return Cell(clock(row["arrive"]))
+
+
+def _joined(parts: Iterable[str]) -> str:
+    return " · ".join(filter(None, parts))

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from scenarios.errors import listing
 from scenarios.files.atomic import replacing
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from twin.report import drivers
+from twin.report import drivers, stops
 from twin.report.parts.page import report_page, sheets_page
 from twin.report.parts.panels import Headline, Panel
-from twin.report.parts.words import POLICIES
+from twin.report.parts.words import POLICIES, site_name
 from twin.report.parts.workbook import workbook
+from twin.report.routes import route_days, routes_table
 from twin.results.run import stacked
 
 EXPORTS = ("report.html", "results.xlsx", "drivers.html")
@@ -42,9 +44,14 @@ class Document:
         return report_page(self.title, self.subtitle, self.summary, self.panels()).encode()
 
     def workbook(self) -> bytes:
-        stops = {name: drivers.stops_table(*each) for name, each in self.plans.items()}
-        tables = dict(self.tables()) | ({"Driver sheets": stacked(stops)} if stops else {})
-        lines = [self.summary.verdict, self.subtitle, *self.summary.notes]
+        routes = {name: route_days(*each) for name, each in self.plans.items()}
+        makers = {"Planned routes": routes_table, "Driver sheets": stops.stops_table}
+        tables = dict(self.tables()) | {
+            sheet: _weekday_first(stacked({name: make(each) for name, each in routes.items()}))
+            for sheet, make in makers.items()
+            if routes
+        }
+        lines = [self.summary.verdict, *self.summary.caveats, self.subtitle, *self.summary.notes]
         return workbook(self.title, lines, tables)
 
     def driver_sheets(self, name: str | None = None) -> bytes:
@@ -54,6 +61,9 @@ class Document:
             f"Strategy {name}. Policy: {POLICIES[scenario.settings.policy.recourse].lower()}. "
             "Times and amounts are those of a day that goes as planned."
         )
+        if plan.left_out:
+            missing = (site_name(scenario, scenario.number_of[each]) for each in plan.left_out)
+            subtitle += f" Left out: {listing(missing, most=20)}."
         title = f"Driver sheets: {scenario.name}"
         return sheets_page(title, subtitle, drivers.sheets(scenario, plan)).encode()
 
@@ -62,3 +72,9 @@ class Document:
         for name, make in zip(EXPORTS, makers, strict=False):
             with replacing(folder / name) as scratch:
                 scratch.write_bytes(make())
+
+
+def _weekday_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Stacking puts the columns that only some plans have at the end."""
+    order = ["strategy", "weekday", "route", "vehicle", "trip"]
+    return table[list(dict.fromkeys([*(name for name in order if name in table), *table]))]

@@ -4,9 +4,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from scenarios.settings.inputs import WEEKDAYS
+from solvers.names import changed_routes
 from twin.report.parts.panels import Cell, Panel, TextTable
-from twin.report.parts.words import POLICIES, margin, number, percent, signed, site_name
+from twin.report.parts.style import GREY
+from twin.report.parts.words import POLICIES, amounts_in, margin, number, percent, signed, site_name
+from twin.report.routes import routes_a_day
 from twin.results.comparison import Comparison
+from twin.results.run import Run
 
 _CUSTOMERS_SHOWN = 8
 _OPERATIONS: dict[str, tuple[Cell, Callable[[float], str]]] = {
@@ -36,9 +41,11 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
         for name in ("overtime", "lateness")
         if any(run.metrics[name].worst for run in comparison.runs)
     ]
+    counts = _counts(comparison)
     header = [
         Cell("Strategy", "and what drivers do"),
         Cell("Routes"),
+        *counts,
         Cell("Planned cost"),
         Cell("Extra cost", "(Z_DR)"),
         Cell("Mean cost"),
@@ -50,14 +57,15 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
         *(Cell(name.capitalize(), "minutes") for name in times),
     ]
     rows = []
-    for run in comparison.runs:
+    for place, run in enumerate(comparison.runs):
         cost, gap = run.metrics["cost"], comparison.difference(run.name)
         is_baseline = run.name == comparison.baseline
         tone = "good" if gap.high < 0 else "bad" if gap.low > 0 else ""
         rows.append(
             [
-                Cell(run.name, POLICIES[run.scenario.settings.policy.recourse], colours[run.name]),
-                Cell(str(len(run.plan.routes))),
+                Cell(run.name, _standing(comparison, run), colours[run.name]),
+                Cell(routes_a_day(run.scenario, run.plan), "by weekday" * run.plan.is_weekly),
+                *(Cell(f"{each[place]:,}") for each in counts.values()),
                 Cell(number(run.planned_cost)),
                 Cell("–" if is_baseline else f"{comparison.extra_cost(run.name):+.1%}"),
                 Cell(number(cost.mean), margin(cost)),
@@ -69,7 +77,41 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
                 *(Cell(number(run.metrics[name].mean)) for name in times),
             ]
         )
-    return TextTable(header, rows, marked=list(colours).index(comparison.recommended))
+    for name in comparison.findings.figures.get("without_plan", ()):
+        rows.append([Cell(name, "Found no plan", GREY), *[Cell("–")] * (len(header) - 1)])
+    best = list(colours).index(comparison.recommended)
+    rivals = tuple(at for at, name in enumerate(colours) if name in comparison.contenders[1:])
+    return TextTable(header, rows, marked=best, shaded=rivals)
+
+
+def _standing(comparison: Comparison, run: Run) -> str:
+    policy = POLICIES[run.scenario.settings.policy.recourse]
+    return policy + " · a contender" * (run.name in comparison.contenders)
+
+
+def _counts(comparison: Comparison) -> dict[Cell, list[int]]:
+    """Customers left out, and customers on another route than in a baseline that was given."""
+    plans = [run.plan for run in comparison.runs]
+    counts = {Cell("Left out", "customers"): [len(plan.left_out) for plan in plans]}
+    if "file" in plans[0].method:
+        moved = [0, *(len(changed_routes(plan, plans[0])) for plan in plans[1:])]
+        counts[Cell("Moved", "customers")] = moved
+    return {title: each for title, each in counts.items() if any(each)}
+
+
+def weekdays(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
+    """The mean cost on each open day, if there are several."""
+    runs = [run for run in comparison.runs if "weekday" in run.days]
+    means = pd.DataFrame({x.name: x.days.groupby("weekday")["cost"].mean() for x in runs})
+    days = [day for day in WEEKDAYS if day in means.index]
+    if len(days) < 2:
+        return []
+    rows = [
+        [Cell(name, colour=colours[name]), *(Cell(number(means.loc[day, name])) for day in days)]
+        for name in means
+    ]
+    table = TextTable(["Strategy", *(day.title() for day in days)], rows)
+    return [Panel("Through the week", "The mean cost of each weekday.", table, wide=True)]
 
 
 def operations(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
@@ -100,3 +142,22 @@ def customers(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
         header = [Cell("Customer"), *(Cell(name, colour=colours[name]) for name in shares)]
         panels += [Panel(title, caption, TextTable(header, rows), len(runs) > 3)] if rows else []
     return panels
+
+
+def cost_to_serve(run: Run) -> list[Panel]:
+    """The customers without whom a day would save most."""
+    scenario, costs = (
+        run.scenario,
+        getattr(run, "cost_to_serve", pd.Series(dtype=float)).dropna().nlargest(_CUSTOMERS_SHOWN),
+    )
+    sites, usual = map(scenario.number_of.__getitem__, costs.index), scenario.amounts.sum(axis=0)
+    rows = [
+        [site_name(scenario, site), amounts_in(scenario, usual[:, site]), number(round(cost, 2))]
+        for site, cost in zip(sites, costs, strict=True)
+    ]
+    caption = (
+        f"What a day of {run.name} would save without the customer, with its route otherwise "
+        "kept. That includes the refills and lateness that it causes others."
+    )
+    table = TextTable(["Customer", "Usual order", Cell("Cost to serve", "a day")], rows)
+    return [Panel("The dearest customers to serve", caption, table)] if rows else []

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from scenarios.tours import tours_of
+from scenarios.tours import days_of, length_of, tours_of
 from twin.report.parts import style
 from twin.report.parts.panels import Panel
 from twin.report.parts.style import GREY, axis, figure, hover
@@ -50,11 +50,18 @@ def cost_parts(run: Run) -> dict[str, float]:
     """The parts of the mean daily cost. They add up to it."""
     scenario, prices = run.scenario, run.scenario.settings.prices
     mean = {name: metric.mean for name, metric in run.metrics.items()}
-    tours = [tour for tour in tours_of(scenario, run.plan) if len(tour.stops)]
-    driving = run.planned_cost - sum(scenario.fleet[tour.vehicle].fixed_cost for tour in tours)
+    days = days_of(scenario, run.plan)
+    driving = sum(
+        scenario.fleet[tour.vehicle].distance_cost * length_of(day, tour) / len(days)
+        for day, routes in days
+        for tour in tours_of(day, routes)
+        if len(tour.stops)
+    )
     parts = {
         "Driving as planned": driving,
         "Vehicles": mean["fixed_cost"],
+        "Drivers' time": mean.get("time_cost", 0.0),
+        "Uneven days": mean.get("balance_cost", 0.0),
         "Detours, less skipped stops": mean["travel_cost"] - driving,
         "Unmet orders": mean["unmet_cost"],
         "Overtime": prices.overtime * mean["overtime"],

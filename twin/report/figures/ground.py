@@ -45,8 +45,14 @@ class Ground:
     def figure(self, traces: list[Spec], **more: Any) -> Figure:
         """The traces, and the depots on top."""
         scenario, depots = self.scenario, range(self.scenario.depot_count)
-        texts = [style.hover(site_name(scenario, depot), "Depot") for depot in depots]
-        look = {"symbol": "square", "size": 13, "line": {"color": "#ffffff", "width": 1.5}}
+        texts = [
+            style.hover(
+                site_name(scenario, x), "Depot" if x in scenario.depots else "Routes end here"
+            )
+            for x in depots
+        ]
+        symbols = ["square" if depot in scenario.depots else "diamond" for depot in depots]
+        look = {"symbol": symbols, "size": 13, "line": {"color": "#ffffff", "width": 1.5}}
         names, ratio = ("x (distance units)", "y (distance units)"), 1.0
         if scenario.coordinates is None:
             names = ("Sketch from the distances (distance units)", "Sketch (distance units)")

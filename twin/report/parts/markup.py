@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
+from scenarios.errors import WARNING
 from twin.report.parts.panels import Cell, Headline, TextTable, Tile
 
 _NOTES_SHOWN = 4
@@ -28,12 +29,14 @@ def message(text: str, kind: str = "note") -> str:
 
 
 def notes(lines: Sequence[str], kind: str = "note") -> str:
-    """The first few, and the others folded away."""
+    """Every warning and the first few notes, with the others folded away."""
+    lines = sorted(lines, key=lambda line: WARNING not in line)
+    shown = max(_NOTES_SHOWN, sum(WARNING in line for line in lines))
     first, rest = (
         "".join(f"<li>{escape(line)}</li>" for line in part)
-        for part in (lines[:_NOTES_SHOWN], lines[_NOTES_SHOWN:])
+        for part in (lines[:shown], lines[shown:])
     )
-    more = f"<details><summary>{len(lines) - _NOTES_SHOWN} more</summary><ul>{rest}</ul></details>"
+    more = f"<details><summary>{len(lines) - shown} more</summary><ul>{rest}</ul></details>"
     return f'<div class="dt-message dt-{kind}"><ul>{first}</ul>{more if rest else ""}</div>'
 
 
@@ -48,21 +51,23 @@ def tiles(items: Sequence[Tile]) -> str:
 
 def summary(content: Headline) -> str:
     accent = f' style="--accent: {content.colour}"' if content.colour else ""
+    caveats = f" <small>{escape(' '.join(content.caveats))}</small>" if content.caveats else ""
     return (
-        f'<div class="dt-verdict"{accent}>{escape(content.verdict)}</div>'
+        f'<div class="dt-verdict"{accent}>{escape(content.verdict)}{caveats}</div>'
         + (tiles(content.tiles) if content.tiles else "")
         + (notes(content.notes) if content.notes else "")
     )
 
 
 def table(content: TextTable) -> str:
-    def row(cells: Sequence[str | Cell], tag: str, marked: bool = False) -> str:
+    def row(cells: Sequence[str | Cell], tag: str, kind: str = "") -> str:
         inside = "".join(
             _cell(cell, tag, place < content.text_columns) for place, cell in enumerate(cells)
         )
-        return f'<tr class="dt-marked">{inside}</tr>' if marked else f"<tr>{inside}</tr>"
+        return f'<tr class="dt-{kind}">{inside}</tr>' if kind else f"<tr>{inside}</tr>"
 
-    body = "".join(row(each, "td", at == content.marked) for at, each in enumerate(content.rows))
+    kinds = {content.marked: "marked"} | dict.fromkeys(content.shaded, "shaded")
+    body = "".join(row(each, "td", kinds.get(at, "")) for at, each in enumerate(content.rows))
     head = f"<thead>{row(content.header, 'th')}</thead>" if content.header else ""
     return f'<div class="dt-table"><table>{head}<tbody>{body}</tbody></table></div>'
 

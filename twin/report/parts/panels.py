@@ -20,6 +20,7 @@ class TextTable(NamedTuple):
     rows: Sequence[Sequence[str | Cell]]
     text_columns: int = 1  # The others hold numbers.
     marked: int | None = None  # A row to bring out.
+    shaded: tuple[int, ...] = ()  # Rows of another kind than the rest.
 
 
 class Panel(NamedTuple):
@@ -46,6 +47,7 @@ class Headline(NamedTuple):
     tiles: Sequence[Tile] = ()
     notes: Sequence[str] = ()
     colour: str | None = None
+    caveats: Sequence[str] = ()  # What the verdict rests on.
 
 
 def in_rows(panels: Sequence[Panel]) -> list[list[Panel]]:

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 
+from scenarios import spelling
 from scenarios.scenario import Scenario
 from twin.results.statistics import Estimate
 from twin.results.verdict import amount
@@ -70,6 +72,31 @@ KEYS = {  # A name and a unit.
     "planning.cvar_level": ("Level of CVaR", "share of days"),
     "policy.grid": ("Fineness of refill thresholds", "steps"),
     "sites.service_per_unit": ("Time for each unit", "minutes"),
+    "demand.order_probability": ("Chance of ordering", "per customer and day"),
+    "demand.order_correlation": ("Ordering on the same days", "correlation"),
+    "demand.group_correlation": ("Ordering with one's group", "correlation"),
+    "demand.size_link": ("Larger orders on busy days", "correlation"),
+    "demand.holiday_share": ("Holidays", "share of days"),
+    "demand.holiday_ordering": ("Ordering on a holiday", "× the usual chance"),
+    "fleet.trips": ("Trips a day", "most per vehicle"),
+    "fleet.finish": ("End of the shift", "minutes after midnight"),
+    "fleet.max_stops": ("Most stops", "per route"),
+    "fleet.max_distance": ("Longest route", "distance units"),
+    "fleet.time_cost": ("Cost of the driver's time", "per minute"),
+    "fleet.speed_factor": ("Speed of a vehicle", "× the usual"),
+    "fleet.break.minutes": ("Length of the break", "minutes"),
+    "fleet.break.earliest": ("Earliest break", "minutes after midnight"),
+    "fleet.break.latest": ("Latest break", "minutes after midnight"),
+    "planning.balance": ("Price of uneven days", "per minute"),
+}
+
+
+_CHOICES = {  # Keys that are no numbers.
+    "demand.known": "When orders are known",
+    "planning.by_weekday": "Routes for each weekday",
+    "planning.count_in_full": "Everybody counted in full",
+    "planning.optional": "Customers may be left out",
+    "fleet.end": "Where routes end",
 }
 
 
@@ -83,6 +110,17 @@ def number(value: float) -> str:
         return "–"
     digits = f"{abs(value):,.0f}" if value == round(value) else amount(abs(value))
     return f"−{digits}" if value < 0 else digits
+
+
+def short(value: float) -> str:
+    """A number without zeros after the point."""
+    return number(value).rstrip("0").rstrip(".") if "." in number(value) else number(value)
+
+
+def amounts_in(scenario: Scenario, amounts: Iterable[float]) -> str:
+    """An amount in each measure, as in "640 kg, 5.2 m3"."""
+    named = zip(amounts, scenario.measures or [""], strict=True)
+    return ", ".join(f"{short(each)} {unit}".strip() for each, unit in named)
 
 
 def signed(value: float) -> str:
@@ -102,10 +140,33 @@ def margin(value: Estimate) -> str:
 
 def clock(minutes: float) -> str:
     """The time of day. Hours go on past 24."""
-    if not math.isfinite(minutes):
-        return ""
-    hour, minute = divmod(round(minutes), 60)
-    return f"{hour:02d}:{minute:02d}"
+    return spelling.clock(minutes) if math.isfinite(minutes) else ""
+
+
+def window(scenario: Scenario, site: int) -> str:
+    """When a site is open, as in "08:00–12:00, 14:00–17:00"; empty if it always is."""
+    gaps = [each for each in scenario.gaps[site].ravel() if math.isfinite(each)]
+    edges = [scenario.earliest[site], *gaps, scenario.latest[site]]
+    return ", ".join(
+        f"{clock(opens)}–{clock(closes)}"
+        if opens and clock(closes)
+        else f"from {clock(opens)}" * bool(opens) + f"until {clock(closes)}" * bool(clock(closes))
+        for opens, closes in zip(edges[::2], edges[1::2], strict=True)
+    )
+
+
+def ordering_words(scenario: Scenario, site: int) -> str:
+    """On which days and how often a customer orders; empty if it does on every open day."""
+    week, chance, days = scenario.week, scenario.order_probability[site], ""
+    if week is not None and week.allowed[site].any():
+        chance = week.chance[site, week.allowed[site]].mean()
+        own = [
+            day[:3].title() for day, able in zip(week.days, week.allowed[site], strict=True) if able
+        ]
+        days = ", ".join(own) if len(own) < len(week.days) else ""
+    if chance >= 0.995:
+        return f"Orders on {days}" * bool(days)
+    return f"Orders on {percent(chance, 0)} of " + (f"its days ({days})" if days else "days")
 
 
 def site_name(scenario: Scenario, site: int) -> str:
@@ -116,11 +177,15 @@ def site_name(scenario: Scenario, site: int) -> str:
 
 def key_name(key: str, unit: bool = True) -> str:
     """A scenario key in words. That of one vehicle type, such as `fleet.van.count`, names it."""
-    section, *which, last = key.split(".") if "." in key else (key, "")
-    if (known := KEYS.get(f"{section}.{last}")) is None:
-        return key
-    name = ", ".join([known[0], *which])
-    return f"{name} ({known[1]})" if unit else name
+    section, *rest = key.split(".")
+    if section == "fleet" and rest[-2:-1] == ["capacity"]:
+        return ", ".join([f"Capacity in {rest[-1]}", *rest[:-2]])
+    size = 2 if rest[-2:-1] == ["break"] else 1
+    plain, which = ".".join([section, *rest[-size:]]), rest[:-size]
+    if plain not in KEYS:
+        return ", ".join([_CHOICES[plain], *which]) if plain in _CHOICES else key
+    name = ", ".join([KEYS[plain][0], *which])
+    return f"{name} ({KEYS[plain][1]})" if unit else name
 
 
 def in_words(text: str) -> str:
@@ -131,5 +196,6 @@ def in_words(text: str) -> str:
         opens = text[: found.start()][-2:] in ("", ". ")
         return (name if opens else name[0].lower() + name[1:]) + " = " * bool(found[2])
 
-    keys = "|".join(map(re.escape, KEYS)).replace(r"fleet\.", r"fleet\.(?:\w+\.)?")
+    keys = "|".join([r"fleet\.capacity\.\w+", *map(re.escape, [*KEYS, *_CHOICES])])
+    keys = keys.replace(r"fleet\.", r"fleet\.(?:[\w-]+\.)?")
     return re.sub(rf"(?<![\w.])({keys})\b(=)?", named, text)

@@ -14,11 +14,12 @@ MOST_ROWS = 50_000
 _TITLES = {
     "cvar": "CVaR",
     "cv": "CV",
+    "queue": "Queue (minutes)",
     "extra_cost": "Extra cost (Z_DR)",
     "unmet_share": "Unmet share (U)",
 }
-_SHARES = ("extra_cost", "fill_rate", "utilisation", "bias", "bias_low", "bias_high")
-_TIMES = ("arrive", "leave")
+_SHARES = ("extra_cost", "fill", "fill_rate", "utilisation", "bias", "bias_low", "bias_high")
+_TIMES = ("arrive", "leave", "start", "end")
 
 
 def workbook(title: str, lines: Sequence[str], tables: Mapping[str, pd.DataFrame]) -> bytes:
@@ -72,7 +73,9 @@ def _write_text(sheet: Any, row: int, column: int, text: str, look: Any = None) 
 
 def _title(key: str) -> str:
     """Column names in words. Any other, such as a scenario key, stays as it is."""
-    return _TITLES.get(key, key.replace("_", " ").capitalize() if key.isidentifier() else key)
+    name, space, unit = key.partition(" (")
+    words = name.replace("_", " ").capitalize() if name.isidentifier() else name
+    return _TITLES.get(key, words + space + unit)
 
 
 def _number_format(key: str, values: pd.Series) -> str:

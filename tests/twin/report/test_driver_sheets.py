@@ -1,0 +1,102 @@
+"""Driver sheets by hand, and the workbook as today's routes."""
+
+import pytest
+
+from scenarios.files.plans.formats import read_plan
+from scenarios.plan import Plan, Route
+from tests.awkward import street
+from tests.builders import make, plan
+from twin.report.drivers import sheets
+from twin.report.exports import Document, Driven
+from twin.report.parts.panels import Headline
+from twin.report.routes import route_days
+from twin.report.stops import stops_table
+
+LINE = [(0, 0), (10, 0), (20, 0), (30, 0)]
+
+
+def column(panel, title):
+    place = [cell.text for cell in panel.body.header].index(title)
+    return [row[place].text for row in panel.body.rows]
+
+
+def test_a_plain_sheet():
+    """Short at 2 costs 40 more, and going by the depot first 20: refill below 2's order of 6."""
+    keys = {"fleet.start": "08:00", "sites.service": 5, "fleet.capacity": 12}
+    stops = stops_table(route_days(street(keys, earliest=[0, 0, 520]), plan("12")))
+    assert stops["id"].tolist() == ["0", "1", "2", "0"]
+    assert stops["arrive"].tolist() == pytest.approx([480, 490, 505, 545])
+    assert stops["leave"].tolist()[:3] == pytest.approx([480, 495, 525])
+    assert stops["on_board"].tolist() == [12, 6, 0, 0]
+    assert stops["refill_below"].fillna(0).tolist() == [0, 0, 6, 0]
+
+
+def test_a_certain_refill_is_on_the_sheet():
+    (sheet,) = sheets(street({"fleet.shift": 50}), plan("12"))
+    assert column(sheet, "Stop") == ["Start", "1", "2", "Refill", "Again", "End"]
+    assert column(sheet, "Arrive") == ["00:00", "00:10", "00:20", "00:40", "01:00", "01:20"]
+    assert column(sheet, "Deliver") == ["", "6", "4", "", "2", ""]
+    assert "home at about 01:20, 30 minutes after the end of the shift" in sheet.caption
+
+
+def test_vans_leave_one_bay_in_turn():
+    keys = {"fleet": {"capacity": 5, "start": "05:45"}, "docks": {"bays": 1, "loading": 8}}
+    last = sheets(make(LINE, [0, 1, 1, 1], keys, latest=[None, 999, 999, 390]), plan(*"123"))[-1]
+    assert "Start at 05:45, take the bay at 06:01 and leave at 06:09" in last.caption
+    assert column(last, "Arrive") == ["05:45", "06:39", "07:09"]
+    assert "late" in [cell.detail for cell in last.body.rows[1]]
+
+
+def test_trips_measures_a_break_and_an_open_end():
+    fleet = {"capacity": {"kg": 100, "m3": 4}, "trips": 2, "end": "open"}
+    keys = {"fleet": fleet | {"break": {"minutes": 30, "earliest": 12}}, "sites.service": 5}
+    columns = {
+        "demand_m3": [0, 3, 1.5, 2],
+        "address": [None, "1 Quay", None, None],
+        "notes": [None, "Side door", None, None],
+        "windows": [None, None, ((0, 20), (90, 200)), None],
+        "latest": [None, None, 200, None],
+    }
+    routes = Plan((Route("123", name="North", reloads=(1,)),))
+    (sheet,) = sheets(make(LINE, [0, 60, 20, 30], keys, **columns), routes)
+    assert sheet.title == "North"
+    assert column(sheet, "Stop") == ["Start", "1", "Break", "Reload", "2", "3"]
+    assert column(sheet, "Arrive") == ["00:00", "00:10", "00:15", "00:55", "01:15", "01:45"]
+    assert column(sheet, "Leave") == ["00:00", "00:15", "00:45", "00:55", "01:35", "01:50"]
+    assert "with 100 kg, 4 m3 on board; done at about 01:50" in sheet.caption
+    details = [row[1].detail for row in sheet.body.rows]
+    assert (details[1], details[3]) == (
+        "1 Quay · Side door",
+        "Trip 2: usual orders of 50 kg, 3.5 m3",
+    )
+    assert ("until 00:20", "01:30–03:20") in [cell[:2] for cell in sheet.body.rows[4]]
+
+
+def weekly():
+    days = [None, ("monday",), ("monday", "friday"), ("friday",)]
+    keys = {"fleet": {"name": "van", "capacity": 10, "trips": 2}, "planning.max_fill": 2}
+    routes = (
+        Route("12", "van", name="North", weekday="monday", locked=True),
+        Route("32", "van", name="North", weekday="friday", reloads=(1,)),
+    )
+    return make(LINE, [0, 6, 6, 6], keys, weekdays=days), Plan(routes)
+
+
+def test_each_weekday_has_its_sheets():
+    assert [each.title for each in sheets(*weekly())] == [
+        "Monday, North: van",
+        "Friday, North: van",
+    ]
+
+
+@pytest.mark.parametrize("first", ["weekly", "fixed"])
+def test_the_workbook_loads_as_routes(tmp_path, first):
+    scenario, routes = weekly()
+    plans = {"weekly": routes, "fixed": Plan((Route("31", "van"), Route("2", "van")))}
+    driven = {name: Driven(scenario, plans[name]) for name in sorted(plans, key=first.__ne__)}
+    (path := tmp_path / "results.xlsx").write_bytes(
+        Document("Title", "", Headline("Verdict"), list, dict, driven).workbook()
+    )
+    notes = []
+    assert read_plan(path, scenario, notes) == plans[first]
+    assert f"read the routes of '{first}'" in notes[-1]

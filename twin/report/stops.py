@@ -1,0 +1,145 @@
+"""Each route's visits in order, with their times and amounts: the content of a driver sheet."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenarios.compiled import Floats
+from scenarios.layout import DELIVERED, PICKED_UP, TIME_TOLERANCE, layout_of
+from scenarios.loads import fill_of
+from scenarios.scenario import Scenario
+from solvers.pricing.grid import grid_of
+from solvers.pricing.restocking import restocking_length, restocking_space
+from solvers.pricing.rules import doubt_of
+from twin.report.parts.words import ordering_words, window
+from twin.report.routes import RouteDay, labels_of
+
+START, STOP, AGAIN, END = "start", "stop", "again", "end"  # What a row is.
+RELOAD, REFILL, BREAK = "reload", "refill", "break"
+_ONLY_IF_USED = ("locked", "queue", "address", "notes", "orders")
+Row = dict[str, Any]
+
+
+def grid_for(scenario, capacity, measure, pickups):  # STOPGAP
+    laws = scenario.pickup_laws if pickups else scenario.demand_laws
+    return grid_of(laws, capacity, scenario.settings.policy.grid)
+
+
+def stops_table(routes: list[RouteDay]) -> pd.DataFrame:
+    """The `visits` of all routes. Read as a plan, the table gives those routes again."""
+    table = pd.DataFrame(
+        labels_of(each) | row | {"locked": each.route.locked}
+        for each, rows in zip(routes, visits(routes), strict=True)
+        for row in rows
+    )
+    unused = [name for name in _ONLY_IF_USED if name in table and not table[name].any()]
+    return table.drop(columns=unused + ["trip"] * bool(routes and table["trip"].max() == 1))
+
+
+def visits(routes: list[RouteDay]) -> Iterator[list[Row]]:
+    """For each route, a row for each stop, each call at the depot, the break and the end."""
+    grids, particulars = cache(grid_for), cache(_particulars)
+    for each in routes:
+        thresholds = _thresholds(each, grids)
+        yield _with_break(each, list(_rows(each, particulars(each.scenario), thresholds)))
+
+
+def amount_columns(scenario: Scenario, word: str) -> list[str]:
+    """The column `deliver`, or with several measures `deliver (kg)` and so on."""
+    measures = scenario.measures
+    return [f"{word} ({name})" for name in measures] if len(measures) > 1 else [word]
+
+
+def usual_amounts(scenario: Scenario) -> Floats:
+    """(2, measures, sites): whole orders and pickups, on that weekday if there is just one."""
+    amounts = scenario.amounts.copy()
+    if scenario.week and len(scenario.week.days) == 1:
+        amounts[DELIVERED] *= scenario.week.size[:, 0]
+    return amounts
+
+
+def _particulars(scenario: Scenario) -> list[Row]:
+    """What a sheet says of each site."""
+    sites = scenario.sources.sites.set_index("id")
+    texts = sites.reindex(index=list(scenario.ids), columns=["address", "notes"])
+    texts = texts.astype(object).fillna("")
+    amounts = usual_amounts(scenario)
+    return [
+        {"id": scenario.ids[site], "name": scenario.labels[site], **own}
+        | {"window": window(scenario, site), "orders": ordering_words(scenario, site)}
+        | {"amounts": amounts[:, :, site]}
+        for site, own in enumerate(texts.to_dict("records"))
+    ]
+
+
+def _rows(each: RouteDay, particulars: list[Row], thresholds: dict[int, Row]) -> Iterator[Row]:
+    scenario, times = each.scenario, each.day.times
+    sites, trip, seen = times.sites.tolist(), 1, set[int]()
+    columns = [*amount_columns(scenario, "deliver"), *amount_columns(scenario, "collect")]
+    for entry, site in enumerate(sites):
+        if site >= scenario.depot_count:
+            what = AGAIN if site in seen else STOP
+            seen.add(site)
+        elif entry in (0, len(sites) - 1):
+            what = END if entry else START
+        else:
+            what = REFILL if entry in times.refills else RELOAD
+        trip += what == RELOAD
+        about = dict(particulars[site])
+        amounts = about.pop("amounts").copy()
+        for way, moved in ((DELIVERED, times.delivered), (PICKED_UP, times.collected)):
+            total = moved[times.sites == site].sum()
+            amounts[way] *= moved[entry] / total if total else what == STOP
+        yield {
+            "trip": trip,
+            "stop": len(seen) if what == STOP else None,
+            "what": what,
+            **about,
+            "arrive": times.arrive[entry],
+            "queue": each.day.waits[entry],
+            "leave": np.nan if what == END else times.leave[entry],
+            **dict(zip(columns, amounts.ravel(), strict=True)),
+            "on_board": times.on_board[entry],
+            "refill_below": np.nan,
+            **(thresholds.get(site, {}) if what == STOP else {}),
+        }
+
+
+def _with_break(each: RouteDay, rows: list[Row]) -> list[Row]:
+    """The break gets a row before or after the visit at which it is taken."""
+    times, minutes = each.day.times, each.scenario.fleet[each.tour.vehicle].terms.break_minutes
+    if not np.isfinite(begins := times.break_start):
+        return rows
+    entry = int(np.argmax(times.leave >= begins + minutes - TIME_TOLERANCE))
+    after = each.day.done[entry] <= begins + TIME_TOLERANCE
+    rows[entry] |= {"leave": begins} if after else {"arrive": begins + minutes}
+    rest = {key: rows[entry][key] for key in ("trip", "id", "name")}
+    rows.insert(entry + after, rest | {"what": BREAK, "arrive": begins, "leave": begins + minutes})
+    return rows
+
+
+def _thresholds(each: RouteDay, grids: Any) -> dict[int, Row]:
+    """By site, those of `preventive` when everybody orders. Known orders need none."""
+    scenario, kind = each.scenario, each.tour.vehicle
+    vehicle, found = scenario.fleet[kind], dict[int, Row]()
+    if scenario.settings.demand.known == "before-loading":
+        return found
+    for stops in each.trips:
+        collects = bool(scenario.pickup[stops].any() and not scenario.demand[stops].any())
+        measure = fill_of(layout_of(scenario), each.tour.stops, kind)[1]
+        grid = grids(scenario, vehicle.capacities[measure], measure, collects)
+        route = restocking_space(len(stops), grid.steps)
+        route.stops[:], route.chance[:] = stops, 1 - doubt_of(scenario)[stops]
+        restocking_length(scenario.distance, vehicle.depot, grid, route, len(stops))
+        # Where loads come in whole steps, "below 5" says the same as "below 4.5".
+        levels = (
+            np.ceil(route.thresholds / grid.step) * grid.step if grid.exact else route.thresholds
+        )
+        unit = f" in {scenario.measures[measure]}" if len(scenario.measures) > 1 else ""
+        by = ("free room" if collects else "load") + unit
+        for site, level in zip(stops.tolist(), levels, strict=True):
+            found[site] = {"refill_below": level if level > 0 else np.nan, "refill_by": by}
+    return found
