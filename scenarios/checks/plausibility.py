@@ -31,11 +31,6 @@ def warnings_about(sites: pd.DataFrame) -> list[str]:
         found = [*_on_the_plane(sites, sites[["x", "y"]].to_numpy(dtype=float))]
     else:
         found = []
-    by_clock = "lat" in sites or ("earliest" in sites and sites["earliest"].max() >= 6)
-    if by_clock and "latest" in sites and sites["latest"].max() <= 24:
-        found.append("every window ends within 24 minutes of midnight. Write 5 pm as 17:00.")
-    if "lat" in sites and "latest" in sites and sites["latest"].between(1441, 2400).any():
-        found.append("a window ends after midnight, if its number is minutes. Write 1700 as 17:00.")
     if "cv" in sites and (wild := (sites["cv"] > WILD_CV).to_numpy()).any():
         found.append(f"the cv of {_names(sites, wild)} is above {WILD_CV}. Write 20% as 0.2.")
     return [WARNING + each for each in found]

@@ -16,8 +16,11 @@ from scenarios.settings.inputs import TableKeys
 
 # The keys that name a file or shape its reading. Any other can change without the files.
 READING_KEYS = {
-    "sites": (*TableKeys.model_fields, "depot", "depot_at", "demands"),
-    "travel": ("distances", "durations", "network", "encoding", "decimal"),
+    "sites": (
+        *TableKeys.model_fields,
+        *("depot", "depot_at", "depots", "demands", "banned", "bad_rows", "capacity_unit"),
+    ),
+    "travel": ("distances", "durations", "network", "encoding", "decimal", "columns", "ignore"),
     "history": (*TableKeys.model_fields, "dates", "unknown_customers"),
 }
 

@@ -10,15 +10,19 @@ import pandas as pd
 
 from scenarios.errors import InputError
 from scenarios.files.atomic import write_text
+from scenarios.files.cells.clock import bare_doubt
 from scenarios.files.graphml import write_network
 from scenarios.files.plans.formats import write_plan
 from scenarios.files.safe_csv import write_csv
+from scenarios.files.tables.details import LONG_SERVICE
+from scenarios.files.tables.windows import windows_of
 from scenarios.files.toml import READING_KEYS, plain, toml_text
 from scenarios.scenario import Scenario
 
 _MARK = (
     "# Written by dispatch-twin, which may write it again. To keep your edits, delete this line."
 )
+_LISTS = ("values", "probabilities", "weekdays", "needs", "vehicles", "banned")
 _ENDINGS = ("sites.csv", "distances.csv", "durations.csv", "history.csv", "streets.graphml")
 
 
@@ -40,16 +44,15 @@ def save_scenario(scenario: Scenario, out: str | Path) -> Path:
     path, prefix = target_of(out)
     sources, keys = scenario.sources, plain(scenario.given) | {"name": scenario.name}
     for section, names in READING_KEYS.items():
-        keys[section] = {
-            key: each for key, each in keys.get(section, {}).items() if key not in names
-        }
+        stated = keys.get(section, {})
+        keys[section] = {key: each for key, each in stated.items() if key not in names}
 
     def put(table: dict[str, Any], key: str, name: str, write: Callable[[Path], None]) -> None:
         write(path.with_name(prefix + name))
         table[key] = prefix + name
 
     put(keys["sites"], "file", "sites.csv", partial(write_csv, _sites_table(sources.sites)))
-    keys["sites"]["depot"] = list(scenario.ids[: scenario.depot_count])
+    keys["sites"]["depot"] = list(sources.sites["id"][sources.sites["depot"]])
     ids = list(sources.sites["id"])
     for kind in ("distances", "durations"):
         if (matrix := getattr(sources, kind)) is not None:
@@ -72,10 +75,31 @@ def save_scenario(scenario: Scenario, out: str | Path) -> Path:
 
 
 def _sites_table(sites: pd.DataFrame) -> pd.DataFrame:
-    table = sites.drop(columns=["depot", "row"], errors="ignore")
-    for name in {"values", "probabilities"} & set(table):
-        table[name] = table[name].map(lambda each: "; ".join(map(str, each)), na_action="ignore")
-    return table
+    """The sites in the columns and spellings that are read back as they are now."""
+    table = sites.drop(columns=["depot", "row", "windows"], errors="ignore")
+    if "windows" in sites:
+        rows = [windows_of(site) for site in sites.to_dict("records")]
+        for place in range(max(map(len, rows))):
+            ends = np.array([row[place] if place < len(row) else (np.nan,) * 2 for row in rows])
+            ending = f" {place + 1}" * (place > 0)
+            table[f"earliest{ending}"], table[f"latest{ending}"] = ends.T
+    for name in set(_LISTS) & set(table):
+        table[name] = table[name].map(_listed, na_action="ignore")
+    for name in {"optional", "locked"} & set(table):
+        table[name] = table[name].map(lambda flag: "yes" if flag else "no", na_action="ignore")
+    times = table.filter(regex=r"^(earliest|latest|release)\b")
+    bare = times.to_numpy(dtype=float)
+    doubted = bare_doubt(list(bare[(bare > 0) & np.isfinite(bare)]), "lat" in table)
+    headers = {name: f"{name} (min)" for name in times if doubted}
+    if "service" in table and table["service"].max() >= LONG_SERVICE:
+        headers["service"] = "service (min)"
+    return table.rename(columns=headers | {"own_depot": "own depot"})
+
+
+def _listed(cells: tuple[Any, ...]) -> str:
+    """A semicolon anywhere says that nothing else divides the list."""
+    text = "; ".join(map(str, cells))
+    return text if text.replace(".", "").isalnum() or len(cells) != 1 else f"{text};"
 
 
 def _lines(history: pd.DataFrame) -> pd.DataFrame:

@@ -5,11 +5,12 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from scenarios.files.cells.columns import SITE_FIELDS, candidates, count_known
+from scenarios.files.cells.columns import Columns, header_score
 from scenarios.files.cells.ids import Directory
 from scenarios.files.cells.table import text_of
-from scenarios.files.tables.orders import HISTORY_FIELDS, header_score
+from scenarios.files.tables import orders
 from scenarios.files.tables.reader import read_table
+from scenarios.files.tables.site_fields import SITE_FIELDS
 from scenarios.settings.inputs import History, TableKeys
 
 
@@ -26,16 +27,17 @@ class Preview(NamedTuple):
 def preview_table(
     path: str | Path, rows: int = 5, kind: Literal["sites", "history"] = "sites"
 ) -> Preview:
-    fields = SITE_FIELDS if kind == "sites" else HISTORY_FIELDS
+    fields = SITE_FIELDS if kind == "sites" else orders.HISTORY_FIELDS
 
     def score(row: list[str]) -> int:
         if kind == "sites":
-            return count_known(row, fields, {})
-        return header_score(row, History(), Directory([]))
+            return header_score(row, fields, {})
+        return orders.header_score(row, History(), Directory([]))
 
-    table = read_table(Path(path), score, kind, TableKeys(), [])
-    found = candidates(table.headers, fields)
+    table = read_table(Path(path), score, kind, TableKeys(), [], gather=True)
+    found = Columns(table, fields)
     places = {header: table.headers.index(header) for header in table.headers if header}
     head = {each: [text_of(cell) for cell in table.cells[:rows, at]] for each, at in places.items()}
-    columns = {name: table.headers[columns[0]] for name, columns in found.items()}
-    return Preview(list(places), columns, tuple(fields), pd.DataFrame(head), len(table))
+    columns = {name: table.headers[found.surest(name)[0]] for name in fields if name in found}
+    offered = tuple(name for name, field in fields.items() if field.examples)
+    return Preview(list(places), columns, offered, pd.DataFrame(head), len(table))

@@ -7,11 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, listing
 from scenarios.files.plans.formats import read_plan
 from scenarios.files.toml import READING_KEYS, plain, read_toml
 from scenarios.load.assembly import assembled
-from scenarios.load.tables import Shelf, fleet_rows, read_sources
+from scenarios.load.fleet import measures_of
+from scenarios.load.nights import after_midnight
+from scenarios.load.shelf import Shelf
+from scenarios.load.tables import fleet_rows, read_sources
 from scenarios.overrides import overridden
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
@@ -49,6 +52,9 @@ def from_tables(
     durations: Any = None,
     history: pd.DataFrame | None = None,
     set: Mapping[str, Any] | None = None,
+    depots: pd.DataFrame | None = None,
+    demands: pd.DataFrame | None = None,
+    banned: pd.DataFrame | None = None,
     **sections: Any,
 ) -> Scenario:
     """A scenario from data frames, whose columns are recognised as those of files are.
@@ -61,6 +67,8 @@ def from_tables(
         history: Past orders, in any layout that `history.file` may have.
         set: Dotted keys to change. Those of `[sites]` and `[history]` go here, as in
             `{"sites.depot": "D1"}`.
+        depots, demands, banned: The tables that the keys of these names under `[sites]` stand
+            for: depots apart from `sites`; order lines; and rows of customer and vehicle.
         sections: The scenario file's other sections, as in `demand={"cv": 0.2}`. `fleet` may be a
             data frame.
     """
@@ -68,6 +76,9 @@ def from_tables(
         "travel.distances": _labelled(distances),
         "travel.durations": _labelled(durations),
         "history.file": history,
+        "sites.depots": depots,
+        "sites.demands": demands,
+        "sites.banned": banned,
     }
     if isinstance(sections.get("fleet"), pd.DataFrame):
         frames["fleet.file"] = sections.pop("fleet")
@@ -77,7 +88,9 @@ def from_tables(
 
 def build(given: Mapping[str, Any], sources: Sources) -> Scenario:
     """The scenario that the nested keys `given` describe, on tables that are read already."""
-    return assembled(given, sources, rebuilt)
+    scenario = assembled(given, sources, rebuilt)
+    nightly = after_midnight(sources, min(vehicle.start for vehicle in scenario.fleet))
+    return scenario if nightly is sources else assembled(given, nightly, rebuilt)
 
 
 def rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -85,16 +98,33 @@ def rebuilt(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     sources = scenario.sources
     shelf = Shelf(sources.path, sources.folder, sources.within)
     early, late = _split(changes)
-    if _reading_keys(overridden(scenario.given, early)) != _reading_keys(scenario.given):
-        if sources.path is None:
-            raise InputError(
-                f"scenario: {', '.join(early)} decides how a table is read, and this scenario has "
-                "no files. Set it where the tables are first read."
-            )
-        return _open(_less(scenario.given, sources.defaults), changes, shelf)
-    given = overridden(_changed_early(scenario.given, early, shelf), late)
+    rereads = _reading_keys(overridden(scenario.given, early)) != _reading_keys(scenario.given)
+    if rereads and sources.path is None:
+        raise InputError(
+            f"scenario: {', '.join(early)} decides how a table is read, and this scenario has "
+            "no files. Set it where the tables are first read."
+        )
+    if not rereads:
+        given = overridden(_changed_early(scenario.given, early, shelf), late)
+        rereads = sources.path is not None and _has_other_measures(scenario, given, changes)
+    if rereads:
+        return _open(_less(scenario.given, sources.defaults), changes, replace(shelf, notes=[]))
     sources = replace(sources, notes=(*sources.notes, *shelf.notes)) if shelf.notes else sources
     return _with_plans(build(given, sources), shelf)
+
+
+def _has_other_measures(
+    scenario: Scenario, given: Mapping[str, Any], changes: Mapping[str, Any]
+) -> bool:
+    """Whether the fleet is now filled in something else, so that the amounts must be read anew."""
+    if not any(key.startswith("fleet") for key in changes):
+        return False
+    settings, before = validated(Settings, given, scenario.origin), scenario.settings
+    unit = settings.sites.capacity_unit
+    return unit != before.sites.capacity_unit or measures_of(settings.fleet) not in (
+        (),
+        measures_of(before.fleet),
+    )
 
 
 def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> Scenario:
@@ -102,7 +132,7 @@ def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> 
     keys = _changed_early(keys, early, shelf)
     # Checked first, so that a misspelt key is reported rather than its consequence.
     settings = validated(Settings, overridden(keys, late), str(shelf.path or "scenario"))
-    sources = read_sources(shelf, settings.sites, settings.travel, settings.history)
+    sources = read_sources(shelf, settings)
     given = overridden(_over(keys, sources.defaults), late)
     return _with_plans(build(given, sources), shelf)
 
@@ -140,21 +170,26 @@ def _changed_early(
         raise InputError(f"{origin}: fleet.file cannot replace several types. Edit the scenario.")
     changed = overridden(keys, early)
     fleet = changed.get("fleet", {})
-    if isinstance(fleet, list):
-        changed["fleet"] = [row for table in fleet for row in _rows_of(table, shelf) or [table]]
-    elif rows := _rows_of(fleet, shelf):
-        changed["fleet"] = rows
-    return changed
+    tables = fleet if isinstance(fleet, list) else [fleet]
+    read = [_rows_of(table, shelf) for table in tables]
+    if any(rows for rows, _ in read):
+        changed["fleet"] = [
+            row for table, (rows, _) in zip(tables, read, strict=True) for row in rows or [table]
+        ]
+    if len(units := sorted({unit for _, unit in read} - {""})) > 1:
+        raise InputError(f"{origin}: the fleet's tables are in {listing(units)}. Use one unit.")
+    return overridden(changed, {"sites.capacity_unit": units[0]}) if units else changed
 
 
-def _rows_of(table: Any, shelf: Shelf) -> list[dict[str, Any]]:
-    """The types in the file that a `[fleet]` table names, each with the table's other keys."""
+def _rows_of(table: Any, shelf: Shelf) -> tuple[list[dict[str, Any]], str]:
+    """The types in the file that a `[fleet]` table names, with its other keys; and their unit."""
     if not isinstance(table, dict) or not ("file" in table or "fleet.file" in shelf.frames):
-        return []
+        return [], ""
     stated = {key: table[key] for key in table if key in _TABLE_KEYS}
     shared = {key: table[key] for key in table if key not in _TABLE_KEYS}
-    rows = fleet_rows(shelf, validated(TableKeys, stated, f"{shelf.path or 'scenario'}, [fleet]"))
-    return [shared | row for row in rows]
+    keys = validated(TableKeys, stated, f"{shelf.path or 'scenario'}, [fleet]")
+    rows, unit = fleet_rows(shelf, keys)
+    return [shared | row for row in rows], unit
 
 
 def _labelled(matrix: Any) -> Any:

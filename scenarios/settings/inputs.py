@@ -44,6 +44,22 @@ def _weekdays(value: Any) -> Any:
 
 
 Weekdays = Annotated[tuple[str, ...], BeforeValidator(_weekdays)]
+LoadUnit = Literal[
+    "kg",
+    "g",
+    "t",
+    "lb",
+    "l",
+    "m3",
+    "hl",
+    "gal",
+    "ft3",
+    "units",
+    "pallets",
+    "boxes",
+    "parcels",
+    "cages",
+]
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
@@ -60,6 +76,8 @@ class TableKeys(Spelling):
     file: str | None = None
     sheet: str | None = None
     columns: dict[str, str] = {}  # noqa: RUF012
+    ignore: Names = ()  # Headers of columns to pass over without a word.
+    times: Literal["minutes", "hhmm", "seconds", "hours", "days", "unix"] | None = None  # If bare.
 
 
 class Place(Section):
@@ -77,6 +95,10 @@ class Sites(TableKeys):
 
     depot: Names | None = None
     depot_at: Place | None = None
+    depots: str | None = None  # A table of their own.
+    banned: str | None = None  # A table of customer and vehicle.
+    bad_rows: Literal["refuse", "skip"] = "refuse"
+    capacity_unit: LoadUnit | None = None  # Of a plain fleet.capacity. Amounts are converted to it.
     demands: str | None = None  # A second table, joined by id.
     service: Amount = 0.0  # Minutes a stop, where the table does not say.
     service_per_unit: Amount = 0.0  # Minutes for each unit handed over.
@@ -87,6 +109,8 @@ class Roads(Spelling):
 
     distances: str | None = None
     durations: str | None = None
+    columns: dict[str, str] = {}  # noqa: RUF012  # Of a list of pairs.
+    ignore: Names = ()
     distance_unit: Literal["km", "m", "mi"] | None = None
     duration_unit: Literal["min", "s", "h"] | None = None
     network: str | None = None

@@ -64,16 +64,6 @@ def test_a_workbook_cell_without_a_value(tmp_path, cell, warned):
     assert ("count as empty (1 in" in " ".join(scenario.notes)) == warned
 
 
-def test_units_of_weight_that_differ(tmp_path):
-    sites = "id,x,y,demand [kg],pickup [{}]\ndepot,0,0,0,\nA,1,1,2,3\n"
-    with refused("in kg", "in t"):
-        opened(tmp_path, sites.format("tonnes"))
-    scenario = opened(
-        tmp_path, sites.format("kgs"), {"fleet.file": "vans.csv"}, vans="name,capacity [t]\nvan,3\n"
-    )
-    assert "capacity is in t" in " ".join(scenario.notes)
-
-
 def test_a_triangle_of_zeros_is_not_free_travel(tmp_path):
     matrix = ",C,depot,A,B\nC,0,0,0,0\ndepot,1,0,0,0\nA,2,3,0,0\nB,4,5,0,0\n"
     scenario = opened(tmp_path, keys={"travel.distances": "km.csv"}, km=matrix)

@@ -1,182 +1,225 @@
-"""Which header means what."""
+"""Which column holds which field, going by the words of its header and the look of its cells."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, suggestion
+from scenarios.files.cells.headers import Words, spellings, words_of
 from scenarios.files.cells.table import Table
 from scenarios.spelling import folded
 
-# For each field, tiers of headers, the surest first. Two headers in one tier are a doubt.
-Fields = Mapping[str, tuple[frozenset[str], ...]]
-
-_WHO = "customer cust client store shop site outlet account location point node stop place"
-
-
-def tiers(*words: str) -> tuple[frozenset[str], ...]:
-    return tuple(frozenset(tier.split()) for tier in words)
+Rank = tuple[bool, int, int]  # Has unknown words; the tier; how many words stand beside.
+# Alone, "Delivery" is an amount; in "Delivery location" it only says whose location.
+_VAGUE = {"customer", "store", "place", "order", "delivery", "stop", "vehicle", "time", "number"}
+_VAGUE |= {"size", "average", "day"}
+_NUMERIC = re.compile(r"[-+]?\d[\d.,: ]*")
 
 
-def _each(stems: str, endings: str) -> str:
-    return " ".join(stem + ending for stem in stems.split() for ending in endings.split())
+class Field(NamedTuple):
+    """How a field's column is known. See `tiers`."""
+
+    examples: tuple[str, ...]
+    beside: str
+    fits: Callable[[Any], bool] | None
 
 
-_UNITS = tiers(
-    "s sec secs second seconds m min mins minute minutes h hr hrs hour hours kg kgs g t tons "
-    "tonnes lb lbs l litres liters gal m3 pallets units pcs cases boxes crates km mi miles metres "
-    "meters deg degrees dd wgs84 pct percent eur usd gbp"
-)[0]
-_WEIGHTS = {
-    word: words.split()[0]
-    for words in ("kg kgs", "g", "t tons tonnes", "lb lbs")
-    for word in words.split()
-}
-_NUMBERED = "id no nr num number code ref key"
+Fields = Mapping[str, Field]
+
+
+def tiers(*examples: str, beside: str = "", fits: Callable[[Any], bool] | None = None) -> Field:
+    """A field by tiers of example headers, the surest first. Two columns in one tier are a doubt.
+
+    An example such as `customer+id` stands for the words with those meanings, in any order. A
+    header may also have the words `beside` ("*" for any), and some cell must be one that `fits`.
+    """
+    return Field(examples, beside, fits)
+
+
 IDS = (
     "id",
-    _each("customer cust client", _NUMBERED) + " kundennummer kundennr",
-    _each(_WHO.removeprefix("customer cust client").replace("stop", "depot"), _NUMBERED),
-    "stopid code ref reference identifier",
+    "customer+id customer+number customer+code",
+    "store+id store+number store+code place+id place+number place+code depot+id depot+code "
+    "depot+number",
+    "stop+id code",
 )
 NAMES = (
     "name",
-    _each(_WHO, "name") + " label nom nombre naam",
-    "customer client kunde cliente klant",
-    "store shop outlet site account company",
-    "location place node point",
+    "customer+name store+name place+name stop+name label",
+    "customer",
+    "store",
+    "place",
 )
 QUANTITIES = (
-    "demand demands",
-    "meandemand averagedemand avgdemand dailydemand nominaldemand expecteddemand demandmean",
-    "quantity qty amount order orders ordered ordersize orderqty orderquantity quantityordered "
-    "delivery deliveries deliveryquantity weight volume load size units pallets cases boxes "
-    "parcels packages crates kg litres liters gallons menge bedarf gewicht quantite demande poids "
-    "cantidad demanda peso",
+    "demand",
+    "quantity weight volume load size units pallets order delivery order+size",
 )
-# "Average pallets per day" is an amount too, and "Order no" is not.
-_AMOUNTS = frozenset().union(*tiers(*QUANTITIES)) - {"order", "orders", "delivery", "size"}
-_FILLERS = tiers("total avg average mean typical usual expected daily per day of in")[0]
-SITE_FIELDS: Fields = {
-    "id": tiers(*IDS),
-    "name": tiers(*NAMES, "stop"),
-    "type": tiers("type", "kind role " + _each(_WHO, "type"), "category"),
-    "depot": tiers("depot isdepot"),
-    "lat": tiers("lat latitude", "gpslat gpslatitude geolat breite breitengrad latitud"),
-    "lon": tiers(
-        "lon lng long longitude", "gpslon gpslng gpslongitude geolon lange langengrad longitud"
-    ),
-    "position": tiers("coordinates coords gps latlon latlng latlong latitudelongitude"),
-    "x": tiers("x", "xcoord xcoordinate coordx xpos posx easting"),
-    "y": tiers("y", "ycoord ycoordinate coordy ypos posy northing"),
-    "demand": tiers(*QUANTITIES, "mean"),
-    "pickup": tiers("pickup pickups", "pickupquantity collection collect returns backhaul"),
-    "service": tiers(
-        "service servicetime", "serviceduration stoptime unloadtime unloadingtime dwell dwelltime"
-    ),
-    "service_per_unit": tiers("serviceperunit servicetimeperunit minutesperunit"),
-    "earliest": tiers(
-        "earliest",
-        "earliesttime earliestarrival readytime ready open opens opening openingtime opentime "
-        "windowstart timewindowstart twstart twopen windowfrom timefrom notbefore",
-        "start starttime from",
-    ),
-    "latest": tiers(
-        "latest",
-        "latesttime latestarrival duedate duetime due close closes closing closingtime closetime "
-        "windowend timewindowend twend twclose windowto timeto notafter deadline",
-        "end endtime to until",
-    ),
-    "window": tiers("window timewindow timewindows deliverywindow openinghours"),
-    "cancel_probability": tiers(
-        "cancelprobability",
-        "cancellationprobability cancelprob cancelrate cancellationrate cancel cancellation",
-    ),
-    "unmet_price": tiers("unmetprice", "unmetcost penalty shortagecost"),
-    "distribution": tiers("distribution demanddistribution"),
-    "cv": tiers("cv demandcv coefficientofvariation"),
-    "std": tiers("std sd stdev stddev standarddeviation demandstd demandsd"),
-    "spread": tiers("spread demandspread"),
-    "values": tiers("values demandvalues"),
-    "probabilities": tiers("probabilities"),
-}
+ABOUT_AMOUNTS = "order delivery customer total average day number count quantity load size "
+ABOUT_AMOUNTS += "weight volume units pallets"
 
 
-@lru_cache(maxsize=4096)
-def _spellings(header: str) -> tuple[str, ...]:
-    """What a header may mean: "Weight [kg]" and "weight_kg" weight, "GPS (Latitude)" latitude."""
-    bare = re.sub(r"[(\[].*?[)\]]", " ", header)
-    words = re.findall(r"[^\W_]+", bare.casefold())
-    spellings = [folded(header), folded(bare) + ("no" if bare.strip().endswith("#") else "")]
-    if len(words) > 1 and words[-1] in _UNITS:
-        spellings.append(folded("".join(words[: -2 if words[-2] == "in" else -1])))
-    if (rest := [word for word in words if word not in _FILLERS]) and set(rest) <= _AMOUNTS:
-        spellings.append("demand" if "demand" in rest else rest[0])
-    return tuple(spellings[1:] if bare.strip().endswith("#") else spellings)
+@lru_cache(maxsize=32768)
+def _fit(header: str, name: str, field: Field) -> tuple[tuple[int, int], Rank] | None:
+    """How closely a header names a field (less is closer), and its rank among such headers."""
+    exact, beside, found = folded(header.replace("#", "no")), _beside(field.beside), []
+    if exact == folded(name):
+        found.append(((-1, 0), (False, 0, -1)))
+    for tier, example, wanted in _patterns(field.examples):
+        if exact == example:
+            found.append(((-1, 0), (False, tier, 0)))
+        for place, words in enumerate(spellings(header)):
+            if wanted == words or (wanted < words and not wanted <= _VAGUE):
+                unknown, spare = bool(words - wanted - beside), len(words - wanted)
+                if not unknown or "*" in field.beside:
+                    found.append(((place + 9 * unknown, spare), (unknown, tier, spare)))
+    return min(found, default=None)
 
 
-def unit_of(header: str) -> str:
-    """The unit that a header ends with, or ""."""
-    words = re.findall(r"[^\W_]+", header.casefold())
-    return words[-1] if len(words) > 1 and words[-1] in _UNITS else ""
+@lru_cache(maxsize=1024)
+def _beside(words: str) -> Words:
+    return frozenset().union(*map(words_of, words.split()))
 
 
-def weight_unit(header: str) -> str:
-    """The unit of weight that a header ends with, in its short spelling, or ""."""
-    return _WEIGHTS.get(unit_of(header), "")
+@lru_cache(maxsize=1024)
+def _patterns(examples: tuple[str, ...]) -> list[tuple[int, str, Words]]:
+    return [
+        (tier, folded(example), words_of(example) or frozenset([example]))
+        for tier, line in enumerate(examples)
+        for example in line.split()
+    ]
 
 
-def _meaning(header: str, fields: Fields) -> tuple[str, int] | None:
-    """The field and the tier."""
-    for place, spelling in enumerate(_spellings(header[:100])):
-        for name, ranks in fields.items():
-            for rank, words in enumerate(ranks):
-                if spelling in words:
-                    return name, rank + len(ranks) * (place > 1 and not unit_of(header))
-    return None
+def _named(header: str, fields: Fields) -> list[tuple[str, Rank]]:
+    """The fields that a header may name, the likeliest first."""
+    if not header or _NUMERIC.fullmatch(header):
+        return []
+    fits = [(fit, name) for name, field in fields.items() if (fit := _fit(header, name, field))]
+    return [(name, fit[1]) for fit, name in sorted(fits, key=lambda each: each[0][0])]
 
 
 def count_known(headers: list[str], fields: Fields, stated: Mapping[str, str]) -> int:
     """How many different fields the headers name."""
-    wanted = {folded(header): name for name, header in stated.items()}
+    wanted = {folded(header): name for name, header in stated.items() if header}
     names = {
-        wanted.get(folded(header)) or (_meaning(header, fields) or (None,))[0]
+        wanted.get(folded(header)) or next((name for name, _ in _named(header, fields)), None)
         for header in headers[:200]
-        if header
     }
     return len(names - {None})
 
 
+def header_score(row: list[str], fields: Fields, stated: Mapping[str, str]) -> int:
+    """How much a row looks like the header. A row with numbers is data, whatever its words."""
+    known = count_known(row, fields, stated)
+    numbers = sum(bool(_NUMERIC.fullmatch(cell)) for cell in row[:200])
+    return 2 * known if not numbers else known * (known > 2)
+
+
 def candidates(headers: list[str], fields: Fields) -> dict[str, list[int]]:
-    """For each field that is there, the columns in its surest tier."""
-    found: dict[str, dict[int, list[int]]] = {}
+    """For each field that is there, the columns in its surest tier, going by headers alone."""
+    found: dict[str, dict[Rank, list[int]]] = {}
     for column, header in enumerate(headers):
-        if meaning := _meaning(header, fields):
-            found.setdefault(meaning[0], {}).setdefault(meaning[1], []).append(column)
+        for name, rank in _named(header, fields)[:1]:
+            found.setdefault(name, {}).setdefault(rank, []).append(column)
     return {name: ranks[min(ranks)] for name, ranks in found.items()}
+
+
+class Columns:
+    """The columns of a table by field. It remembers which were taken, to tell of the others."""
+
+    def __init__(self, table: Table, fields: Fields, settable: bool = True) -> None:
+        self.table, self._settable = table, settable
+        self.taken: dict[int, str] = {}
+        self._ranks: dict[str, dict[int, Rank]] = {}
+        key, stated = f"{table.section}.columns", table.keys.columns
+        for name, header in stated.items():
+            if name not in fields:
+                raise InputError(f"{table.where}: {key} has '{name}'. {suggestion(name, fields)}")
+            if header:
+                self._ranks[name] = {column_called(table, header, f"{key}.{name}"): (False, 0, 0)}
+        settled = {column for ranks in self._ranks.values() for column in ranks}
+        self._waived = set()
+        for column, header in enumerate(table.headers):
+            if column not in settled and not table.ignores(column):
+                for name, rank in self._fitting(column, _named(header, fields), fields)[:1]:
+                    if name not in stated:
+                        self._ranks.setdefault(name, {})[column] = rank
+                    elif not stated[name]:
+                        self._waived.add(column)
+
+    def _fitting(
+        self, column: int, named: list[tuple[str, Rank]], fields: Fields
+    ) -> list[tuple[str, Rank]]:
+        """A header that is a field's own name counts even if no cell fits, to have its faults."""
+        cells = [cell for cell in self.table.distinct(column)[1] if cell != ""] if named else []
+        fitting = [
+            (name, rank)
+            for name, rank in named
+            if not cells or (fits := fields[name].fits) is None or any(map(fits, cells[:1000]))
+        ]
+        return fitting or [(name, rank) for name, rank in named if rank[2] < 0]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._ranks
+
+    def filled(self, name: str) -> list[int]:
+        """The field's columns that hold anything."""
+        return [column for column in self._ranks.get(name, ()) if self.table.filled(column).any()]
+
+    def surest(self, name: str, among: Sequence[int] = ()) -> list[int]:
+        """The field's columns in its best tier, or the best of some of them."""
+        ranks = self._ranks[name]
+        among = among or self.filled(name) or list(ranks)
+        return [column for column in among if ranks[column] == min(ranks[each] for each in among)]
+
+    def take(self, name: str, among: Sequence[int] | None = None) -> int | None:
+        """The surest of the field's filled columns, or of some of them."""
+        ranks, among = self._ranks.get(name, {}), self.filled(name) if among is None else among
+        for column in ranks.keys() - set(self.filled(name)):
+            self.taken[column] = name
+        if not among:
+            return None
+        if len(best := self.surest(name, among)) > 1:
+            rivals = [self.table.headers[column] for column in best]
+            choose = f'Choose with {self.table.section}.columns = {{ {name} = "{rivals[0]}" }}.'
+            remedy = choose if self._settable and len(set(rivals)) > 1 else "Rename all but one."
+            raise InputError(
+                f"{self.table.where}: {listing(rivals)} could each be the {name}. {remedy}"
+            )
+        self.taken[best[0]] = name
+        return best[0]
+
+    def take_any(self, name: str) -> int | None:
+        """As `take`, but an empty column will do."""
+        column = self.take(name)
+        return next(iter(self._ranks.get(name, ())), None) if column is None else column
+
+    def take_all(self, name: str) -> list[int]:
+        self.taken |= dict.fromkeys(self._ranks.get(name, ()), name)
+        return self.filled(name)
+
+    def move(self, column: int, old: str, new: str) -> None:
+        """Give a column to another field, unless the keys say what it is."""
+        if not {old, new} & self.table.keys.columns.keys():
+            self._ranks.setdefault(new, {})[column] = self._ranks[old].pop(column)
+
+    def note(self) -> None:
+        """Say which headers were read as what, and which were not used."""
+        table = self.table
+        renamed = [
+            f"'{table.headers[column]}' as {name}"
+            for column, name in sorted(self.taken.items())
+            if table.headers[column] and not folded(table.headers[column]).startswith(folded(name))
+        ]
+        if renamed:
+            table.notes.append(f"{table.name}: read {listing(renamed, most=20)}.")
+        table.note_unused(self.taken.keys() | self._waived)
 
 
 def recognise(table: Table, fields: Fields, settable: bool = True) -> dict[str, int]:
     """The column of each field. `columns = { field = "" }` says that the table has none."""
-    key = f"{table.section}.columns"
-    chosen = {}
-    for name, header in table.keys.columns.items():
-        if name not in fields:
-            raise InputError(f"{table.where}: {key} has '{name}'. {suggestion(name, fields)}")
-        if header:
-            chosen[name] = column_called(table, header, f"{key}.{name}")
-    free = ["" if at in chosen.values() else header for at, header in enumerate(table.headers)]
-    for name, columns in candidates(free, fields).items():
-        if name in table.keys.columns:
-            continue
-        filled = [column for column in columns if table.filled(column).any()] or columns[:1]
-        if len(filled) > 1:
-            rivals = [table.headers[column] for column in filled]
-            choose = f'Choose with {key} = {{ {name} = "{rivals[0]}" }}.'
-            remedy = choose if settable and len(set(rivals)) > 1 else "Rename all but one."
-            raise InputError(f"{table.where}: {listing(rivals)} could each be the {name}. {remedy}")
-        chosen[name] = filled[0]
-    return chosen
+    columns = Columns(table, fields, settable)
+    return {name: column for name in fields if (column := columns.take_any(name)) is not None}
 
 
 def column_called(table: Table, header: str, key: str) -> int:
@@ -187,10 +230,16 @@ def column_called(table: Table, header: str, key: str) -> int:
     raise InputError(f"{table.where}: {key} names '{header}', which is no header. {advice}")
 
 
-def lacking(table: Table, name: str) -> InputError:
+def lacking(table: Table, name: str, settable: bool = True) -> InputError:
     """The error for a field that no header names."""
+    if sum(bool(_NUMERIC.fullmatch(header)) for header in table.headers) * 3 >= len(table.headers):
+        return InputError(
+            f"{table.where}: there is no header: the table starts with "
+            f"{listing(filter(None, table.headers))}. Add a first row that names the columns, "
+            f"'{name}' among them."
+        )
+    key = f', or set {table.section}.columns = {{ {name} = "HEADER" }}' if settable else ""
     return InputError(
         f"{table.where}: no column is recognised as the {name}; the headers are "
-        f"{listing(filter(None, table.headers), most=12)}. Head one '{name}', or set "
-        f'{table.section}.columns = {{ {name} = "HEADER" }}.'
+        f"{listing(filter(None, table.headers), most=12)}. Head one '{name}'{key}."
     )

@@ -54,6 +54,7 @@ class Directory:
 
 def refuse_repeats(table: Table, column: int, keys: Iterable[object], remedy: str) -> None:
     seen: dict[object, int] = {}
-    for row, key in enumerate(keys):
-        if (first := seen.setdefault(key, row)) != row:
-            raise table.error(row, column, f"is also in row {table.rows[first]}. {remedy}")
+    firsts = np.array([seen.setdefault(key, row) for row, key in enumerate(keys)])
+    if (again := firsts != np.arange(len(firsts))).any():
+        first = table.rows[firsts[again.argmax()]]
+        table.refuse(again, column, f"is also in row {first}. {remedy}")

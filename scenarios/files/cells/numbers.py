@@ -4,13 +4,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from scenarios.compiled import Floats, Ints
+from scenarios.files.cells.headers import meaning_of, unit_of
 from scenarios.files.cells.table import Table
+from scenarios.files.cells.units import LOADS, UNITS, factor
 
 LARGEST = 1e15
 _MISSING = {"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}
@@ -25,6 +28,7 @@ _DEGREES = re.compile(
     r"(?:(\d+(?:[.,]\d+)?) ?(?:[\"″”]|''))? ?([NSEW]?)",
     re.IGNORECASE,
 )
+_NEGATIVE = "is negative. Write 0 or more."
 _MULTIPLIERS = {"k", "m", "mn", "bn"}
 
 
@@ -63,11 +67,12 @@ def decimal_mark(table: Table, columns: Iterable[int]) -> str | None:
 
 
 class NumberParser:
-    """Parses the cells of one column, which must agree on their unit."""
+    """Parses the cells of one column. Without `units`, they are converted to the first's unit."""
 
     def __init__(self, table: Table, mark: str | None, units: dict[str, float] | None) -> None:
         self._table, self._mark, self._units = table, mark, units
-        self._unit: str | None = None
+        self.unit = ""
+        self.converted = False
 
     def __call__(self, cell: Any) -> float:
         if isinstance(cell, Real) and not isinstance(cell, bool):
@@ -104,16 +109,18 @@ class NumberParser:
         raise ValueError(f"is not a number{said}. Write one, such as 12{mark or '.'}5.")
 
     def _factor(self, unit: str) -> float:
+        short = meaning_of(unit) if meaning_of(unit) in UNITS else unit.removesuffix("s") or unit
         if self._units is not None:
-            if unit not in self._units:
+            if short not in self._units:
                 raise ValueError("has a unit that does not fit this column. Write a bare number.")
-            return self._units[unit]
+            return self._units[short]
         if unit == "%" or unit in _MULTIPLIERS:
             raise ValueError("is not a plain amount. Write the number out.")
-        self._unit = self._unit or unit.removesuffix("s")
-        if unit.removesuffix("s") != self._unit:
-            raise ValueError(f"is not in {self._unit}, as the rows above are. Use one unit.")
-        return 1.0
+        self.unit = self.unit or short
+        if (scale := factor(short, self.unit)) is None:
+            raise ValueError(f"is not in {self.unit}, as its column is. Use one unit.")
+        self.converted |= scale != 1
+        return scale
 
 
 def parser_for(
@@ -143,8 +150,36 @@ def numbers(
 
 def amounts(table: Table, column: int, mark: str | None = None) -> Floats:
     values = numbers(table, column, mark)
-    table.refuse(values < 0, column, "is negative. Write 0 or more.")
+    table.refuse(values < 0, column, _NEGATIVE)
     return values
+
+
+def load_unit(table: Table, column: int) -> str:
+    """The unit of a column of loads: its header's, or else the first in its cells, or ""."""
+    texts = (cell for cell in table.distinct(column)[1] if isinstance(cell, str))
+    named = (parts["unit"] for parts in map(_parts, texts) if parts and parts["unit"])
+    stated = (
+        unit_of(text, LOADS) for text in chain([table.headers[column]], map("1 {}".format, named))
+    )
+    return next(filter(None, stated), "")
+
+
+def loads(table: Table, column: int, mark: str | None = None) -> Floats:
+    """A column of amounts in its `load_unit`, to which cells in another unit are converted."""
+    parser = parser_for(table, column, mark)
+    parser.unit = load_unit(table, column)
+    values = table.parsed(column, parser, float)
+    table.refuse(values < 0, column, _NEGATIVE)
+    if parser.converted and not unit_of(table.headers[column], LOADS):
+        bare = table.parsed(
+            column, lambda cell: str(cell)[-1:].isdigit() and "m3" not in str(cell), bool
+        )
+        table.refuse(bare & (values > 0), column, "has no unit, and the others differ. Add it.")
+    return values
+
+
+def is_number(cell: Any) -> bool:
+    return _parts(str(cell)) is not None
 
 
 def shares(table: Table, column: int, mark: str | None = None) -> Floats:

@@ -5,19 +5,25 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from scenarios.compiled import Flags, Ints
-from scenarios.errors import InputError, listing
+from scenarios.errors import WARNING, InputError, listing
+from scenarios.files.cells.faults import LISTED, Fault, fault_kind, report
+from scenarios.files.cells.headers import Words, looks_like_constraint
 from scenarios.files.safe_csv import restored
 from scenarios.files.text import shown
 from scenarios.settings.inputs import TableKeys
+from scenarios.spelling import folded
 
 Cells = NDArray[np.object_]
+Result = TypeVar("Result")
+_NO_DATE = datetime.date(1900, 1, 1)  # What pandas gives a time that was parsed without one.
+_FAULTY: dict[type, Any] = {float: np.nan, object: None}  # What a cell that is at fault reads as.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in (0xFF0D, 0xFF0E, *range(0xFF10, 0xFF1B))}
 _PLAINER = _INVISIBLE | _FULL_WIDTH
@@ -70,6 +76,8 @@ class Table:
     keys: TableKeys
     notes: list[str]
     delimiter: str = ""
+    faults: list[Fault] | None = None  # Where they are gathered; with None, each is raised at once.
+    copied: frozenset[tuple[int, int]] = frozenset()  # (row number, column) under a merged cell.
     _distinct: dict[int, tuple[Ints, list[Any]]] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -88,6 +96,9 @@ class Table:
         cells[pd.isna(cells)] = ""
         for column in np.flatnonzero(frame.dtypes == "object"):
             cells[:, column] = [_flat(cell) for cell in cells[:, column]]
+        for column in np.flatnonzero([kind.kind == "M" for kind in frame.dtypes]):
+            if all(cell == "" or cell.date() == _NO_DATE for cell in cells[:, column]):
+                cells[:, column] = [cell and cell.time() for cell in cells[:, column]]
         headers = [text_of(header) for header in frame.columns]
         return cls(where, headers, cells, np.arange(1, len(frame) + 1), section, keys, notes)
 
@@ -109,12 +120,15 @@ class Table:
     def parsed(self, column: int, parse: Callable[[Any], Any], kind: type = object) -> NDArray[Any]:
         """The column through `parse`, whose ValueError says what is wrong and the remedy."""
         places, cells = self.distinct(column)
-        values: NDArray[Any] = np.empty(len(cells), dtype=kind)
+        values: NDArray[Any] = np.full(len(cells), _FAULTY.get(kind, 0), dtype=kind)
+        wrong: dict[str, tuple[str, list[int]]] = {}
         for place, cell in enumerate(cells):
             try:
                 values[place] = parse(cell)
             except ValueError as error:
-                raise self.error(int(np.argmax(places == place)), column, str(error)) from None
+                wrong.setdefault(fault_kind(str(error)), (str(error), []))[1].append(place)
+        for problem, faulty in wrong.values():
+            self.refuse(np.isin(places, faulty), column, problem)
         return values[places]
 
     def texts(self, column: int) -> Cells:
@@ -141,25 +155,76 @@ class Table:
                 f"{self.where}: every row is {what}. Check that it is the right table."
             )
         self.notes.append(f"{self.name}: row {listing(self.rows[dropped])} was left out as {what}.")
-        return replace(self, cells=self.cells[~dropped], rows=self.rows[~dropped])
+        return self.only(~dropped)
 
-    def note_unused(self, used: Collection[int]) -> None:
-        if unused := [each for at, each in enumerate(self.headers) if each and at not in used]:
-            self.notes.append(f"{self.name}: did not use {listing(unused, most=8)}.")
+    def only(self, kept: Flags) -> "Table":
+        return replace(self, cells=self.cells[kept], rows=self.rows[kept])
+
+    def ignores(self, column: int) -> bool:
+        return folded(self.headers[column]) in map(folded, self.keys.ignore)
+
+    def note_unused(self, used: Collection[int], harmless: Words = frozenset()) -> None:
+        """Name the other columns; with a warning, those that look like a constraint."""
+        plain: list[str] = []
+        weighty: list[str] = []
+        for column, header in enumerate(self.headers):
+            if header and column not in used and not self.ignores(column):
+                looks = looks_like_constraint(header, harmless) and self.filled(column).any()
+                (weighty if looks else plain).append(header)
+        if plain:
+            self.notes.append(f"{self.name}: did not use {listing(plain, most=8)}.")
+        if weighty:
+            self.notes.append(
+                f"{WARNING}{self.name}: did not use {listing(map(shown, weighty), most=20)}, which "
+                "looks like a constraint. Plans do not respect it. If that is right, list it in "
+                f"{self.section}.ignore; if not, say what it is in {self.section}.columns."
+            )
+
+    def _fault(self, places: Ints, column: int, problem: str) -> Fault:
+        cells = [cleaned(cell) for cell in self.cells[places[:LISTED], column]]
+        values = ["" if cell == "" else shown(cell) for cell in cells]
+        subject = self.headers[column] or f"column {column + 1}"
+        return Fault(self.rows[places], column, subject, values, problem)
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         """What is wrong with a cell. `problem` continues a sentence that starts with its value."""
-        cell = cleaned(self.cells[row, column])
-        subject = self.headers[column] or f"column {column + 1}"
-        value = "" if cell == "" else f" {shown(cell)}"
-        return InputError(f"{self.where}, row {self.rows[row]}: {subject}{value} {problem}")
+        return InputError(report(self.where, [self._fault(np.array([row]), column, problem)]))
 
     def refuse(self, wrong: Flags, column: int, problem: str) -> None:
-        """Raise `error` for the first of the `wrong` rows, if there is one."""
+        """Find fault with the `wrong` rows, if there are any. A cell has one fault at most."""
+        for fault in (self.faults or ()) if wrong.any() else ():
+            if fault.column in (column, None):
+                wrong = wrong & ~np.isin(self.rows, fault.rows)
         if wrong.any():
-            others = self.rows[wrong][1:]
-            also = f" The same goes for row {listing(others)}." if len(others) else ""
-            raise self.error(int(wrong.argmax()), column, problem + also)
+            fault = self._fault(np.flatnonzero(wrong), column, problem)
+            if self.faults is None:
+                raise InputError(report(self.where, [fault]))
+            self.faults.append(fault)
+
+    def in_one_pass(self, read: Callable[["Table"], Result], skip: bool | None = None) -> Result:
+        """What `read` makes of the table, or one error with all its faults.
+
+        With `skip` the faulty rows are left out instead; False offers that, and None does not.
+        """
+        faults = list(self.faults or ())
+        attempt = replace(self, faults=faults, notes=[])
+        try:
+            result = read(attempt)
+        except InputError:
+            if not faults:
+                raise
+        if not faults:
+            self.notes.extend(note for note in attempt.notes if note not in self.notes)
+            return result
+        sound = ~np.isin(self.rows, np.concatenate([fault.rows for fault in faults]))
+        if not skip or not sound.any() or sound.all():
+            offer = skip is False and np.count_nonzero(~sound) > 1 and sound.any()
+            advice = f'\nTo leave such rows out, set {self.section}.bad_rows = "skip".' * bool(
+                offer
+            )
+            raise InputError(report(self.where, faults) + advice)
+        self.notes.append(f"{WARNING}left out of {report(self.name, faults)}")
+        return replace(self.only(sound), faults=None).in_one_pass(read, skip)
 
 
 def _flat(cell: Any) -> Any:

@@ -1,15 +1,19 @@
-"""Which sites are depots."""
+"""Which sites are depots, and which depot is a customer's own."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Flags
-from scenarios.errors import InputError, listing, suggestion
+from scenarios.errors import WARNING, InputError, listing, suggestion
 from scenarios.files.cells.ids import Directory
+from scenarios.files.cells.vocabulary import ENTRIES
+from scenarios.files.tables.site_fields import Setting
 from scenarios.settings.inputs import Place, Sites
 from scenarios.spelling import folded
 
-_OTHER_WORDS = {"warehouse", "distributioncentre", "distributioncenter", "dc", "hub", "lager"}
+_OTHER_WORDS = ENTRIES["depot"] - {"depot", "yard", "base", "bodega"}  # These name customers too.
 
 
 def with_place(sites: pd.DataFrame, place: Place | None, where: str) -> pd.DataFrame:
@@ -25,34 +29,100 @@ def with_place(sites: pd.DataFrame, place: Place | None, where: str) -> pd.DataF
     return pd.concat([pd.DataFrame([row | {"type": "depot"}]), sites], ignore_index=True)
 
 
+def with_depots(sites: pd.DataFrame, depots: pd.DataFrame, where: str) -> pd.DataFrame:
+    """The sites after the rows of `sites.depots`, a table of its own."""
+    if twice := sorted(set(depots["id"]) & set(sites["id"])):
+        raise InputError(
+            f"{where}: {listing(twice)} is among the sites too. Keep one, or rename it."
+        )
+    for name in ("lat", "x"):
+        if (name in sites) != (name in depots):
+            raise InputError(
+                f"{where}: give positions in the same columns as the sites' table has."
+            )
+    amounts = [name for name in depots if name.startswith(("demand", "pickup", "own_depot"))]
+    return pd.concat([depots.drop(columns=amounts).assign(type="depot"), sites], ignore_index=True)
+
+
+def with_orders(sites: pd.DataFrame) -> Flags:
+    """The rows that have something to deliver or collect."""
+    amounts = sites[[name for name in sites if name.startswith(("demand", "pickup"))]]
+    orders = amounts.fillna(0).to_numpy(dtype=float).any(axis=1)
+    return orders | sites["values"].notna().to_numpy() if "values" in sites else orders
+
+
+def may_be_depots(sites: pd.DataFrame, setting: Setting) -> Flags:
+    """The rows that may turn out to be no customers."""
+    found = _called(sites, with_orders(sites)) | _among(sites, setting.no_customers + setting.homes)
+    found |= _among(sites, sites["own_depot"].dropna() if "own_depot" in sites else ())
+    return (
+        found if found[0] or _plainly_depots(sites).any() else found | (np.arange(len(sites)) == 0)
+    )
+
+
+def _among(sites: pd.DataFrame, names: Iterable[str]) -> Flags:
+    directory = Directory(sites["id"], sites.get("name", ()))
+    return np.isin(np.arange(len(sites)), [directory.find(name) for name in set(names)])
+
+
 def mark_depots(
-    sites: pd.DataFrame, keys: Sites, history: pd.DataFrame | None, where: str, notes: list[str]
+    sites: pd.DataFrame,
+    keys: Sites,
+    homes: tuple[str, ...],
+    history: pd.DataFrame | None,
+    where: str,
+    notes: list[str],
 ) -> pd.DataFrame:
-    """The sites with their `depot` column."""
-    amounts = sites.reindex(columns=["demand", "pickup"]).fillna(0).to_numpy(dtype=float)
-    orders = amounts.any(axis=1)
-    if "values" in sites:
-        orders |= sites["values"].notna().to_numpy()
+    """The sites with their `depot` column. A row without orders is one if vehicles start there."""
+    orders = with_orders(sites)
     if history is not None:
         orders |= sites["id"].isin(history.columns[history.any()]).to_numpy()
+    own = sites["own_depot"][orders].dropna() if "own_depot" in sites else ()
+    served_from = _among(sites, [*homes, *own]) & ~orders
     if keys.depot:
         depots = _named(sites, keys.depot, where)
         if keys.depot_at:
             depots[0] = True
-    elif not (depots := _called(sites, orders)).any():
+    elif not (depots := _called(sites, orders) | served_from).any():
         depots = _implied(sites, orders, history is not None, where)
         notes.append(
             f"No row is called depot, so '{sites['id'][depots.argmax()]}', which has no demand, is "
             "taken for it. sites.depot changes that."
         )
-    elif (guessed := depots & ~_plainly_depots(sites)).any():
+    elif (guessed := depots & ~_plainly_depots(sites) & ~served_from).any():
         notes.append(
             f"{listing(sites['id'][guessed])} is taken for a depot, by its name and because it has "
             "no demand. sites.depot changes that."
         )
     if (depots & orders).any():
         notes.append(f"The demand of the depot {listing(sites['id'][depots & orders])} is ignored.")
-    return sites.drop(columns="type", errors="ignore").assign(depot=depots)
+    sites = sites.drop(columns="type", errors="ignore").assign(depot=depots)
+    return _with_own_depots(sites, where, notes) if "own_depot" in sites else sites
+
+
+def _with_own_depots(sites: pd.DataFrame, where: str, notes: list[str]) -> pd.DataFrame:
+    """The column `own_depot` as ids; or left out, if it is about depots that are not there."""
+    depots = sites[sites["depot"]]
+    directory = Directory(depots["id"], depots.get("name", ()))
+    said = sites["own_depot"].where(~sites["depot"]).dropna()
+    places = said.map(directory.find)
+    if (places >= 0).any() and (places < 0).any():
+        strangers = said[places < 0]
+        raise InputError(
+            f"{where}, row {listing(sites['row'][strangers.index].astype(int), most=25)}: "
+            f"the depot {listing(strangers.unique())} is not there. "
+            f"{suggestion(strangers.iloc[0], directory.ids)}"
+        )
+    if (places >= 0).any():
+        return sites.assign(own_depot=places.map(directory.ids.__getitem__))
+    if said.nunique() > 1 or (len(said) and len(depots) > 1):
+        notes.append(
+            f"{WARNING}the column depot names {listing(said.unique())}, and no depot is called so. "
+            "Any depot may serve any customer. Add those depots as rows, or in sites.depots."
+        )
+    elif len(said):
+        notes.append(f"The depot '{said.iloc[0]}' of the customers is taken to be the only one.")
+    return sites.drop(columns="own_depot")
 
 
 def _named(sites: pd.DataFrame, names: tuple[str, ...], where: str) -> Flags:

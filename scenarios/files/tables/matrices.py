@@ -1,67 +1,78 @@
 """Distances or durations between sites, matched by their labels."""
 
-from typing import Any
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.compiled import Floats, Ints
-from scenarios.errors import InputError, listing
+from scenarios.errors import WARNING, InputError, listing
 from scenarios.files.cells import numbers, times
-from scenarios.files.cells.columns import Fields, candidates, tiers, unit_of
+from scenarios.files.cells.columns import Columns, Fields, count_known, lacking, tiers
+from scenarios.files.cells.headers import unit_of
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table
 
+_END = "place customer store stop id code name number"
 _PAIRS: Fields = {
-    "from": tiers("from fromid origin originid source start"),
-    "to": tiers("to toid destination destinationid dest target end"),
-    "distances": tiers("distance distances dist length km metres meters miles", "value cost"),
-    "durations": tiers("duration durations time traveltime drivetime minutes seconds", "value"),
+    "from": tiers("from origin start van", beside=_END),
+    "to": tiers("to destination end", beside=_END),
+    "distance": tiers("distance distances length metres", "value cost", beside="travel road total"),
+    "duration": tiers("duration durations time travel+time", beside="travel time total"),
 }
-_UNITS = {
-    "distances": {"km": "km", "m": "m", "metres": "m", "meters": "m", "mi": "mi", "miles": "mi"},
-    "durations": {
-        word: {1.0: "min", 60.0: "h"}.get(minutes, "s")
-        for word, minutes in times.MINUTES_IN.items()
-    },
-}
+_NO_ROAD = re.compile(r"(?i)\+?inf(inity)?|∞|x|no ?(road|route)|unreachable|\d(\.\d+)?e\+?\d{2,3}")
 
 
-def header_score(row: list[str], directory: Directory) -> int:
-    if candidates(row[:20], _PAIRS).keys() >= {"from", "to"}:
+class Matrix(NamedTuple):
+    values: Floats  # Not finite where there is no road.
+    unit: str | None  # If the file says.
+    has_durations: bool = False  # Beside the distances.
+
+
+def header_score(row: list[str], directory: Directory, stated: Mapping[str, str]) -> int:
+    ends = {name: _PAIRS[name] for name in ("from", "to")}
+    stated = {name: stated[name] for name in stated.keys() & ends}
+    if count_known(row[:20], ends, stated) == 2 and count_known(row[:20], _PAIRS, stated) * 2 > sum(
+        directory.find(cell) >= 0 for cell in row[:20]
+    ):
         return len(directory.ids) + 4
     known = len({directory.find(cell) for cell in row} - {-1})
     # A row of whole distances can pass for ids, but not for nearly all of them.
     return known + (known > 0 and directory.find(row[0]) < 0)
 
 
-def lists_durations(table: Table) -> bool:
-    """Whether it is a list of pairs with a column of durations beside that of distances."""
-    found = candidates(table.headers[:20], _PAIRS)
-    return found.keys() >= _PAIRS.keys() and found["durations"] != found["distances"]
+def _is_list(table: Table, directory: Directory) -> bool:
+    return header_score(table.headers, directory, table.keys.columns) == len(directory.ids) + 4
 
 
-def read_matrix(table: Table, directory: Directory, kind: str) -> tuple[Floats, str | None]:
-    """A square table, from row to column, or a list of pairs; and the unit, if its header says."""
-    found = candidates(table.headers[:20], _PAIRS)
+def read_matrix(table: Table, directory: Directory, kind: str) -> Matrix:
+    """A square table, from row to column, or a list of pairs."""
     size = len(directory.ids)
-    matrix = np.full((size, size), np.nan)
-    if found.keys() >= {"from", "to"}:
-        header = _fill_pairs(matrix, table, directory, found, kind)
+    matrix, more = np.full((size, size), np.nan), False
+    if listed := _is_list(table, directory):
+        header, more = _fill_pairs(matrix, table, directory, kind)
     else:
         header = _fill_square(matrix, table, directory, kind)
     np.fill_diagonal(matrix, 0)
     _blank_zero_triangle(matrix)
     missing = np.isnan(matrix)
-    if (missing ^ missing.T).sum() == size * (size - 1):
+    if (missing | missing.T).sum() == size * (size - 1):
         table.notes.append(f"{table.name} gives one direction of each pair, so both are the same.")
         matrix = np.where(missing, matrix.T, matrix)
-    elif missing.any():
-        origin, destination = (directory.ids[site] for site in np.argwhere(missing)[0])
-        raise InputError(
-            f"{table.where}: there is no value from '{origin}' to '{destination}' "
-            f"({missing.sum():,} missing in all). Fill in every pair."
+        if (holes := np.argwhere(np.isnan(matrix))).size:
+            origin, destination = (directory.ids[site] for site in holes[0])
+            raise InputError(
+                f"{table.where}: there is no value from '{origin}' to '{destination}' "
+                f"({len(holes) // 2:,} missing in all). Fill in every pair, with inf for no road."
+            )
+    elif missing.sum() > size * (size - 1) / 10 > 1 or (listed and missing.any()):
+        table.notes.append(
+            f"{WARNING}{table.name} has no value for {missing.sum():,} legs, which counts as "
+            "no road. Check that the table is whole."
         )
-    return matrix, _UNITS[kind].get(unit_of(f"in {header}") or header.casefold())
+    unit = unit_of(f"1 {header}", ("distance",) if kind == "distances" else ("time",))
+    return Matrix(matrix, unit or None, more)
 
 
 def _blank_zero_triangle(matrix: Floats) -> None:
@@ -78,12 +89,14 @@ def _values(table: Table, column: int, mark: str | None, kind: str) -> Floats:
     number = numbers.parser_for(table, column, mark, {})
 
     def parse(cell: Any) -> float:
-        if kind == "durations" and times.clock_minutes(cell) is not None:
+        if _NO_ROAD.fullmatch(str(cell)) and not (numbers.is_number(cell) and float(cell) < 1e15):
+            return np.inf
+        if kind == "durations" and times.is_clock(cell):
             raise ValueError("is a clock time. Write a number, and state travel.duration_unit.")
-        return number(cell)
+        return np.inf if str(cell).isdecimal() and len(str(cell)) > 15 else number(cell)
 
     values = table.parsed(column, parse, float)
-    table.refuse(values < 0, column, "is negative. Write 0 or more.")
+    table.refuse(values < 0, column, "is negative. Write 0 or more, or inf for no road.")
     return values
 
 
@@ -116,20 +129,38 @@ def _require_all(table: Table, directory: Directory, places: Ints, what: str) ->
     if missing := [directory.ids[site] for site in np.setdiff1d(range(len(directory.ids)), places)]:
         raise InputError(
             f"{table.where}: no {what} is labelled {listing(missing)}. The first row and the first "
-            "column must each hold every site's id."
+            "column must each hold every site's id. If it is a list of pairs, head two columns "
+            'from and to, or set travel.columns = { from = "HEADER", to = "HEADER" }.'
         )
 
 
-def _fill_pairs(
-    matrix: Floats, table: Table, directory: Directory, found: dict[str, list[int]], kind: str
-) -> str:
-    start, end = found["from"][0], found["to"][0]
-    others = [at for at, header in enumerate(table.headers) if header and at not in (start, end)]
-    if len(columns := found.get(kind, others)) != 1:
-        raise InputError(f"{table.where}: it is not clear which column to read. Call one '{kind}'.")
+def _fill_pairs(matrix: Floats, table: Table, directory: Directory, kind: str) -> tuple[str, bool]:
+    """Returns the header of the figures, and whether durations stand beside the distances."""
+    columns, field = Columns(table, _PAIRS), kind.removesuffix("s")
+    start, end = (_end(columns, name, directory) for name in ("from", "to"))
+    others = [at for at, each in enumerate(table.headers) if each and at not in columns.taken]
+    column = columns.take(field)
+    if column is None and len(others) == 1 and not _has_other_unit(table.headers[others[0]], kind):
+        column = others[0]
+    if column is None:
+        raise lacking(table, field)
+    table.note_unused(
+        [*columns.taken, column, *columns.filled("distance"), *columns.filled("duration")]
+    )
     known = (directory.places(table, start) >= 0) & (directory.places(table, end) >= 0)
     table = table.without(~known, "none of the sites")
     origins, destinations = directory.places(table, start), directory.places(table, end)
     refuse_repeats(table, end, origins * len(matrix) + destinations, "Keep one row for each pair.")
-    matrix[origins, destinations] = _values(table, columns[0], None, kind)
-    return table.headers[columns[0]]
+    matrix[origins, destinations] = _values(table, column, None, kind)
+    return table.headers[column], bool(set(columns.filled("duration")) - {column})
+
+
+def _has_other_unit(header: str, kind: str) -> bool:
+    return bool(unit_of(header, ("time",) if kind == "distances" else ("distance",)))
+
+
+def _end(columns: Columns, name: str, directory: Directory) -> int:
+    """Of an id and a name, say, the column that knows most sites."""
+    if not (found := columns.take_all(name)):
+        raise lacking(columns.table, name)
+    return max(found, key=lambda column: directory.count_in(columns.table, column))

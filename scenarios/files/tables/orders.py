@@ -11,9 +11,11 @@ from scenarios.compiled import Floats, Ints
 from scenarios.errors import InputError, listing
 from scenarios.files.cells import numbers
 from scenarios.files.cells.columns import (
+    ABOUT_AMOUNTS,
     IDS,
     NAMES,
     QUANTITIES,
+    Columns,
     Fields,
     candidates,
     count_known,
@@ -22,22 +24,25 @@ from scenarios.files.cells.columns import (
     tiers,
 )
 from scenarios.files.cells.dates import DateError, dates_of, is_date
+from scenarios.files.cells.headers import meanings
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table, as_text, is_total
+from scenarios.files.tables.amounts import Measure, conversion, load_column
 from scenarios.settings.inputs import History
 
 HISTORY_FIELDS: Fields = {
     "date": tiers(
         "date",
-        "deliverydate deliveryday delivered deliveredon shipdate lieferdatum",
-        "orderdate datum fecha timestamp datetime",
+        "delivery+date delivery+day delivered delivered+on pickup+date stop+date service+date",
+        "order+date date+time timestamp datetime",
         "day",
         "scenario period sample",
     ),
     "customer": tiers(*IDS[1:3], NAMES[2], NAMES[1], *NAMES[3:], IDS[0], IDS[3], NAMES[0]),
-    "quantity": tiers("quantity qty", *QUANTITIES),
+    "quantity": tiers("quantity", *QUANTITIES, "deliveries", beside=ABOUT_AMOUNTS + " demand"),
 }
 _LABEL = re.compile(r"(?:scenario|day|period|sample|s|d)?[ _-]?\d{1,4}", re.IGNORECASE)
+_ABOUT_THE_PAST = frozenset({"vehicle", "depot", "time", "days", "start", "end", "duration"})
 _SKIP = ' To leave such customers out, set history.unknown_customers = "skip".'
 
 
@@ -49,7 +54,9 @@ def header_score(row: list[str], keys: History, directory: Directory) -> int:
     return 2 * known + 3 * (days > 2 or (days > 0 and known > 0)) + 3 * (sites > 2 and known > 0)
 
 
-def read_history(table: Table, keys: History, directory: Directory) -> pd.DataFrame:
+def read_history(
+    table: Table, keys: History, directory: Directory, measure: Measure
+) -> pd.DataFrame:
     """A row for each day, by date or label, and a column for each id that the table has."""
     found = candidates(table.headers, HISTORY_FIELDS).keys() | keys.columns.keys()
     across = [at for at, header in enumerate(table.headers) if is_date(header)]
@@ -57,7 +64,7 @@ def read_history(table: Table, keys: History, directory: Directory) -> pd.DataFr
         across = [at for at, header in enumerate(table.headers) if _LABEL.fullmatch(header)]
     by_day = not table.headers[0] and any(map(is_date, table.texts(0)[:3]))
     if "date" in found and "customer" in found:
-        days, sites, amounts = _long(table, keys, directory)
+        days, sites, amounts = _long(table, keys, directory, measure)
     elif "date" in found or by_day:
         days, sites, amounts = _day_rows(table, keys, directory)
     elif across:
@@ -90,10 +97,12 @@ def _days_in(table: Table, column: int, keys: History) -> tuple[Ints, pd.Index]:
     merged, texts = pd.factorize(stamps.str.replace(r"[T ]\d{1,2}:\d\d.*$", "", regex=True))
     places = merged[places]
     _check_size(table, len(texts), 1)
-    labelled = not re.search("date|datum|fecha", table.headers[column], re.IGNORECASE)
+    labelled = "date" not in meanings(table.headers[column])
     try:
         codes, days = pd.factorize(_days(list(texts), keys, labelled))
     except DateError as error:
+        undated = [at for at, text in enumerate(texts) if not is_date(text)] or [error.place]
+        table.refuse(np.isin(places, undated), column, str(error))
         raise table.error(int(np.argmax(places == error.place)), column, str(error)) from None
     return codes[places], days
 
@@ -112,12 +121,16 @@ def _known(table: Table, column: int, keys: History, directory: Directory) -> Ta
     return table
 
 
-def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, Ints, Floats]:
-    columns = recognise(table, HISTORY_FIELDS)
+def _long(
+    table: Table, keys: History, directory: Directory, measure: Measure
+) -> tuple[pd.Index, Ints, Floats]:
+    found, columns = Columns(table, HISTORY_FIELDS), {}
     for name in HISTORY_FIELDS:
-        if name not in columns:
+        column = load_column(found, name, measure) if name == "quantity" else found.take_any(name)
+        if column is None:
             raise lacking(table, name)
-    table.note_unused(columns.values())
+        columns[name] = column
+    table.note_unused(columns.values(), _ABOUT_THE_PAST)
     if (undated := ~table.filled(columns["date"])).any():
         nameless = ~table.filled(columns["customer"]) & (np.arange(len(table)) == len(table) - 1)
         table = table.without(undated & (table.totals() | nameless))
@@ -125,10 +138,11 @@ def _long(table: Table, keys: History, directory: Directory) -> tuple[pd.Index, 
     sites, places = np.unique(
         directory.require(table, columns["customer"], _SKIP), return_inverse=True
     )
+    amounts = numbers.loads(table, columns["quantity"])
+    table.refuse(np.isnan(amounts), columns["quantity"], "is missing. Write the amount, or 0.")
+    amounts *= conversion(table, columns["quantity"], measure.unit)
     day, days = _days_in(table, columns["date"], keys)
     _check_size(table, len(days), len(sites))
-    amounts = numbers.amounts(table, columns["quantity"])
-    table.refuse(np.isnan(amounts), columns["quantity"], "is missing. Write the amount, or 0.")
     cell = day * len(sites) + places
     if repeats := len(cell) - np.count_nonzero(np.bincount(cell)):
         table.notes.append(
@@ -162,8 +176,7 @@ def _day_columns(
         header = table.headers[at]
         if at > across[0] and not is_total(header) and len(re.findall(r"\d+", header)) > 1:
             raise InputError(f"{table.where}: header '{header}' is not a date. Write 2026-03-31.")
-    if unused := [table.headers[at] for at in others if at != column and table.headers[at]]:
-        table.notes.append(f"{table.name}: did not use {listing(unused)}.")
+    table.note_unused([*across, column], _ABOUT_THE_PAST | {"quantity", "weight", "demand"})
     table = _known(table, column, keys, directory)
     sites = directory.require(table, column, _SKIP)
     refuse_repeats(table, column, sites, "Keep one row for each customer.")

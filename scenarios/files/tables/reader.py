@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from scenarios import limits
-from scenarios.errors import WARNING, InputError
-from scenarios.files.cells.columns import unit_of
+from scenarios.errors import InputError
+from scenarios.files.cells.faults import LISTED, Fault, report
+from scenarios.files.cells.headers import meanings, unit_of
 from scenarios.files.cells.table import Table, cleaned, text_of
 from scenarios.files.tables import workbooks
 from scenarios.files.text import decoded, read_bytes, shown
@@ -23,6 +24,11 @@ Score = Callable[[list[str]], int]  # How much a row looks like the header that 
 Row = tuple[int, list[Any]]  # With its number.
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 40  # Rows that are not empty.
+_BEYOND = "stands beyond the last header."
+_SPLIT_NUMBER = (
+    f'{_BEYOND} If a number holds a comma, put it in quotes ("1,5"); if this is a column, give it '
+    "a header."
+)
 _BATCH = 500  # Rows: few enough that their lists are gone before the garbage collector looks.
 
 
@@ -32,37 +38,43 @@ def split_sheet(path: Path) -> tuple[Path, str | None]:
     return (path.with_name(found[1]), found[2]) if found else (path, None)
 
 
-def read_table(path: Path, score: Score, section: str, keys: TableKeys, notes: list[str]) -> Table:
-    """The table under the row that `score` likes best, from CSV, TSV, xlsx, xls or ods."""
-    path, sheet = split_sheet(path)
-    data = read_bytes(path)
-    where, delimiter = str(path), ""
+def read_table(
+    path: Path, score: Score, section: str, keys: TableKeys, notes: list[str], gather: bool = False
+) -> Table:
+    """The table under the row that `score` likes best, from CSV, TSV, xlsx, xls or ods.
+
+    With `gather`, rows of the wrong length are faults that wait for `Table.in_one_pass`.
+    """
+    path, wanted = split_sheet(path)
+    data, wanted = read_bytes(path), wanted or keys.sheet
     if workbooks.is_workbook(data):
-        sheets = workbooks.sheets(data, path, sheet or keys.sheet)
-        name = max(sheets, key=lambda name: _header(_sheet_rows(sheets[name]), score)[0][0])
+        sheets = workbooks.sheets(data, path, wanted)
+        name = max(sheets, key=lambda name: _header(_sheet_rows(sheets[name].rows), score)[0][0])
         if len(sheets) > 1:
             notes.append(f"{path.name}: read sheet '{name}'. For another, add #NAME to the file.")
-        if len(sheets) > 1 or sheet or keys.sheet:
-            where += f", sheet {name}"
-        if lost := workbooks.cells_without_value(data):
-            notes.append(
-                f"{WARNING}{path.name}: cells with an error such as #N/A, or a formula that was "
-                f"never calculated, count as empty ({lost:,} in the workbook). Check them."
-            )
-        rows = list(_sheet_rows(sheets[name]))
+        where = f"{path}, sheet {name}" if len(sheets) > 1 or wanted else str(path)
+        rows = list(_sheet_rows(sheets[name].rows))
         _, start, headers = _header(rows, score)
-        body: Iterable[Row] = rows[start + 1 :]
-    else:
-        if wanted := sheet or keys.sheet:
-            notes.append(f"{path.name} is not a workbook, so it has no sheet '{wanted}' to pick.")
-        text = decoded(data, path, notes, keys.encoding, f"{section}.encoding")
-        limits.at_most(limits.ROWS, text.count("\n"), "rows", path, "Keep only what is needed.")
-        delimiter = _delimiter(text, score, path)
-        limits.at_most(limits.CELLS, text.count(delimiter), "cells", path, "Drop unused columns.")
-        _, start, headers = _header(_text_rows(text, delimiter, path), score)
-        body = islice(_text_rows(text, delimiter, path), start + 1, None)
-    numbers, cells = _rectangle(body, headers, where, delimiter)
-    table = Table(where, headers, cells, numbers, section, keys, notes, delimiter)
+        numbers, cells, _ = _rectangle(rows[start + 1 :], headers, where, "")
+        table = Table(
+            where, headers, cells, numbers, section, keys, notes, copied=sheets[name].copied
+        )
+        workbooks.note_marks(table, data, path, name, sheets[name])
+        return _with_units(_without_remarks(table))
+    if wanted:
+        notes.append(f"{path.name} is not a workbook, so it has no sheet '{wanted}' to pick.")
+    text = decoded(data, path, notes, keys.encoding, f"{section}.encoding")
+    limits.at_most(limits.ROWS, text.count("\n"), "rows", path, "Keep only what is needed.")
+    delimiter = _delimiter(text, score, path)
+    limits.at_most(limits.CELLS, text.count(delimiter), "cells", path, "Drop unused columns.")
+    _, start, headers = _header(_text_rows(text, delimiter, path), score)
+    body = islice(_text_rows(text, delimiter, path), start + 1, None)
+    numbers, cells, faults = _rectangle(body, headers, str(path), delimiter)
+    if faults and not gather:
+        raise InputError(report(str(path), faults))
+    table = Table(
+        str(path), headers, cells, numbers, section, keys, notes, delimiter, faults or None
+    )
     return _with_units(_without_remarks(table))
 
 
@@ -118,43 +130,41 @@ def _header(rows: Iterable[Row], score: Score) -> tuple[tuple[int, int], int, li
     widths = [sum(map(bool, row)) for row in head]
     scores = [score(row) * (2 if width > 1 else 1) for row, width in zip(head, widths, strict=True)]
     merit = max(merits := list(zip(scores, widths, strict=True)))
-    return merit, merits.index(merit), head[merits.index(merit)]
+    place = merits.index(merit)
+    if not merit[0]:  # No word is known, and a row of data may well be wider than the header.
+        place = next(place for place, width in enumerate(widths) if 2 * width > merit[1] - 1)
+    return merit, place, head[place]
 
 
 def _rectangle(
     body: Iterable[Row], headers: list[str], where: str, delimiter: str
-) -> tuple[Any, Any]:
-    """Row numbers and cells, as wide as the header."""
+) -> tuple[Any, Any, list[Fault]]:
+    """Row numbers, cells as wide as the header, and the rows that are wider."""
     width, rows = len(headers), iter(body)
     named = max((place + 1 for place, header in enumerate(headers) if header), default=0)
     numbers: list[int] = []
     flat: list[Any] = []
+    overlong: dict[str, dict[int, str]] = {}
     while batch := list(islice(rows, _BATCH)):
         count = (len(numbers) + len(batch)) * width
         limits.at_most(limits.CELLS, count, "cells", where, "Drop unused columns.")
         for number, row in batch:
-            if delimiter == "," and len(row) > named:
-                _refuse_split_number(row, named, f"{where}, row {number}")
+            if delimiter == "," and len(row) > named and row[named].strip().isdigit():
+                overlong.setdefault(_SPLIT_NUMBER, {})[number] = row[named]
+            elif len(row) > width and (extra := "".join(row[width:]).strip()):
+                problem = f"{_BEYOND} Put quotes around a cell that holds {delimiter!r}."
+                overlong.setdefault(problem, {})[number] = extra
             if len(row) != width:
-                if extra := "".join(row[width:]).strip():
-                    raise InputError(
-                        f"{where}, row {number}: {len(row)} cells under {width} headers, ending in "
-                        f"{shown(extra)}. Put quotes around a cell that holds {delimiter!r}."
-                    )
                 row = (row + [""] * width)[:width]
             numbers.append(number)
             flat += row
     if not numbers:
         raise InputError(f"{where}: there are no rows under the header. Add them.")
-    return np.array(numbers), np.array(flat, dtype=object).reshape(len(numbers), width)
-
-
-def _refuse_split_number(row: list[str], named: int, where: str) -> None:
-    if row[named].strip().isdigit():
-        raise InputError(
-            f"{where}: {shown(row[named])} stands beyond the last header. If a number holds a "
-            'comma, put it in quotes ("1,5"); if this is a column, give it a header.'
-        )
+    faults = [
+        Fault(np.array(list(rows)), None, "", [*map(shown, islice(rows.values(), LISTED))], problem)
+        for problem, rows in overlong.items()
+    ]
+    return np.array(numbers), np.array(flat, dtype=object).reshape(len(numbers), width), faults
 
 
 def _without_remarks(table: Table) -> Table:
@@ -179,13 +189,16 @@ def _without_remarks(table: Table) -> Table:
     return table.without(dropped, "a remark or a repeated header")
 
 
+def _is_unit(cell: str) -> bool:
+    words = meanings(f"per {cell}")[1:]
+    return not words or (len(words) == 1 and bool(unit_of(f"per {cell}")))
+
+
 def _with_units(table: Table) -> Table:
     """A first row of nothing but units, such as "kg" or "[min]", belongs to the header."""
     cells = [text_of(cell).strip("()[]-– ") for cell in table.cells[0]]
-    units = [cell for cell in cells if cell and cell.lower() not in ("%", "°", "hh:mm")]
-    if len(table) < 2 or cells[0] or not all(unit_of(f"in {cell}") for cell in units):
-        return table
-    if any(re.search(r"\d", cell.removeprefix("m3")) for cell in units):
+    units = [cell for cell in cells if cell]
+    if len(table) < 2 or cells[0] or not all(map(_is_unit, units)):
         return table
     headers = [
         f"{header} [{cell}]" if cell else header
