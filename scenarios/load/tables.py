@@ -9,7 +9,7 @@ import pandas as pd
 
 from scenarios.checks.plausibility import warnings_about
 from scenarios.errors import InputError
-from scenarios.files.benchmarks.instance import Instance
+from scenarios.files.benchmarks.instance import Instance, in_minutes
 from scenarios.files.benchmarks.keywords import has_sections
 from scenarios.files.benchmarks.orlib import is_orlib, read_orlib
 from scenarios.files.benchmarks.solomon import is_solomon, read_solomon
@@ -122,7 +122,8 @@ def _instance(shelf: Shelf, keys: Sites) -> Instance | None:
     if workbooks.is_workbook(data):
         return None
     text = decoded(data, path, [], keys.encoding)
-    return next((read(text, path) for fits, read in _FORMATS if fits(text[:20_000])), None)
+    read = next((read for fits, read in _FORMATS if fits(text[:20_000])), None)
+    return in_minutes(read(text, path), keys.times) if read else None
 
 
 def _sites_table(shelf: Shelf, keys: Sites, setting: Setting) -> Table:
