@@ -11,9 +11,9 @@ from scenarios.errors import NoPlanError
 from scenarios.fleet import NOWHERE
 from scenarios.layout import TOLERANCE, layout_of
 from scenarios.loads import fill_of
+from scenarios.overruns import overruns_of
 from scenarios.scenario import Scenario
-from scenarios.timetable import nominal_day
-from scenarios.tours import Tour, customers_of, path_of
+from scenarios.tours import Tour, path_of
 
 _HOUR = 60.0  # An hour late or over the shift weighs as much as a whole load too many.
 
@@ -73,15 +73,13 @@ def excess_of(scenario: Scenario, tour: Tour) -> float:
     if not len(tour.stops):
         return 0.0
     layout, terms = layout_of(scenario), scenario.fleet[tour.vehicle].terms
-    customers = customers_of(scenario, tour)
-    fills = (fill_of(layout, trip, tour.vehicle)[0] for trip in trips_of(scenario, tour))
-    parts = [fill - layout.basics.max_fill for fill in fills]
-    parts.append(float(np.count_nonzero(~scenario.may_serve[customers, tour.vehicle])))
-    parts.append(len(customers) / terms.max_stops - 1)
-    if scenario.is_timed or terms.max_distance < np.inf:
-        day = nominal_day(layout, tour.stops, tour.vehicle)
-        parts += [(day.late + day.over) / _HOUR, day.length / terms.max_distance - 1]
-    return sum(part for part in parts if part > TOLERANCE)
+    past = overruns_of(layout, tour.stops, tour.vehicle)
+    load = past.load
+    if load and terms.trips > 1:  # Each trip counts, and not just the fullest.
+        fills = (fill_of(layout, trip, tour.vehicle)[0] for trip in trips_of(scenario, tour))
+        load = sum(max(0.0, fill - layout.basics.max_fill) for fill in fills)
+    hours = (past.late + past.over) / _HOUR
+    return load + past.barred + past.stops / terms.max_stops + past.distance + hours
 
 
 def best_place(

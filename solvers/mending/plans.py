@@ -1,7 +1,6 @@
 """Carrying a plan over into a changed scenario, day by day, with its names and locks."""
 
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
 from scenarios.tours import left_out, plan_of
 from solvers.mending.day import DayMender
+from solvers.names import fresh_names
 
 _GONE = -1  # In place of a type of vehicle that the scenario no longer has.
 
@@ -47,19 +47,19 @@ def _mended_day(
         if (trips := _trips_of(route, after))
     }
     mender.mend(routes, _newcomers(set(visited), before, after, weekday))
-    taken = {route.name for route in plan.routes} | set(plan.names)
-    unused = (str(number) for number in count(1) if str(number) not in taken)
-    named, result = any(route.name for route in plan.routes), []
+    fresh, result = fresh_names(plan), []
     for key, tour in sorted(mender.tours.items()):
         (route,) = plan_of(after, [tour]).routes
         if key >= len(plan.routes):
-            result.append(replace(route, name=next(unused) if named else None))
+            result.append(replace(route, name=next(fresh)))
             continue
         was = plan.routes[key]
-        load = was.load if was.load is not None and _same_load(was, route, before, after) else None
-        name = plan.names[key] if named else None
-        load = route.load if load is None else load
-        result.append(replace(route, name=name, locked=was.locked, load=load))
+        stated = was.load is not None and _same_load(was, route, before, after)
+        load = was.load if stated else route.load
+        result.append(replace(route, name=plan.names[key], locked=was.locked, load=load))
+    numbered = all(route.name == str(number) for number, route in enumerate(result, start=1))
+    if numbered and not any(route.name for route in plan.routes):
+        result = [replace(route, name=None) for route in result]
     missing = tuple(after.ids[site] for site in left_out(after, mender.tours.values()))
     return Plan(tuple(result), left_out=missing), mender.done
 

@@ -144,7 +144,8 @@ def test_routes_keep_their_names_and_a_new_one_gets_its_own():
     today = Plan((Route("12", name="East"), Route("5", name="1"), Route("34", name="North")))
     assert mend(scenario(), {"fleet.count": 2}, today)[1].names == ["East", "North"]
     new = {"id": "N", "x": 0, "y": 15, "demand": 9}
-    assert mend(scenario(), {"add": new}, today)[1].names == ["East", "1", "North", "2"]
+    assert mend(scenario(), {"add": new}, today)[1].names == ["East", "1", "North", "4"]
+    assert mend(scenario(), {"fleet.count": 2}, plan("12", "5", "34"))[1].names == ["1", "3"]
 
 
 def test_a_locked_route_gains_no_customer_and_keeps_its_vehicle():

@@ -99,9 +99,10 @@ def _replanning(base: Json, cases: list[Json]) -> Iterator[str]:
         yield f"{where} shows no {clear}saving over keeping the plan."
     noise = gains["search_noise"]
     if len(lucky := gains[(gains["value"] != 0) & (gains["value"].abs() <= noise)]):
+        most = amount(lucky["search_noise"].max())
         yield (
-            f"Another seed alone can move a plan's cost by {amount(lucky['search_noise'].max())}, "
-            "so smaller differences are the search's noise; a longer search narrows it."
+            f"Differences of up to {most} may be the search's noise: another seed alone can move "
+            "a plan's cost that far. A longer search narrows it."
         )
 
 

@@ -17,7 +17,7 @@ from twin.studies.whatif.tasks import PlanTask
 from twin.studies.whatif.worker_state import CaseInputs
 
 _SETTLING_ROUNDS = 3
-_REPEATS = 2  # Further searches of the base, which show how much the seed matters.
+_REPEATS = 3  # Further searches of the base, which show how much the seed matters.
 
 
 class _Search(NamedTuple):

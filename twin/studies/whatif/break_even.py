@@ -200,7 +200,7 @@ def _verdict(finding: Json, points: list[Difference]) -> str:
         return f"There is no break-even {span}: {finding['below']} is never behind."
     ends = finding["low"], finding["high"]
     if None in ends:
-        sure = " Its 95% interval reaches beyond the values tried; more days may narrow it."
+        sure = " Its 95% interval reaches beyond the values tried."
     else:
         low, high = map(_shown, ends)
         sure = f" The 95% interval is {low} to {high}." * (low != high)

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from scipy import special
+
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.mending import mended
@@ -21,7 +23,7 @@ from twin.results.whatif.figures import (
 )
 from twin.results.whatif.plans import moved_customers, same_routes
 from twin.studies.folds import Folds
-from twin.studies.judging import judged
+from twin.studies.judging import _judged as judged
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
 from twin.studies.whatif.planning import StudyStrategy
@@ -146,13 +148,14 @@ class DrivenCase:
 
 
 def baseline_of(base: DrivenCase, repeats: Mapping[int, Sequence[Plan]]) -> Baseline:
-    """The noise is twice the root mean square of what other seeds change in the base's cost."""
+    """The noise is Student's 95% bound on what one more seed would change in the base's cost."""
     costs = {which: run.sample() for which, run in base.runs.items()}
     noise = {}
     for number, plans in repeats.items():
         if plans and (run := base.runs.get((number, "replan"))):
             gaps = [base.cost_of(number, plan) - base.cost_of(number, run.plan) for plan in plans]
-            noise[number] = 2 * math.hypot(*gaps) / math.sqrt(len(gaps))
+            spread = math.hypot(*gaps) / math.sqrt(len(gaps))
+            noise[number] = float(special.stdtrit(len(gaps), 0.975)) * spread
     plans_made = {which: run.plan for which, run in base.runs.items()}
     return Baseline(base.scenario, plans_made, costs, noise)
 

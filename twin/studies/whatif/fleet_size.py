@@ -8,6 +8,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.files.plans.formats import plan_from_json
 from solvers.protocol import Progress, silent
 from twin.results.prices import Side, price_caveats
+from twin.results.real_days import real_dates
 from twin.results.statistics import amount
 from twin.results.whatif.figures import MEASURES, Json
 from twin.results.whatif.plans import vehicles_taken
@@ -76,7 +77,7 @@ def size_fleet(
             "changes": None,
             "rows": [sizes.rows[count] for count in sorted(sizes.rows)],
         }
-        sentences = [_verdict(finding, best)]
+        sentences = [_verdict(finding, best, real_dates(world) is not None)]
         if found is None:
             sentences += fleet.why_not(max(sizes.rows))[:1]
         else:
@@ -155,13 +156,14 @@ def _best(count: int, cases: list[Json], measure: str, level: float) -> Json:
     return min(rows, key=lambda row: (-1 if row["meets"] else 1 - row["service"], row["cost"]))
 
 
-def _verdict(finding: Json, best: Json) -> str:
+def _verdict(finding: Json, best: Json, from_history: bool) -> str:
     aim = f"{100 * finding['service']:g}% {MEASURES[finding['measure']]}"
     if not best:
         reached = [row["service"] for row in finding["rows"] if row["service"] is not None]
         nearest = f"The best was {max(reached):.2%}." if reached else "None has a plan."
         return f"No fleet size tried reaches {aim}. {nearest}"
-    doubt = " The interval reaches below the level; more days may tell." * (not finding["sure"])
+    remedy = "a longer history" if from_history else "more days"
+    doubt = f" The interval reaches below the level; {remedy} may tell." * (not finding["sure"])
     return (
         f"The fewest vehicles found for {aim}: {best['vehicles']}, with {best['service']:.2%} "
         f"at {amount(best['cost'])} a day ({best['strategy']}, {best['case']}).{doubt}"
