@@ -70,6 +70,12 @@ def test_json_is_strict():
         ("p.csv", "route,customer\n1,B\n1,A\n1,depot\n1,C"),
         ("p.csv", "Route,Stop 1,Stop 2\n1,B,A\n2,C,"),
         ("p.csv", 'Route,Stops\n1,"depot > B > A > depot"\n2,C'),
+        ("p.csv", "Tour;Reihenfolge;Kunde\n1;2;A\n1;1;B\n2;1;C"),
+        ("p.csv", "Ruta,Vehículo,Cliente\n1,V1,B\n1,V1,A\n2,V2,C"),
+        (
+            "p.csv",
+            "Route No,Route Name,Driver,Truck,Stop No,Client\n1,N,X,T,1,B\n1,N,X,T,2,A\n2,S,,U,1,C",
+        ),
         ("p.sol", "Route #1: 0 2 1 0\nroute 2 : 3\nCost 1"),
     ],
 )

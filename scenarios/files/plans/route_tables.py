@@ -2,18 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from scenarios.errors import WARNING, InputError, listing
-from scenarios.files.cells import times
+from scenarios.files.cells import lists, times
 from scenarios.files.cells.columns import IDS, NAMES, Fields, count_known, recognise, tiers
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table, text_of
-from scenarios.files.plans import lists
 from scenarios.files.plans.trips import Listed, Visit, distinct_names, plan_from
 from scenarios.files.tables.reader import read_table
 from scenarios.plan import Plan
@@ -22,12 +20,12 @@ from scenarios.settings.inputs import TableKeys
 from scenarios.spelling import folded
 
 _FIELDS: Fields = {
-    "route": tiers("route routeid routeno routenumber", "tour"),
-    "route_name": tiers("routename"),
-    "trip": tiers("trip tripid tripno tripnumber", "run round"),
-    "vehicle": tiers("vehicletype", "vehicle", "vehicleid truck truckid van lorry", "driver"),
+    "route": tiers("route route+id route+number"),
+    "route_name": tiers("route+name"),
+    "trip": tiers("trip trip+id trip+number", "run round"),
+    "vehicle": tiers("vehicle+type", "vehicle", "vehicle+id vehicle+number vehicle+name", "driver"),
     "stop": tiers(
-        "sequence seq stopsequence stopno stopnumber stoporder", "stop", "position visit", "order"
+        "sequence seq stop+sequence stop+number stop+order", "stop", "position visit", "order"
     ),
     "customer": tiers(*IDS[1:3], NAMES[2], IDS[0], IDS[3], NAMES[1], *NAMES[3:], NAMES[0]),
     "customers": tiers("customers stops stores sites clients visits"),
@@ -104,8 +102,7 @@ def _first_strategy(table: Table, columns: dict[str, int]) -> Table:
             "rows above them."
         )
     kept = (names == names[0]) | (names == "")
-    kept &= table.filled(columns["stop"]) if "stop" in columns else True
-    return replace(table, cells=table.cells[kept], rows=table.rows[kept])
+    return table.only(kept & table.filled(columns["stop"]) if "stop" in columns else kept)
 
 
 def _weekdays(table: Table, columns: dict[str, int], scenario: Scenario) -> list[tuple[str, ...]]:

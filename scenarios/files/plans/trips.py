@@ -8,10 +8,9 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from scenarios.errors import WARNING, listing
-from scenarios.files.cells import numbers
+from scenarios.files.cells import lists, numbers
 from scenarios.files.cells.ids import Directory
 from scenarios.files.cells.table import Table
-from scenarios.files.plans import lists
 from scenarios.fleet import VehicleType
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from scenarios.files.plans.formats import read_plan
+from scenarios.load.copies import save_scenario
 from scenarios.load.scenario_file import load_scenario
 from scenarios.tours import plan_cost, plan_violations
 from tests.builders import SHARED, needs_shared
@@ -107,6 +108,26 @@ def test_keys_change_every_type(tmp_path):
 def test_bad_fleets(tmp_path, text, fragment):
     with refused("i.vrp", fragment):
         opened(tmp_path, text)
+
+
+@pytest.mark.parametrize(("unit", "minutes"), [(None, 1 / 60), ("minutes", 1)])
+def test_times_in_seconds(tmp_path, unit, minutes):
+    matrix = "EDGE_WEIGHT_SECTION\n0 600 900\n600 0 300\n900 300 0\n"
+    windows = "TIME_WINDOW_SECTION\n1 0 45000\n2 0 3600\n3 7200 9000\n"
+    text = "CAPACITY: 9\nSERVICE_TIME: 540\n" + matrix + windows
+    scenario = opened(tmp_path, text, **{"sites.times": unit})
+    found = [scenario.duration[0, 1], scenario.service[1], scenario.earliest[2], scenario.latest[0]]
+    assert found == pytest.approx([each * minutes for each in (600, 540, 7200, 45000)])
+    assert scenario.distance[0, 1] == 600
+
+
+@pytest.mark.parametrize("text", [MIXED, ACCESS, TRIPS, PRIZES])
+def test_a_saved_copy_is_the_same(tmp_path, text):
+    scenario = opened(tmp_path, text)
+    copy = load_scenario(save_scenario(scenario, tmp_path / "copy"))
+    assert copy.fleet == scenario.fleet
+    for name in ("allowed", "optional", "release", "unmet_price", "distance"):
+        assert getattr(copy, name) == pytest.approx(getattr(scenario, name))
 
 
 @needs_shared
