@@ -2,7 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from twin.cli.tables import heading, shown, table_of, with_margin
+from twin.cli.tables import (
+    heading,
+    print_left_out,
+    routes_a_day,
+    shown,
+    span,
+    table_of,
+    with_margin,
+)
 from twin.cli.terminal import console, note, print_json
 from twin.results.comparison import Comparison
 from twin.results.run import Run
@@ -13,6 +21,7 @@ _SHOWN_IF_ANY = {
     "failures": "Failures a day",
     "overtime": "Overtime (min)",
     "lateness": "Lateness (min)",
+    "balance_cost": "Price of uneven days",
     "on_time_share": "On time",
     "utilisation": "Utilisation",
     "dock_wait": "Waiting at docks (min)",
@@ -30,6 +39,7 @@ def show_comparison(comparison: Comparison, as_json: bool) -> None:
         print_json(comparison.to_json())
     else:
         print_strategies(comparison)
+        print_left_out(comparison[comparison.recommended])
         console().print(
             f"\n± gives 95% intervals. The baseline is {comparison.baseline}.", style="dim"
         )
@@ -74,7 +84,7 @@ def _figures(
     """Rows that would be zero for every strategy are left out."""
     runs, cost, is_baseline = comparison.runs, run.metrics["cost"], run is comparison.runs[0]
     level = run.scenario.settings.planning.cvar_level
-    figures = {"Routes": str(len(run.plan.routes)), "Planned cost": amount(run.planned_cost)}
+    figures = {"Routes": routes_a_day(run), "Planned cost": amount(run.planned_cost)}
     if any(comparison.extra_cost(each.name) for each in runs):
         extra = comparison.extra_cost(run.name)
         figures["Extra cost (Z_DR)"] = "–" if is_baseline else f"{extra:+.2%}"
@@ -94,6 +104,14 @@ def _figures(
         means = {each.name: each.metrics[metric].mean for each in runs if metric in each.days}
         if any(means.values()) and not (uncovered == means and metric == "unmet_share"):
             figures[title] = shown(metric, means[run.name]) if run.name in means else "–"
+    if run.scenario.is_timed and not uncovered and len(hours := run.route_hours["hours"]):
+        figures["Hours a route"] = span(f"{hours.min():.1f}", f"{hours.max():.1f}")
+    if any(each.left_out for each in runs):
+        figures["Customers left out"] = f"{len(run.left_out):,}"
+    if any(comparison.changed_customers(each.name) for each in runs):
+        changed = len(comparison.changed_customers(run.name) or ())
+        is_given = run.name == comparison.findings.given
+        figures["Customers who change route"] = "–" if is_given else f"{changed:,}"
     if run.threshold is not None:
         chance = run.chance_above(run.threshold).mean
         figures[f"Days above {amount(run.threshold)}"] = f"{chance:.2%}"

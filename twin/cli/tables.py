@@ -8,14 +8,16 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from scenarios.tours import days_of
 from twin.cli.terminal import console
-from twin.report.parts.words import counted
+from twin.report.parts.words import counted, site_name
 from twin.results.run import LOW_IS_BAD, Run
 from twin.results.statistics import Estimate
 from twin.results.verdict import amount
 
 _ALWAYS_SHOWN = ("cost", "unmet_share", "failures")
 _ROUTE_COLUMNS = {
+    "hours": "Hours planned",
     "used": "Out",
     "utilisation": "Busy",
     "dock_wait": "Queue",
@@ -32,7 +34,7 @@ _CUSTOMER_COLUMNS = {
     "driver_changes": "Other driver",
 }
 _SHARES = ("utilisation", "used", "overtime_days", *_CUSTOMER_COLUMNS.keys() - {"backlog"})
-_MOST_ROUTES, _MOST_CUSTOMERS = 15, 5
+_MOST_ROUTES, _MOST_CUSTOMERS, _MOST_LEFT_OUT = 15, 5, 10
 
 
 def table_of(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
@@ -61,9 +63,12 @@ def print_run(run: Run) -> None:
             rows.append([name, *(shown(name, value) for value in values)])
     out = console()
     out.print(heading(run), style="bold")
-    out.print(
-        f"{counted(len(run.plan.routes), 'route')}, planned cost {amount(run.planned_cost)}\n"
+    routes = (
+        f"{routes_a_day(run)} routes a day"
+        if run.plan.is_weekly
+        else counted(len(run.plan.routes), "route")
     )
+    out.print(f"{routes}, planned cost {amount(run.planned_cost)}\n")
     out.print(table_of(["Per day", "Mean", "± (95%)", "Std", "95% of days", "CVaR", "Worst"], rows))
     if run.threshold is not None:
         chance = run.chance_above(run.threshold)
@@ -71,15 +76,51 @@ def print_run(run: Run) -> None:
             f"\nA day costs more than {amount(run.threshold)} with chance {chance.mean:.2%} "
             f"({chance.low:.2%} to {chance.high:.2%})."
         )
-    if run.routes is not None and "utilisation" in run.days:
-        routes = run.routes.nlargest(_MOST_ROUTES, "overtime").sort_index()
-        _print_rows("Route", routes, _ROUTE_COLUMNS)
-        if len(routes) < len(run.routes):
-            out.print(f"Of {len(run.routes)} routes, those with the most overtime.", style="dim")
+    _print_routes(run)
+    print_left_out(run)
     if "let_down" in run.customers and run.customers["let_down"].any():
         worst = run.customers.nlargest(_MOST_CUSTOMERS, "let_down").query("let_down > 0")
         labels = dict(zip(run.scenario.ids, run.scenario.labels, strict=True))
         _print_rows("Most let down", worst.rename(index=labels), _CUSTOMER_COLUMNS)
+
+
+def _print_routes(run: Run) -> None:
+    """The longest days as planned and, where the event model followed each route, as driven."""
+    hours = run.route_hours
+    names = hours["route"] + (
+        ", " + hours["weekday"].str[:3].str.title() if "weekday" in hours else ""
+    )
+    table = hours[["hours"]].set_axis(range(1, len(hours) + 1))
+    if run.routes is not None and "utilisation" in run.days and not run.plan.is_weekly:
+        table = table.join(run.routes.drop(columns="hours", errors="ignore"), how="outer")
+    elif not run.scenario.is_timed:
+        return
+    longest = table.nlargest(_MOST_ROUTES, [key for key in ("overtime", "hours") if key in table])
+    _print_rows(
+        "Route", longest.sort_index().rename(index=dict(enumerate(names, 1))), _ROUTE_COLUMNS
+    )
+    if len(longest) < len(table):
+        console().print(f"Of {len(table)} routes, those with the longest days.", style="dim")
+
+
+def print_left_out(run: Run) -> None:
+    if not run.left_out:
+        return
+    out, scenario = console(), run.scenario
+    out.print(f"\n{run.name} leaves out {counted(len(run.left_out), 'customer')}:")
+    for customer, reason in list(run.left_out.items())[:_MOST_LEFT_OUT]:
+        out.print(f"  {site_name(scenario, scenario.number_of[customer])}: {reason}")
+    if (more := len(run.left_out) - _MOST_LEFT_OUT) > 0:
+        out.print(f"  And {more:,} more, which --json lists.", style="dim")
+
+
+def routes_a_day(run: Run) -> str:
+    counts = [len(routes.routes) for _, routes in days_of(run.scenario, run.plan)]
+    return span(str(min(counts)), str(max(counts)))
+
+
+def span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
 
 
 def _print_rows(title: str, table: pd.DataFrame, titles: dict[str, str]) -> None:

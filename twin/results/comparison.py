@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from scenarios.errors import suggestion
 from scenarios.features import OPERATIONS, features
 from scenarios.scenario import Scenario
+from solvers.names import changed_routes
 from twin.results.run import RESULT_FORMAT, Run
 from twin.results.statistics import Estimate
 from twin.results.verdict import Verdict, verdict_on
@@ -30,6 +31,7 @@ class Findings(BaseModel, frozen=True):
     remarks: tuple[str, ...] = ()  # For the notes: how the comparison was made,
     advice: tuple[str, ...] = ()  # and what might be cheaper still.
     figures: dict[str, Any] = {}  # The JSON fields behind those sentences.
+    given: str | None = None  # The first strategy whose plan was given, and not made.
     verdict: Verdict | None = None
     notes: tuple[str, ...] | None = None
 
@@ -116,6 +118,11 @@ class Comparison:
             self[name].sample(metric).less(self[other or self.baseline].sample(metric)).estimate()
         )
 
+    def changed_customers(self, name: str) -> list[str] | None:
+        """The ids of those on another route than in the first given plan; None if there is none."""
+        given = next((run for run in self.runs if run.name == self.findings.given), None)
+        return given and changed_routes(self[name].plan, given.plan)
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each strategy."""
@@ -141,7 +148,7 @@ class Comparison:
 
     def to_json(self) -> dict[str, Any]:
         """What `twin compare --json` prints."""
-        strategies = [
+        strategies: list[dict[str, Any]] = [
             {"name": run.name}
             | run.to_json()
             | {
@@ -150,6 +157,9 @@ class Comparison:
             }
             for run in self.runs
         ]
+        for strategy in strategies:
+            if (changed := self.changed_customers(strategy["name"])) is not None:
+                strategy["changed_customers"] = len(changed)
         return {
             "format": RESULT_FORMAT,
             "baseline": self.baseline,

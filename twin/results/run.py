@@ -15,8 +15,10 @@ from scenarios.compiled import Floats, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Number
+from solvers.improve.left_out import reasons_left_out
 from twin.engines.events.engine import replication_length
 from twin.results.hazards import Hazard, hazards_of
+from twin.results.hours import hours_of
 from twin.results.prices import Stake, stakes_of
 from twin.results.real_days import groupings_of, real_dates
 from twin.results.samples import RareEvent, Sample
@@ -157,6 +159,16 @@ class Run:
         """By the key of each price that was never set, the daily amounts that it applies to."""
         return stakes_of(self.scenario, self.days, self.customers)
 
+    @cached_property
+    def route_hours(self) -> pd.DataFrame:
+        """Each `route` by name, with its `hours` on a nominal day, and `weekday` if it has one."""
+        return hours_of(self.scenario, self.plan)
+
+    @cached_property
+    def left_out(self) -> dict[str, str]:
+        """The optional customers on no route: by id, the reason."""
+        return reasons_left_out(self.scenario, self.plan) if self.scenario.optional.any() else {}
+
     @property
     def table(self) -> pd.DataFrame:
         """A row for each metric: mean, interval, standard deviation, CVaR and worst day."""
@@ -180,6 +192,8 @@ class Run:
             "planned_cost": self.planned_cost,
             "metrics": {name: each.to_json() for name, each in self.metrics.items()},
             "unset_prices": {key: stake.to_json() for key, stake in self.stakes.items()},
+            "route_hours": self.route_hours.to_dict("records"),
+            "left_out": self.left_out,
             "notes": list(self.notes),
         }
         if self.batch > 1:

@@ -13,9 +13,10 @@ from twin.storage.folders import check_folder
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of, whole
 from twin.studies.judging import Trial
 from twin.studies.limits import lifted_limits
+from twin.studies.planning import planned
 from twin.studies.simulate import check_run
 from twin.studies.simulation import needs_of
-from twin.studies.strategies import StrategyLike, candidates_of, planned
+from twin.studies.strategies import StrategyLike, candidates_of
 from twin.studies.weekdays import weekday_savings, with_weekdays
 
 _WITHOUT_LUCK = (None, "exact")  # None is a given plan.
@@ -91,6 +92,7 @@ def compare(
         caveats=(_THESE_PLANS,) if searched and repeats == 1 else (),
         remarks=(*left_out, *trial.remarks()),
         advice=tuple(each.pop("note") for each in (*weekly, *lifted)),
+        given=next((each.name for each in candidates if each.solver is None), None),
         figures={
             "repeats": repeats,
             "without_plan": refusals,

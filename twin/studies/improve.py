@@ -32,7 +32,7 @@ from twin.studies.arguments import (
 from twin.studies.folds import Folds
 from twin.studies.simulate import check_run, run_together
 from twin.studies.simulation import Simulation
-from twin.studies.training import _with_days, training_scenario
+from twin.studies.training import training_scenario, with_days
 
 _MOST_CHANGES = 1000
 
@@ -127,7 +127,7 @@ def _with_days_of(training: Scenario, scenario: Scenario) -> Scenario:
     own, other = scenario.week, training.week
     assert own and other and other.past is not None and training.history is not None
     places = np.array([own.days.index(day) if day in own.days else 0 for day in other.days])
-    return _with_days(scenario, training.history, places[other.past])
+    return with_days(scenario, training.history, places[other.past])
 
 
 def _unseen_days(

@@ -19,9 +19,10 @@ from solvers.protocol import Effort, Progress
 from twin.results.real_days import drawn_days, real_dates
 from twin.results.run import RISK, Doubts, Run
 from twin.studies.folds import Folds
+from twin.studies.planning import solved, usual_effort
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
-from twin.studies.strategies import Candidate, solved, usual_effort
+from twin.studies.strategies import Candidate
 from twin.studies.training import flattery
 
 _TIME_FOR_A_FOLD = 0.3  # Of a solve's. What that loses is measured, and widens the interval.

@@ -11,8 +11,9 @@ from scenarios.tours import plan_violations
 from solvers.protocol import Effort, Progress
 from twin.results.run import RISK, Run
 from twin.results.statistics import amount
+from twin.studies.planning import solved, usual_effort
 from twin.studies.simulate import simulate
-from twin.studies.strategies import Candidate, solved, usual_effort
+from twin.studies.strategies import Candidate
 
 _LOOK, _SEARCH = 0.15, 0.5  # Shares of a solve: to see whether there is a gain, and to find it.
 _WORTH_SEARCHING, _WORTH_SAYING = 0.01, 0.02  # Shares of the cost.

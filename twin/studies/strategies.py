@@ -1,22 +1,17 @@
-"""Strategies: which to compare, and the plan of each."""
+"""Strategies: which to compare, from their names or keys."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from scenarios.errors import InputError, NoPlanError, UnsupportedError, listing, suggestion
+from scenarios.errors import InputError, listing, suggestion
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import validated
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
-from scenarios.tours import plan_of, tours_of
-from solvers.nominal.training import TRAINING_DAYS, Training
-from solvers.protocol import Effort, Progress, silent, usual_seconds
-from solvers.registry import SOLVERS, as_seen_by, solver_class, solver_named
+from solvers.registry import SOLVERS, solver_class, solver_named
 from twin.engines.events.policy import Policy
 from twin.studies.arguments import as_plan
-from twin.studies.training import trained_plan, training_scenario
 
 # "SOLVER[:RECOURSE]", "PLAN_FILE[:RECOURSE]", a plan, or the keys of a [[strategy]] table, in
 # which `plan` may also be a Plan, and `policy` an object that decides between stops.
@@ -24,8 +19,6 @@ StrategyLike = str | Plan | Mapping[str, Any] | Strategy
 
 USUAL_SOLVERS = ("deterministic", "buffer", "stochastic")
 BY_WEEKDAY = " by weekday"  # After a solver's name.
-_TURNED = ("deterministic", "replan", "foresight")  # A policy changes just the routes' directions.
-_SOLVES_A_WEEK = 2  # The default time for all weekdays together, in solves.
 
 
 class Candidate(NamedTuple):
@@ -37,6 +30,7 @@ class Candidate(NamedTuple):
     options: dict[str, Any]
     plan: Plan | None
     policy: Policy | None = None  # The user's own.
+    start: Plan | None = None  # The routes that locked customers stay on.
 
 
 def candidates_of(
@@ -63,77 +57,6 @@ def candidates_of(
         numbered = (f"{candidate.name} ({number})" for number in range(2, len(given) + 2))
         names.append(next(name for name in (candidate.name, *numbered) if name not in names))
     return [each._replace(name=name) for each, name in zip(candidates, names, strict=True)]
-
-
-def planned(
-    candidates: Sequence[Candidate], effort: Effort, progress: Progress = silent
-) -> tuple[list[Candidate], dict[str, str]]:
-    """The candidates that have a plan, with it; and by name, why each other one has none."""
-    done: list[Candidate] = []
-    errors: dict[str, InputError] = {}
-    for candidate in candidates:
-        same = (_plan_like(each, candidate, effort.seed) for each in done)
-        try:
-            plan = (
-                candidate.plan
-                or next(filter(None, same), None)
-                or solved(candidate, effort, progress)
-            )
-            done.append(candidate._replace(plan=plan))
-        except (NoPlanError, UnsupportedError) as error:
-            errors[candidate.name] = error
-    if not done:
-        raise next(iter(errors.values()))
-    return done, {name: str(error) for name, error in errors.items()}
-
-
-def _plan_like(done: Candidate, candidate: Candidate, seed: int) -> Plan | None:
-    """The candidate's plan, if another's search has found it, so that luck cannot part them."""
-    one, other, plan = done.scenario.settings, candidate.scenario.settings, done.plan
-    if (done.solver, done.options, one.planning) != (
-        candidate.solver,
-        candidate.options,
-        other.planning,
-    ):
-        return None
-    if one.policy == other.policy or done.solver == "robust":
-        return plan
-    if done.solver not in _TURNED or plan is None or other.planning.by_weekday:
-        return None
-    if candidate.scenario.locked.any() or other.planning.max_fill > 1:
-        return None  # Then the policy has a say in which routes keep the limits.
-    seen = as_seen_by(done.solver, training_scenario(candidate.scenario))
-    training = Training(seen, seed, done.options.get("training_days", TRAINING_DAYS))
-    turned = plan_of(seen, training.turned(tours_of(seen, plan))).routes
-    pairs = zip(turned, plan.routes, strict=True)
-    return replace(plan, routes=tuple(replace(new, name=old.name) for new, old in pairs))
-
-
-def usual_effort(candidate: Candidate, effort: Effort) -> Effort:
-    """With the searches' default time, where no limit was given. The weekdays share theirs."""
-    scenario = candidate.scenario
-    if candidate.solver not in USUAL_SOLVERS:
-        return effort
-    days = len(scenario.week.days) if scenario.week and scenario.settings.planning.by_weekday else 1
-    return effort.or_default(usual_seconds(scenario) * min(1, _SOLVES_A_WEEK / days))
-
-
-def solved(
-    candidate: Candidate,
-    effort: Effort,
-    progress: Progress,
-    detail: str = "",
-    start: Plan | None = None,
-) -> Plan:
-    """A plan by the candidate's solver. `detail` ends the task's name."""
-    assert candidate.solver is not None
-    task = f"Planning {candidate.name}{detail}"
-    effort = replace(usual_effort(candidate, effort), report=lambda done: progress(task, done))
-    effort.report(0.0)
-    plan = trained_plan(candidate.scenario, candidate.solver, effort, candidate.options, start)
-    if plan.method.get("interrupted"):
-        raise KeyboardInterrupt
-    return plan
 
 
 def _candidate(scenario: Scenario, given: StrategyLike) -> Candidate:

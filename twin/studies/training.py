@@ -40,7 +40,7 @@ def training_scenario(scenario: Scenario) -> Scenario:
         fitted = fitted_to(scenario.changed({"planning.by_weekday": None}), past, recent=False)
         count = len(week.days) * math.ceil(_SYNTHETIC_DAYS * sets / len(week.days))
         _DRAWN[scenario] = _days_from(fitted, week, count)
-    return _with_days(scenario, *_DRAWN[scenario])
+    return with_days(scenario, *_DRAWN[scenario])
 
 
 def _days_from(fitted: Scenario, week: Week, count: int) -> tuple[Floats, Ints]:
@@ -53,13 +53,14 @@ def _days_from(fitted: Scenario, week: Week, count: int) -> tuple[Floats, Ints]:
     return np.ascontiguousarray(days.demand * week.allowed[:, places]), places
 
 
-def _with_days(scenario: Scenario, orders: Floats, places: Ints) -> Scenario:
+def with_days(scenario: Scenario, orders: Floats, places: Ints) -> Scenario:
+    """The scenario drawing on other orders (sites, days), each with its place in the week."""
     assert scenario.week is not None
     return replace(
         scenario,
         history=orders,
         week=scenario.week._replace(past=places),
-        rebuild=lambda _, changes: _with_days(scenario.changed(changes), orders, places),
+        rebuild=lambda _, changes: with_days(scenario.changed(changes), orders, places),
     )
 
 

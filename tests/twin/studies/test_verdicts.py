@@ -210,3 +210,13 @@ def test_the_demo_fits_a_screen_and_has_no_row_of_zeros():
     assert policies["no recourse"]["unmet_share"]["mean"] == best["uncovered_share"] > 0
     assert policies["simple"]["cost"] == best["metrics"]["cost"]
     assert policies["no repair"]["cost"]["mean"] > policies["simple"]["cost"]["mean"]
+
+
+def test_new_routes_take_todays_names_and_the_changes_are_counted(tmp_path):
+    points = [(0, 0), (10, 0), (11, 0), (-10, 0), (-11, 0)]
+    scenario = make(points, [0, 1, 1, 1, 1], {"fleet": {"capacity": 3, "shift": 600}})
+    today = twin.Plan([twin.Route("3", name="West"), twin.Route("124", name="East")])
+    result = twin.compare(scenario, [today, "deterministic"], iterations=20, days=2, out=tmp_path)
+    made = twin.open_run(tmp_path).to_json()["strategies"][1]
+    assert made["changed_customers"] == 1 and result.changed_customers("deterministic") == ["4"]
+    assert made["route_hours"] == [{"route": x, "hours": pytest.approx(22 / 60)} for x in ("West", "East")]

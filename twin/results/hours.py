@@ -1,0 +1,18 @@
+"""How long each route's day is, as planned."""
+
+import pandas as pd
+
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import days_of, minutes_of, tours_of
+
+
+def hours_of(scenario: Scenario, plan: Plan) -> pd.DataFrame:
+    """A row for each route and kind of day: its name, its weekday if it has one, and its hours."""
+    rows = []
+    for day, routes in days_of(scenario, plan):
+        weekday = day.week.days[0] if day.week and plan.is_weekly else None
+        for name, tour in zip(routes.names, tours_of(day, routes), strict=True):
+            rows.append((name, weekday, minutes_of(day, tour) / 60))
+    table = pd.DataFrame(rows, columns=["route", "weekday", "hours"])
+    return table if plan.is_weekly else table.drop(columns="weekday")
