@@ -63,7 +63,7 @@ class Trial:
             for each, simulation in zip(self._candidates, self._own, strict=True)
         ]
         further = [[[each.finished() for each in row] for row in rows] for rows in self._further]
-        return own, [_judged(*pair, self._folds) for pair in zip(own, further, strict=True)]
+        return own, [judged(*pair, self._folds) for pair in zip(own, further, strict=True)]
 
     def remarks(self) -> list[str]:
         """How the figures came about, where that is not by each strategy's one plan."""
@@ -138,7 +138,7 @@ def _learns_by_morning(scenario: Scenario) -> bool:
     return bool(told or occasional or amounts or weekdays or settings.backlog.carry)
 
 
-def _judged(own: Run, further: Sequence[Sequence[Run]], folds: Folds | None) -> Run:
+def judged(own: Run, further: Sequence[Sequence[Run]], folds: Folds | None) -> Run:
     """The run `own`, with the days of its further plans."""
     if not further:
         return own

@@ -55,13 +55,11 @@ def _days_from(fitted: Scenario, week: Week, count: int) -> tuple[Floats, Ints]:
 
 def with_days(scenario: Scenario, orders: Floats, places: Ints) -> Scenario:
     """The scenario drawing on other orders (sites, days), each with its place in the week."""
-    assert scenario.week is not None
-    return replace(
-        scenario,
-        history=orders,
-        week=scenario.week._replace(past=places),
-        rebuild=lambda _, changes: with_days(scenario.changed(changes), orders, places),
-    )
+
+    def drawing(each: Scenario) -> Scenario:
+        return replace(each, history=orders, week=each.week and each.week._replace(past=places))
+
+    return scenario.derived(drawing)
 
 
 def trained_plan(

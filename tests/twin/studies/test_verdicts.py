@@ -219,4 +219,6 @@ def test_new_routes_take_todays_names_and_the_changes_are_counted(tmp_path):
     result = twin.compare(scenario, [today, "deterministic"], iterations=20, days=2, out=tmp_path)
     made = twin.open_run(tmp_path).to_json()["strategies"][1]
     assert made["changed_customers"] == 1 and result.changed_customers("deterministic") == ["4"]
-    assert made["route_hours"] == [{"route": x, "hours": pytest.approx(22 / 60)} for x in ("West", "East")]
+    assert made["route_hours"] == [
+        {"route": x, "hours": pytest.approx(22 / 60)} for x in ("West", "East")
+    ]

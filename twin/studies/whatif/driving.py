@@ -23,7 +23,7 @@ from twin.results.whatif.figures import (
 )
 from twin.results.whatif.plans import moved_customers, same_routes
 from twin.studies.folds import Folds
-from twin.studies.judging import _judged as judged
+from twin.studies.judging import judged
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
 from twin.studies.whatif.planning import StudyStrategy
