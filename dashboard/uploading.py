@@ -31,6 +31,9 @@ _FIELDS = {
     "service": "Minutes at the stop",
     "earliest": "Opens",
     "latest": "Closes",
+    "window": "Or open from–to",
+    "needs": "Needs (skills)",
+    "weekdays": "Delivery days",
     "cv": "Variation (cv)",
     "date": "Date",
     "customer": "Customer",
@@ -49,7 +52,8 @@ _UNITS = {
     ),
 }
 _INSTANCES = (".vrp", ".tsp", ".atsp", ".vrpspd")
-_ACROSS = 6
+_REPEATED = ("earliest", "latest", "window", "needs", "weekdays")  # May take several columns.
+_ACROSS = 5
 
 
 def tables() -> None:
@@ -138,7 +142,7 @@ def _confirmed_columns(path: Path, kind: Literal["sites", "history"]) -> dict[st
         header = columns[place % _ACROSS].selectbox(
             _FIELDS[field], options, options.index(guess), lambda x: x or "–", key=f"{field}@{path}"
         )
-        if header or guess:
+        if header != guess or (guess and field not in _REPEATED):
             confirmed[field] = header
     if kind == "history" and not all(map(confirmed.get, fields)):  # It has a column for each date.
         confirmed = {

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from scenarios.layout import DELIVERED, TIME_TOLERANCE, layout_of
-from scenarios.loads import loading_plan
+from scenarios.layout import DELIVERED, TIME_TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from twin.report import stops
@@ -33,19 +32,17 @@ def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
     for each, rows in zip(routes, stops.visits(routes), strict=True):
         vehicle = scenario.fleet[each.tour.vehicle].name
         title = each.title + (f": {vehicle}" if vehicle != "vehicle" else "")
-        caption = f"{_outline(each)}\n{_rules(scenario, rows)}"
+        caption = f"{_outline(each, rows[0])}\n{_rules(scenario, rows)}"
         panels.append(Panel(title, caption, _sheet(each, rows), wide=True))
     return panels
 
 
-def _outline(each: RouteDay) -> str:
+def _outline(each: RouteDay, start: Row) -> str:
     scenario, times, tour = each.scenario, each.day.times, each.tour
     vehicle, trips = scenario.fleet[tour.vehicle], len(each.trips)
     work = counted(len(each.route.customers), "stop") + f" in {trips} trips" * (trips > 1)
     work += f", with {counted(len(times.refills), 'refill')}" * bool(len(times.refills))
-    others = range(1, len(vehicle.capacities))
-    loads = (loading_plan(layout_of(scenario), tour.stops, tour.vehicle, None, x) for x in others)
-    load = amounts_in(scenario, [times.on_board[0], *loads])
+    load = amounts_in(scenario, (start[x] for x in stops.amount_columns(scenario, "on_board")))
     leaving = f"Leave at {clock(times.leave[0])}"
     if times.leave[0] > each.start:
         turn = (
@@ -70,17 +67,20 @@ def _rules(scenario: Scenario, rows: list[Row]) -> str:
 def _sheet(each: RouteDay, rows: list[Row]) -> TextTable:
     scenario = each.scenario
 
-    def figures(column: str) -> list[Cell]:
-        return [Cell(short(row[column]) if row.get(column, 0) > 0 else "") for row in rows]
+    def figures(column: str, least: float = 1e-9) -> list[Cell]:
+        values = (row.get(column, -1) if row["what"] != stops.END else -1 for row in rows)
+        return [Cell(short(value) if value >= least else "") for value in values]
 
-    def amounts(word: str, usual: str) -> dict[Cell, list[Cell]]:
-        columns = stops.amount_columns(scenario, word)
-        units = scenario.measures or [usual]
-        return {Cell(word.title(), x): figures(key) for key, x in zip(columns, units, strict=True)}
+    def amounts(word: str, remark: str, least: float = 1e-9) -> dict[Cell, list[Cell]]:
+        title, units = word.replace("_", " ").capitalize(), scenario.measures or [""]
+        return {
+            Cell(title, f"{unit}, {remark}" if unit and on_average else unit or remark): cells
+            for key, unit in zip(stops.amount_columns(scenario, word), units, strict=True)
+            if any(cell.text for cell in figures(key)) and (cells := figures(key, least))
+        }
 
     by = " or ".join(dict.fromkeys(row["refill_by"] for row in rows if "refill_by" in row))
     on_average = (scenario.counted_demand < scenario.demand)[each.tour.stops].any()
-    on_board = [*scenario.measures[:1], "on an average day" if on_average else "on leaving"]
     columns = {
         Cell("Stop"): [Cell(str(row.get("stop") or row["what"].capitalize())) for row in rows],
         Cell("Where"): [_where(each, row) for row in rows],
@@ -90,12 +90,7 @@ def _sheet(each: RouteDay, rows: list[Row]) -> TextTable:
         Cell("Open"): [Cell(*row.get("window", "").split(", ", 1)) for row in rows],
         **amounts("deliver", "usual order"),
         **amounts("collect", "usual pickup"),
-        Cell("On board", ", ".join(on_board)): [
-            Cell(
-                "" if row["what"] in (stops.BREAK, stops.END) else short(round(row["on_board"], 6))
-            )
-            for row in rows
-        ],
+        **amounts("on_board", "on an average day" if on_average else "on leaving", 0),
     }
     columns = {title: cells for title, cells in columns.items() if any(x.text for x in cells)}
     pauses = tuple(

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scenarios.compiled import Floats
-from scenarios.layout import DELIVERED, PICKED_UP, TIME_TOLERANCE, layout_of
-from scenarios.loads import fill_of
+from scenarios.compiled import Flags, Floats
+from scenarios.layout import DELIVERED, TIME_TOLERANCE, layout_of
+from scenarios.loads import fill_of, loading_plan
 from scenarios.scenario import Scenario
 from solvers.pricing.grid import grid_of
 from solvers.pricing.restocking import restocking_length, restocking_space
@@ -78,7 +78,10 @@ def _particulars(scenario: Scenario) -> list[Row]:
 def _rows(each: RouteDay, particulars: list[Row], thresholds: dict[int, Row]) -> Iterator[Row]:
     scenario, times = each.scenario, each.day.times
     sites, trip, seen = times.sites.tolist(), 1, set[int]()
-    columns = [*amount_columns(scenario, "deliver"), *amount_columns(scenario, "collect")]
+    moves = (times.delivered, times.collected)
+    words = ("deliver", "collect", "on_board")
+    columns = [name for word in words for name in amount_columns(scenario, word)]
+    on_board = np.zeros(len(scenario.fleet[0].capacities))
     for entry, site in enumerate(sites):
         if site >= scenario.depot_count:
             what = AGAIN if site in seen else STOP
@@ -89,10 +92,12 @@ def _rows(each: RouteDay, particulars: list[Row], thresholds: dict[int, Row]) ->
             what = REFILL if entry in times.refills else RELOAD
         trip += what == RELOAD
         about = dict(particulars[site])
-        amounts = about.pop("amounts").copy()
-        for way, moved in ((DELIVERED, times.delivered), (PICKED_UP, times.collected)):
-            total = moved[times.sites == site].sum()
-            amounts[way] *= moved[entry] / total if total else what == STOP
+        shares = np.array([[_share(x, times.sites == site, entry, what)] for x in moves])
+        amounts = shares * about.pop("amounts")
+        if what in (START, RELOAD, REFILL):
+            on_board = _loaded(each, sites[entry + 1])
+        delivered, collected = shares * scenario.counted[:, :, site]
+        on_board = np.r_[times.on_board[entry], np.maximum(on_board - delivered + collected, 0)[1:]]
         yield {
             "trip": trip,
             "stop": len(seen) if what == STOP else None,
@@ -101,11 +106,24 @@ def _rows(each: RouteDay, particulars: list[Row], thresholds: dict[int, Row]) ->
             "arrive": times.arrive[entry],
             "queue": each.day.waits[entry],
             "leave": np.nan if what == END else times.leave[entry],
-            **dict(zip(columns, amounts.ravel(), strict=True)),
-            "on_board": times.on_board[entry],
+            **dict(zip(columns, [*amounts.ravel(), *on_board.round(9)], strict=True)),
             "refill_below": np.nan,
             **(thresholds.get(site, {}) if what == STOP else {}),
         }
+
+
+def _share(moved: Floats, visits: Flags, entry: int, what: str) -> float:
+    """How much of a customer's order or pickup one of its visits takes care of."""
+    total = moved[visits].sum()
+    return float(moved[entry] / total if total else what == STOP)
+
+
+def _loaded(each: RouteDay, following: int) -> Floats:
+    """In each measure, what the vehicle leaves the depot with when that customer is next."""
+    layout, (stops, vehicle, _) = layout_of(each.scenario), each.tour
+    rest = stops[stops.tolist().index(following) :]
+    measures = range(layout.capacities.shape[1])
+    return np.array([loading_plan(layout, rest, vehicle, None, measure) for measure in measures])
 
 
 def _with_break(each: RouteDay, rows: list[Row]) -> list[Row]:

@@ -64,6 +64,7 @@ def test_trips_measures_a_break_and_an_open_end():
     assert column(sheet, "Arrive") == ["00:00", "00:10", "00:15", "00:55", "01:15", "01:45"]
     assert column(sheet, "Leave") == ["00:00", "00:15", "00:45", "00:55", "01:35", "01:50"]
     assert "with 100 kg, 4 m3 on board; done at about 01:50" in sheet.caption
+    assert [row[-1].text for row in sheet.body.rows] == ["4", "1", "", "4", "2.5", "0.5"]
     details = [row[1].detail for row in sheet.body.rows]
     assert (details[1], details[3]) == (
         "1 Quay · Side door",
