@@ -2,16 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from twin.cli.tables import (
-    heading,
-    print_left_out,
-    routes_a_day,
-    shown,
-    span,
-    table_of,
-    with_margin,
-)
+from twin.cli.tables import heading, print_left_out, shown, table_of, with_margin
 from twin.cli.terminal import console, note, print_json
+from twin.report.routes import routes_a_day
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 from twin.results.statistics import amount
@@ -84,7 +77,10 @@ def _figures(
     """Rows that would be zero for every strategy are left out."""
     runs, cost, is_baseline = comparison.runs, run.metrics["cost"], run is comparison.runs[0]
     level = run.scenario.settings.planning.cvar_level
-    figures = {"Routes": routes_a_day(run), "Planned cost": amount(run.planned_cost)}
+    figures = {
+        "Routes": routes_a_day(run.scenario, run.plan),
+        "Planned cost": amount(run.planned_cost),
+    }
     if any(comparison.extra_cost(each.name) for each in runs):
         extra = comparison.extra_cost(run.name)
         figures["Extra cost (Z_DR)"] = "–" if is_baseline else f"{extra:+.2%}"
@@ -105,7 +101,7 @@ def _figures(
         if any(means.values()) and not (uncovered == means and metric == "unmet_share"):
             figures[title] = shown(metric, means[run.name]) if run.name in means else "–"
     if run.scenario.is_timed and not uncovered and len(hours := run.route_hours["hours"]):
-        figures["Hours a route"] = span(f"{hours.min():.1f}", f"{hours.max():.1f}")
+        figures["Hours a route"] = f"{hours.min():.1f} to {hours.max():.1f}"
     if any(each.left_out for each in runs):
         figures["Customers left out"] = f"{len(run.left_out):,}"
     if any(comparison.changed_customers(each.name) for each in runs):

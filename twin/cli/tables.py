@@ -8,9 +8,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from scenarios.tours import days_of
 from twin.cli.terminal import console
 from twin.report.parts.words import counted, site_name
+from twin.report.routes import routes_a_day
 from twin.results.run import LOW_IS_BAD, Run
 from twin.results.statistics import Estimate
 from twin.results.verdict import amount
@@ -64,7 +64,7 @@ def print_run(run: Run) -> None:
     out = console()
     out.print(heading(run), style="bold")
     routes = (
-        f"{routes_a_day(run)} routes a day"
+        f"{routes_a_day(run.scenario, run.plan)} routes a day"
         if run.plan.is_weekly
         else counted(len(run.plan.routes), "route")
     )
@@ -86,19 +86,16 @@ def print_run(run: Run) -> None:
 
 def _print_routes(run: Run) -> None:
     """The longest days as planned and, where the event model followed each route, as driven."""
-    hours = run.route_hours
-    names = hours["route"] + (
-        ", " + hours["weekday"].str[:3].str.title() if "weekday" in hours else ""
-    )
-    table = hours[["hours"]].set_axis(range(1, len(hours) + 1))
+    table = run.route_hours.set_axis(range(1, len(run.route_hours) + 1))
+    names = table.pop("route")
+    if run.plan.is_weekly:
+        names += ", " + table.pop("weekday").str[:3].str.title()
     if run.routes is not None and "utilisation" in run.days and not run.plan.is_weekly:
         table = table.join(run.routes.drop(columns="hours", errors="ignore"), how="outer")
-    elif not run.scenario.is_timed:
+    elif not run.scenario.is_timed or table.empty:
         return
     longest = table.nlargest(_MOST_ROUTES, [key for key in ("overtime", "hours") if key in table])
-    _print_rows(
-        "Route", longest.sort_index().rename(index=dict(enumerate(names, 1))), _ROUTE_COLUMNS
-    )
+    _print_rows("Route", longest.sort_index().rename(index=names), _ROUTE_COLUMNS)
     if len(longest) < len(table):
         console().print(f"Of {len(table)} routes, those with the longest days.", style="dim")
 
@@ -112,15 +109,6 @@ def print_left_out(run: Run) -> None:
         out.print(f"  {site_name(scenario, scenario.number_of[customer])}: {reason}")
     if (more := len(run.left_out) - _MOST_LEFT_OUT) > 0:
         out.print(f"  And {more:,} more, which --json lists.", style="dim")
-
-
-def routes_a_day(run: Run) -> str:
-    counts = [len(routes.routes) for _, routes in days_of(run.scenario, run.plan)]
-    return span(str(min(counts)), str(max(counts)))
-
-
-def span(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"
 
 
 def _print_rows(title: str, table: pd.DataFrame, titles: dict[str, str]) -> None:

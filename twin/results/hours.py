@@ -3,8 +3,9 @@
 import pandas as pd
 
 from scenarios.plan import Plan
+from scenarios.queues import queued
 from scenarios.scenario import Scenario
-from scenarios.tours import days_of, minutes_of, tours_of
+from scenarios.tours import days_of, tours_of
 
 
 def hours_of(scenario: Scenario, plan: Plan) -> pd.DataFrame:
@@ -12,7 +13,9 @@ def hours_of(scenario: Scenario, plan: Plan) -> pd.DataFrame:
     rows = []
     for day, routes in days_of(scenario, plan):
         weekday = day.week.days[0] if day.week and plan.is_weekly else None
-        for name, tour in zip(routes.names, tours_of(day, routes), strict=True):
-            rows.append((name, weekday, minutes_of(day, tour) / 60))
+        named = zip(routes.names, tours_of(day, routes), strict=True)
+        driven = [(name, tour) for name, tour in named if len(tour.stops)]
+        for (name, _), each in zip(driven, queued(day, [tour for _, tour in driven]), strict=True):
+            rows.append((name, weekday, float(each.times.leave[-1] - each.times.arrive[0]) / 60))
     table = pd.DataFrame(rows, columns=["route", "weekday", "hours"])
     return table if plan.is_weekly else table.drop(columns="weekday")
