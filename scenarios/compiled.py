@@ -1,20 +1,23 @@
 """The one way we compile: serial numba kernels that release the GIL, with a sound cache."""
 
 import hashlib
-import os
 import re
 import tempfile
 import threading
 from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
+
+from scenarios.cache import cache_root
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -67,6 +70,22 @@ def _bisect_right(values, value):  # type: ignore[no-untyped-def]
     return lambda values, value: np.searchsorted(values, value, side="right")
 
 
+class _ForgivingCache(FunctionCache):
+    """A damaged file or a full disk only means compiling again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # What a damaged file raises depends on where it is damaged.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def _compile(function: Function, **flags: Any) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).resolve())
     with _CONFIG_LOCK:
@@ -75,8 +94,12 @@ def _compile(function: Function, **flags: Any) -> Function:
         config.CACHE_DIR = folder or usual
         try:
             flags["no_cfunc_wrapper"] = True
-            compiler: Any = numba.njit(nogil=True, error_model="numpy", cache=bool(folder), **flags)
-            return compiler(function)
+            compiler: Any = numba.njit(nogil=True, error_model="numpy", **flags)
+            compiled = compiler(function)
+            if folder and not config.DISABLE_JIT:
+                with suppress(OSError, RuntimeError):
+                    compiled._cache = _ForgivingCache(function)
+            return compiled
         finally:
             config.CACHE_DIR = usual
 
@@ -92,9 +115,7 @@ def _cache_folder(source: Path) -> str | None:
         digest = hashlib.sha256()
         for path in sorted(_compiled_sources(source, set())):
             digest.update(path.read_bytes())
-        base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-        root = Path(base) if base else Path.home() / ".cache"
-        folder = root / "dispatch-twin" / f"{source.stem}-{digest.hexdigest()[:16]}"
+        folder = cache_root() / f"{source.stem}-{digest.hexdigest()[:16]}"
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):

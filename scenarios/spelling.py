@@ -1,5 +1,8 @@
 """Names however they are spelt, and times as people read them."""
 
+import os
+import re
+import shlex
 import unicodedata
 
 
@@ -12,3 +15,10 @@ def folded(text: str) -> str:
 def clock(minutes: float) -> str:
     """A time of day. Hours go on past 24."""
     return "{:02}:{:02}".format(*divmod(round(minutes), 60))
+
+
+def quoted(word: str) -> str:
+    """A word of a command line that cmd.exe, PowerShell and Unix shells all take as it is."""
+    if re.fullmatch(r"[\w@+=:./-]+", word):
+        return word
+    return shlex.quote(word) if os.name == "posix" and set(word) & set('"$`\\!') else f'"{word}"'

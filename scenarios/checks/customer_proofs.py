@@ -9,6 +9,7 @@ import numpy as np
 from scenarios.compiled import Floats
 from scenarios.fleet import NOWHERE
 from scenarios.layout import TIME_TOLERANCE, TOLERANCE, layout_of
+from scenarios.loads import MOST_TRIPS_AN_ORDER
 from scenarios.scenario import Scenario
 from scenarios.spelling import clock
 from scenarios.timetable import driving_minutes, loading_minutes, window_at
@@ -69,6 +70,11 @@ def _obstacle(ways: _Ways, kind: int, site: int) -> str | None:
             f"{('orders', 'returns')[way]} {amount}, above the largest {limit}, "
             f"{vehicle.capacities[measure] * fill:.12g}. Split the order, raise fleet.capacity, or "
             "raise planning.max_fill to plan on refills."
+        )
+    if (loads := (scenario.amounts[:, :, site] / vehicle.capacities).max()) > MOST_TRIPS_AN_ORDER:
+        return (
+            f"orders {loads:,.0f} loads, above the limit of {MOST_TRIPS_AN_ORDER:,} for an order. "
+            "Check that the orders and fleet.capacity are in the same unit."
         )
     most = vehicle.terms.max_distance
     if (length := sum(ways.there_and_on("distance", kind, site))) > most * (1 + TOLERANCE):

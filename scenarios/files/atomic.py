@@ -1,14 +1,19 @@
 """Writing files so that a crash or a full disk leaves the old one whole."""
 
+import filecmp
 import json
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
+
+PARTIAL = ".partial-"  # What the name of a folder of files on their way in starts with.
+_JOURNAL = "changed.json"
 
 
 @contextmanager
@@ -22,11 +27,98 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         scratch.replace(path)
     except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"{path}: cannot write it ({reason}). Choose another place.") from None
+        raise _cannot_write(path, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    in_use = isinstance(error, PermissionError) and path.is_file()
+    remedy = "Close it if it is open in Excel or elsewhere." if in_use else "Choose another place."
+    return InputError(f"{path}: cannot write it ({error.strerror or error}). {remedy}")
+
+
+@contextmanager
+def together(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
+    """Yield an empty folder. If the block succeeds, all its files go into `folder`, or none.
+
+    The `stale` files there go away with the same step, unless they are written again.
+    """
+    recover(folder)
+    work = folder / f"{PARTIAL}{uuid.uuid4().hex[:12]}"
+    at = folder
+    try:
+        (work / "new").mkdir(parents=True)
+        yield work / "new"
+        names = files_in(work / "new")
+        changed = [*names, *(x for x in stale if x not in names and _inside(folder, x))]
+        for name in changed:
+            if (at := folder / name).is_file():
+                _copy(at, work / "old" / name)
+        write_json(work / _JOURNAL, changed)
+        for name in changed:
+            at = folder / name
+            _put(work / "new" / name, at)
+        (work / _JOURNAL).unlink()
+    except OSError as error:
+        raise InputError(f"{_cannot_write(at, error)} Nothing was changed.") from None
+    finally:
+        _undo(folder, work)
+
+
+def recover(folder: Path) -> None:
+    """Take back a saving that was cut off half-way."""
+    with suppress(OSError):
+        for journal in list(folder.glob(f"{PARTIAL}*/{_JOURNAL}")):
+            _undo(folder, journal.parent)
+
+
+def files_in(folder: Path) -> list[str]:
+    return sorted(x.relative_to(folder).as_posix() for x in folder.rglob("*") if x.is_file())
+
+
+def _undo(folder: Path, work: Path) -> None:
+    """If this fails too, the journal and the old files stay for the next try."""
+    with suppress(OSError, ValueError, TypeError):
+        journal = work / _JOURNAL
+        for name in json.loads(journal.read_text("utf-8")) if journal.is_file() else ():
+            old, target, untouched = work / "old" / name, folder / name, work / "new" / name
+            inside = _inside(folder, name) and _inside(work / "old", name)
+            if not inside or untouched.exists():
+                continue
+            if not old.is_file():
+                _put(old, target)
+            elif not (target.is_file() and filecmp.cmp(old, target, shallow=False)):
+                _copy(old, work / "back")
+                _put(work / "back", target)
+        journal.unlink(missing_ok=True)
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _inside(folder: Path, name: str) -> bool:
+    return name.isprintable() and folder.resolve() in (folder / name).resolve().parents
+
+
+def _copy(source: Path, target: Path) -> None:
+    """By a second link to the same file, where the disk has those."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.unlink(missing_ok=True)
+    try:
+        target.hardlink_to(source)
+    except OSError:
+        shutil.copy2(source, target)
+
+
+def _put(source: Path, target: Path) -> None:
+    """Move the file; if there is none, the target goes too, with a folder that it leaves empty."""
+    if source.is_file():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+    elif target.is_file():
+        target.unlink()
+        with suppress(OSError):
+            target.parent.rmdir()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -17,5 +17,9 @@ def on_sphere(points: Floats) -> Floats:
 
 def great_circles(points: Floats, others: Floats | None = None) -> Floats:
     """Kilometres from each (longitude, latitude) point to each of `others`, or of the same."""
-    chords = cdist(on_sphere(points), on_sphere(points if others is None else others))
+    return arcs(cdist(on_sphere(points), on_sphere(points if others is None else others)))
+
+
+def arcs(chords: Floats) -> Floats:
+    """Kilometres between points `on_sphere` that are so far apart in a straight line."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1.0))

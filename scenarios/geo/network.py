@@ -1,9 +1,28 @@
-"""A street network as arrays."""
+"""A street network as arrays, and how one is made from OpenStreetMap's ways."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from scenarios.compiled import Floats, Ints
+from scenarios.geo.globe import arcs, on_sphere
+
+_STOPPING_PLACES = 6  # For each site, since the nearest point may be on a street that is cut off.
+
+
+class Ways(NamedTuple):
+    """Streets as they are drawn. Way w has the points from `starts[w]` up to `starts[w + 1]`."""
+
+    nodes: Ints  # Each point's id. Ways meet where they share one.
+    points: Floats  # (points, 2): longitude and latitude.
+    starts: Ints
+    speeds: Floats  # (ways, 2): km/h forwards and backwards; 0 where that is not allowed.
+    named: Ints  # (ways, 2): the places in `names` of its name and its road number.
+    names: NDArray[np.str_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +38,48 @@ class Network:
     edges_named: dict[str, list[int]]
     bends: dict[int, Floats]  # The points of each edge that is not straight.
     last_routed: dict[Any, Any] = field(default_factory=dict)  # Most changes leave the roads alone.
+    ways: Ways | None = None  # What it was made from, if that was an extract.
+
+
+def network_of(ways: Ways, sites: Floats) -> Network:
+    """A junction is where ways meet or end, or where one passes close to a site."""
+    _, node, uses = np.unique(ways.nodes, return_inverse=True, return_counts=True)
+    on_globe, is_junction = on_sphere(ways.points), uses[node] > 1
+    is_junction[ways.starts[:-1]] = is_junction[ways.starts[1:] - 1] = True
+    placed = on_sphere(sites[np.isfinite(sites).all(axis=1)])
+    tree = KDTree(on_globe, balanced_tree=False)
+    is_junction[tree.query(placed, min(_STOPPING_PLACES, len(node)))[1]] = True
+    cuts = np.flatnonzero(is_junction)
+    _, first, junction = np.unique(node[cuts], return_index=True, return_inverse=True)
+    way = np.searchsorted(ways.starts, cuts, side="right") - 1
+    steps = arcs(np.linalg.norm(np.diff(on_globe, axis=0), axis=1))
+    lengths = np.add.reduceat(steps, cuts[:-1])
+    # An edge for each stretch between two cuts of one way, and each direction that is allowed.
+    stretch, back = np.nonzero((ways.speeds[way[:-1]] > 0) & (way[:-1] == way[1:])[:, None])
+    minutes = 60 * lengths[stretch] / ways.speeds[way[stretch], back]
+    bends = {
+        edge: ways.points[cuts[at] : cuts[at + 1] + 1][:: -1 if back[edge] else 1]
+        for edge in np.flatnonzero(np.diff(cuts)[stretch] > 1).tolist()
+        for at in [stretch[edge]]
+    }
+    return Network(
+        points=ways.points[cuts[first]],
+        geographic=True,
+        tails=junction[stretch + back],
+        heads=junction[stretch + 1 - back],
+        kilometres=lengths[stretch],
+        minutes=minutes,
+        edges_named=_edges_named(ways, way[stretch]),
+        bends=bends,
+        ways=ways,
+    )
+
+
+def _edges_named(ways: Ways, way_of_edge: Ints) -> dict[str, list[int]]:
+    """A way with several road numbers has them between semicolons."""
+    names = [[part.strip() for part in each.split(";") if part] for each in ways.names.tolist()]
+    named = defaultdict(list)
+    for edge, (name, number) in enumerate(ways.named[way_of_edge].tolist()):
+        for each in names[name] + names[number]:
+            named[each].append(edge)
+    return dict(named)

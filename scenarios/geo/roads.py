@@ -1,5 +1,7 @@
 """The fastest paths between sites on a street network."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,16 +9,19 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
+from scenarios.cache import Arrays, kept
 from scenarios.compiled import Floats, Ints
 from scenarios.errors import InputError, listing, suggestion
-from scenarios.geo.globe import EARTH_RADIUS_KM, on_sphere
+from scenarios.geo.globe import arcs, on_sphere
 from scenarios.geo.network import Network
+from scenarios.geo.paths import Graph, fastest_paths
 from scenarios.settings.inputs import Roads
 from scenarios.spelling import folded
 
 USUAL_SPEED = 40.0
 _LONG_SNAP_KM = 0.25
 _OFF_THE_MAP_KM = 25.0
+_WORTH_KEEPING = 5_000_000  # Sites times junctions.
 _INSTANT = 1e-9  # Minutes. A sparse matrix takes 0 for no edge.
 
 
@@ -25,21 +30,21 @@ class Streets:
     """The network as it can be driven, and where the sites are on it."""
 
     network: Network
-    minutes: csr_array  # The fastest open edge between each two junctions.
-    edges: csr_array  # Its number in the network, plus 1.
+    graph: Graph  # The fastest open edge between each two junctions,
+    edges: Ints  # and its number in the network.
     junctions: Ints  # Of each site.
     shapes: dict[tuple[int, int], Floats] = field(default_factory=dict)
 
     def shape(self, origin: int, destination: int) -> Floats:
         """The points along the fastest path between two sites' junctions."""
         if (origin, destination) not in self.shapes:
-            start, here = self.junctions[origin], self.junctions[destination]
-            _, before = csgraph.dijkstra(self.minutes, indices=start, return_predecessors=True)
-            pieces = [self.network.points[[here]]]
+            network, start, here = self.network, *self.junctions[[origin, destination]]
+            tree = fastest_paths(self.graph, start, np.arange(len(network.points)) == here)
+            pieces = [network.points[[here]]]
             while here != start:
-                edge, here = int(self.edges[before[here], here]) - 1, before[here]
-                bends = self.network.bends.get(edge, np.empty((0, 2)))
-                pieces += [bends[1:-1], self.network.points[[here]]]
+                edge = int(self.edges[tree.edge[here]])
+                here, bends = network.tails[edge], network.bends.get(edge, np.empty((0, 2)))
+                pieces += [bends[1:-1], network.points[[here]]]
             self.shapes[origin, destination] = np.concatenate(pieces[::-1])
         return self.shapes[origin, destination]
 
@@ -106,25 +111,26 @@ def _edges_of(network: Network, name: str, key: str) -> list[int]:
     return [edge for each in alike for edge in named[each]]
 
 
-def _graph(network: Network, minutes: Floats) -> tuple[csr_array, csr_array]:
+def _graph(network: Network, minutes: Floats) -> tuple[Graph, Ints]:
     size = len(network.points)
     usable = np.flatnonzero(np.isfinite(minutes) & (network.tails != network.heads))
     usable = usable[np.lexsort((network.kilometres[usable], minutes[usable]))]
     _, first = np.unique(network.tails[usable] * size + network.heads[usable], return_index=True)
     best = usable[first]
-    ends = (network.tails[best].astype(np.int32), network.heads[best].astype(np.int32))
-    return csr_array((minutes[best], ends), (size, size)), csr_array((best + 1, ends), (size, size))
+    starts = np.searchsorted(network.tails[best], np.arange(size + 1))
+    return Graph(starts, network.heads[best], minutes[best], network.kilometres[best]), best
 
 
-def _snapped(network: Network, graph: csr_array, points: Floats) -> tuple[Ints, Floats]:
+def _snapped(network: Network, graph: Graph, points: Floats) -> tuple[Ints, Floats]:
     """Each point's nearest junction in the largest strongly connected part, and the km to it."""
-    _, parts = csgraph.connected_components(graph, connection="strong")
+    links = csr_array((graph.minutes, graph.heads, graph.starts), (len(network.points),) * 2)
+    _, parts = csgraph.connected_components(links, connection="strong")
     core = np.flatnonzero(parts == np.bincount(parts).argmax())
     if len(core) < 2:
         raise InputError("no round trip is possible on the open streets. Check travel.network.")
     if network.geographic:
         chords, nearest = KDTree(on_sphere(network.points[core])).query(on_sphere(points))
-        return core[nearest], 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+        return core[nearest], arcs(chords)
     metres, nearest = KDTree(network.points[core]).query(points)
     return core[nearest], metres / 1000
 
@@ -150,17 +156,21 @@ def _note_gaps(ids: tuple[str, ...], gaps: Floats, notes: list[str]) -> None:
 
 
 def _matrices(streets: Streets) -> tuple[Floats, Floats]:
-    """Kilometres and minutes. Lengths are summed up each tree of paths by pointer doubling."""
-    network, size = streets.network, len(streets.network.points)
+    """Kilometres and minutes. If they take long to find, they are kept for the next run."""
     stops, places = np.unique(streets.junctions, return_inverse=True)
-    kilometres, minutes = np.empty((2, len(stops), len(stops)))
-    for row, start in enumerate(stops):
-        times, before = csgraph.dijkstra(streets.minutes, indices=start, return_predecessors=True)
-        reached = np.flatnonzero(before >= 0)
-        lengths = np.zeros(size)
-        lengths[reached] = network.kilometres[streets.edges[before[reached], reached] - 1]
-        before = np.where(before >= 0, before, start)
-        while (before[stops] != start).any():
-            lengths, before = lengths + lengths[before], before[before]
-        kilometres[row], minutes[row] = lengths[stops], times[stops]
+    wanted = np.isin(np.arange(len(streets.network.points)), stops)
+
+    def row(start: int) -> Floats:
+        tree = fastest_paths(streets.graph, start, wanted)
+        return np.array([tree.kilometres[stops], tree.minutes[stops]])
+
+    def find() -> Arrays:
+        threads = ThreadPoolExecutor(os.cpu_count())
+        try:
+            return {"legs": np.stack(list(threads.map(row, stops.tolist())), axis=1)}
+        finally:
+            threads.shutdown(cancel_futures=True)
+
+    slow = len(stops) * len(wanted) > _WORTH_KEEPING
+    kilometres, minutes = (kept("legs", [*streets.graph, stops], find) if slow else find())["legs"]
     return kilometres[np.ix_(places, places)], minutes[np.ix_(places, places)]

@@ -11,9 +11,9 @@ import pandas as pd
 from scenarios.errors import InputError
 from scenarios.files.atomic import write_text
 from scenarios.files.cells.clock import bare_doubt
-from scenarios.files.graphml import write_network
 from scenarios.files.plans.formats import write_plan
 from scenarios.files.safe_csv import write_csv
+from scenarios.files.streets import writer_of
 from scenarios.files.tables.details import LONG_SERVICE
 from scenarios.files.tables.windows import windows_of
 from scenarios.files.toml import READING_KEYS, plain, toml_text
@@ -23,7 +23,14 @@ _MARK = (
     "# Written by dispatch-twin, which may write it again. To keep your edits, delete this line."
 )
 _LISTS = ("values", "probabilities", "weekdays", "needs", "vehicles", "banned")
-_ENDINGS = ("sites.csv", "distances.csv", "durations.csv", "history.csv", "streets.graphml")
+_ENDINGS = (
+    "sites.csv",
+    "distances.csv",
+    "durations.csv",
+    "history.csv",
+    "streets.graphml",
+    "streets.npz",
+)
 
 
 def target_of(out: str | Path) -> tuple[Path, str]:
@@ -60,7 +67,7 @@ def save_scenario(scenario: Scenario, out: str | Path) -> Path:
             square.insert(0, "", ids)
             put(keys["travel"], kind, f"{kind}.csv", partial(write_csv, square))
     if sources.network is not None:
-        put(keys["travel"], "network", "streets.graphml", partial(write_network, sources.network))
+        put(keys["travel"], "network", *writer_of(sources.network))
     if sources.history is not None:
         put(keys["history"], "file", "history.csv", partial(write_csv, _lines(sources.history)))
     strategies = keys.get("strategy", [])

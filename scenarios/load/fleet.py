@@ -9,8 +9,11 @@ import pandas as pd
 from scenarios.compiled import Flags, Floats
 from scenarios.errors import InputError, suggestion
 from scenarios.fleet import NOWHERE, Terms, VehicleType
+from scenarios.layout import DAY
 from scenarios.settings.fleet import OPEN, Fleet
-from scenarios.spelling import folded
+from scenarios.spelling import clock, folded
+
+_LONGEST_NIGHT = 16 * 60  # Minutes. A longer shift past midnight is more likely a slip.
 
 
 def route_ends(tables: Sequence[Fleet], sites: pd.DataFrame) -> Flags:
@@ -94,24 +97,36 @@ def _terms(
 ) -> Terms:
     if table.speed and "speed_factor" in table.model_fields_set:
         raise InputError(f"'{name}' has both a speed and a speed_factor. Keep one.")
-    if table.finish <= start:
+    finish = _following(table.finish, start)
+    if not start < finish or (finish != table.finish and finish - start > _LONGEST_NIGHT):
         raise InputError(
-            f"'{name}' has a finish that is not after its start. Write 6 the next morning as 30:00."
+            f"'{name}' has a finish of {clock(table.finish)}, which is not after its start at "
+            f"{clock(start)}. Correct it, or write the next day's 6 am as 30:00."
         )
     end = depot if table.end is None else ids.index(table.end) if table.end in ids else NOWHERE
     rest = table.rest if table.rest and table.rest.minutes else None
+    earliest, latest = (
+        (rest.earliest, _following(rest.latest, rest.earliest)) if rest else (math.inf,) * 2
+    )
+    if earliest + DAY < min(finish, start + min(table.shift, _LONGEST_NIGHT)):
+        earliest, latest = earliest + DAY, latest + DAY
     return Terms(
         end=end,
         trips=float(table.trips),
-        finish=table.finish,
+        finish=finish,
         break_minutes=rest.minutes if rest else 0.0,
-        break_earliest=rest.earliest if rest else math.inf,
-        break_latest=rest.latest if rest else math.inf,
+        break_earliest=earliest,
+        break_latest=latest,
         max_stops=float(table.max_stops or math.inf),
         max_distance=table.max_distance,
         time_cost=table.time_cost,
         speed_factor=table.speed / usual_speed if table.speed else table.speed_factor,
     )
+
+
+def _following(time: float, start: float) -> float:
+    """A time of day that is before `start` means the next day's."""
+    return time + DAY if time < start else time
 
 
 def _depots_of(table: Fleet, name: str, depots: dict[str, int]) -> list[int]:

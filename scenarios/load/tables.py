@@ -17,7 +17,7 @@ from scenarios.files.benchmarks.vrplib import read_vrplib
 from scenarios.files.cells.columns import Fields, header_score
 from scenarios.files.cells.ids import Directory
 from scenarios.files.cells.table import Table
-from scenarios.files.graphml import read_network
+from scenarios.files.streets import read_streets
 from scenarios.files.tables import orders, workbooks
 from scenarios.files.tables.amounts import measures_in
 from scenarios.files.tables.coordinates import refuse_unlocated
@@ -71,7 +71,7 @@ def read_sources(shelf: Shelf, settings: Settings) -> Sources:
         shelf.notes.extend(warnings_about(sites))
     network = None
     if roads.network:
-        network = read_network(shelf.locate(roads.network, "travel.network"))
+        network = read_streets(shelf.locate(roads.network, "travel.network"), sites, shelf.notes)
     return Sources(
         sites=sites,
         distances=found.get("distances", instance.distances if instance else None),

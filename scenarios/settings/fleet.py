@@ -49,7 +49,7 @@ class Break(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> "Break":
-        if self.latest < self.earliest:
+        if 0 < self.earliest - self.latest < 12 * 60:  # Further apart, they are around midnight.
             raise ValueError("latest is before earliest. Swap them")
         return self
 

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from scenarios.errors import InputError
 from scenarios.layout import layout_of
 from scenarios.plan import Plan, Route
 from scenarios.timetable import nominal_day, schedule
@@ -198,3 +199,11 @@ def test_rounding_in_a_break_is_no_waiting():
     keys = {"fleet.break": LUNCH | {"earliest": 0}, "fleet.shift": 10}
     for place in np.linspace(1, 99, 50):
         assert day(on_a_line([place], [1], keys), 1)[:2] == (0, pytest.approx(2 * place + 30))
+
+
+def test_a_shift_and_its_break_may_pass_midnight():
+    rest = {"minutes": 30, "earliest": "01:00", "latest": "02:00"}
+    night = {"fleet.start": "22:00", "fleet.finish": "06:00", "fleet.break": rest}
+    assert day(on_a_line([235], [1], night), 1)[1:4] == (22 * 60 + 500, 0, 20)
+    with pytest.raises(InputError, match="finish of 21:00, which is not after its start at 22:00"):
+        on_a_line([1], [1], night | {"fleet.finish": "21:00"})

@@ -5,6 +5,8 @@ from importlib import import_module
 
 import typer
 
+from twin.cli.streams import never_fail_to_print
+
 # Each is a module here with a function `command`.
 COMMANDS = (
     "demo",
@@ -54,6 +56,7 @@ def _common(
 
 
 def main() -> None:
+    never_fail_to_print()
     try:
         build_app()(prog_name="twin")
     finally:

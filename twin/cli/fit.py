@@ -1,12 +1,12 @@
 """`twin fit`."""
 
 import math
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from scenarios.spelling import quoted
 from twin.cli import options as flags
 from twin.cli.terminal import console, note, print_json, run_study
 
@@ -49,7 +49,7 @@ def command(
     if out is None:
         console(stderr=True).print("\nTo write the fitted scenario, add --out DIR.")
     else:
-        path = shlex.quote(target_of(out)[0].as_posix())
+        path = quoted(target_of(out)[0].as_posix())
         console(stderr=True).print(f"\nThe fitted scenario is written. Next: twin compare {path}")
 
 

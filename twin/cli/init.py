@@ -1,6 +1,5 @@
 """`twin init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ from typer import Argument, Option
 
 from scenarios.errors import InputError
 from scenarios.examples import DEFAULT, EXAMPLES, copy_example
+from scenarios.spelling import quoted
 from twin.cli.terminal import console, fail
 
 
@@ -20,7 +20,7 @@ def command(
         written = copy_example(example, folder)
     except InputError as error:
         fail(str(error))
-    scenario = shlex.quote((folder / "scenario.toml").as_posix())
+    scenario = quoted((folder / "scenario.toml").as_posix())
     console().print(EXAMPLES[example], style="bold")
     console().print(f"Wrote {', '.join(path.name for path in written)} in {folder}.")
     console().print(f"\nNext:\n  twin check {scenario}\n  twin compare {scenario}")

@@ -1,6 +1,5 @@
 """A comparison's choices as one value, which can be run or written down for the command line."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from scenarios.load.copies import save_scenario
 from scenarios.scenario import Scenario
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
+from scenarios.spelling import quoted
 from solvers.protocol import Progress, silent
 from solvers.registry import SOLVERS
 from twin.results.comparison import Comparison
@@ -147,4 +147,4 @@ class Recipe:
             words += ["--strategy", strategy]
         for key, value in self.effort.items():
             words += [] if value is None else [f"--{key.replace('_', '-')}", str(value)]
-        return f"    {shlex.join(words)}"
+        return f"    {' '.join(map(quoted, words))}"
