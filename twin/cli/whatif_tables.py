@@ -10,6 +10,7 @@ from twin.cli.terminal import console
 from twin.results.statistics import Estimate, amount
 from twin.results.whatif.study import Study
 from twin.results.whatif.values import label_of
+from twin.results.whatif.verdict import answer_of
 
 _MOST_REASONS = 8
 _MODES = {"keep": "kept", "replan": "re-planned"}
@@ -35,7 +36,9 @@ def print_study(study: Study) -> None:
         out.print(f"{len(reasons) - _MOST_REASONS:,} more are in --json and --out.", style="yellow")
     noise = ", with the search's noise for re-plans" * bool(study.replanning["search_noise"].any())
     out.print(f"{legend} ± gives 95% intervals{noise}.", style="dim")
-    out.print(study.verdict, style="bold")
+    out.print(answer_of(study.verdict, study.caveats), style="bold")
+    for caveat in study.caveats:
+        out.print(caveat)
 
 
 def _show(header: list[str], rows: list[list[str]]) -> None:

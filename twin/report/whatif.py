@@ -10,6 +10,7 @@ from twin.report.parts.panels import Cell, Headline, Panel, TextTable
 from twin.report.parts.style import GREY, colours_of
 from twin.report.parts.words import counted, in_words, number, percent, signed
 from twin.results.whatif.study import Study
+from twin.results.whatif.verdict import answer_of
 
 _MOST_ROWS = 120
 
@@ -47,7 +48,8 @@ def summary(study: Study) -> Headline:
         f"{in_words(each.case)}: {str(each.message).removeprefix(origin)}"
         for each in failed.itertuples()
     ]
-    return Headline(in_words(study.verdict), notes=[*study.notes, *reasons], colour=GREY)
+    answer = in_words(answer_of(study.verdict, study.caveats))
+    return Headline(answer, notes=[*study.notes, *reasons], colour=GREY, caveats=study.caveats)
 
 
 def panels(study: Study) -> list[Panel]:
@@ -66,7 +68,7 @@ def panels(study: Study) -> list[Panel]:
         shown = sweeps.heat_maps(table, keys)
     elif len(keys) == 1 and sweeps.on_grid(table, keys):
         shown = [sweeps.sweep(table, keys[0], colours)]
-        if len(study.replanning):
+        if study.replanning["value"].iloc[1:].any():
             shown.append(sweeps.replanning(study.replanning, keys[0], colours))
     else:
         shown = [sweeps.cases(table, colours)]

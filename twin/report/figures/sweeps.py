@@ -16,6 +16,7 @@ Colours = Mapping[str, str]
 MODES = {"keep": "keep the plan", "replan": "re-plan"}
 _MEAN_COST = "Mean daily cost (cost units)"
 _HEAT = [[0, "#e6f1f7"], [0.5, "#7fb0d6"], [1, "#27488f"]]
+_COSTS = ("cost", "cost_low", "cost_high")
 _MOST_TICKS = 10
 _MOST_CASES = 40
 _LABELLED_CELLS = 80
@@ -72,12 +73,23 @@ def sweep(table: pd.DataFrame, key: str, colours: Colours) -> Panel:
     for strategy, colour in colours.items():
         for mode, own in rows[rows["strategy"] == strategy].groupby("mode"):
             name = f"{strategy}, {MODES[mode]}" if both else strategy
-            band, line = banded(own, "cost", colour, name, "dash" if mode == "replan" else "solid")
+            merged = own["mending_saves"] > 0
+            drawn = own.assign(**{key: own[key].mask(merged) for key in _COSTS})
+            band, line = banded(
+                drawn, "cost", colour, name, "dash" if mode == "replan" else "solid"
+            )
             traces += [
                 band,
                 line | {"name": style.plain(strategy, 40), "showlegend": mode == "keep"},
             ]
+            if len(apart := own[merged]):
+                texts = [hover(name, each.case, number(each.cost)) for each in apart.itertuples()]
+                rings = {"symbol": "circle-open", "line": {"width": 2}}
+                dots = style.dots(apart["x"], apart["cost"], colour, name, texts, **rings)
+                traces.append(dots | {"showlegend": False})
     caption = "Solid: keep today's plan. Dashed: re-plan. " * both + "Bands are 95% intervals."
+    if (rows["mending_saves"] > 0).any():
+        caption += " Rings: merged routes, which any larger fleet could drive too."
     return Panel(
         "What it costs", caption, figure(traces, x, axis(_MEAN_COST), showlegend=True, height=400)
     )

@@ -122,11 +122,16 @@ class Study:
 
     @property
     def verdict(self) -> str:
-        """The answer, in words."""
+        """The answer in words, ending with the `caveats`."""
         if not self.complete:
             done = sum(case["status"] != "pending" for case in self._cases[1:])
             return f"This study stopped after {done} of its cases. The same command resumes it."
         return self._record["verdict"]
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the answer rests on: a price never set, a planning limit, the search's noise."""
+        return list(self._record.get("caveats", ())) if self.complete else []
 
     @property
     def notes(self) -> list[str]:

@@ -19,16 +19,21 @@ _TROUBLES = {
 }
 
 
-def verdict_on(results: Sequence[Json], max_fill: Json) -> str:
-    """`results` begin with the base. `max_fill` is what lifting that limit was found to save."""
+def verdict_on(results: Sequence[Json], max_fill: Json) -> tuple[str, list[str]]:
+    """The answer and its caveats.
+
+    `results` begin with the base. `max_fill` is what lifting that limit was found to save.
+    """
     base, cases = results[0], [case for case in results[1:] if not case["same_as_base"]]
-    if not cases:
-        return " ".join(["No case differs from the base.", *_replanning(base, [])])
-    parts = (
-        *(_keeping(cases), _replanning(base, cases), _dearer_replans(cases)),
-        *(_left_out(base, cases), _troubles(results), _limit(max_fill), price_notes(base, cases)),
-    )
-    return " ".join(sentence for part in parts for sentence in part)
+    answer = [*_keeping(cases)] if cases else ["No case differs from the base."]
+    answer += [*_replanning(base, cases), *_left_out(base, cases), *_troubles(results)]
+    caveats = [*_noise(cases), *_dearer_replans(cases), *_limit(max_fill)]
+    return " ".join(answer), caveats + price_notes(base, cases)
+
+
+def answer_of(verdict: str, caveats: Sequence[str]) -> str:
+    """A study's verdict without its caveats."""
+    return verdict.removesuffix(" ".join(caveats)).strip()
 
 
 def _keeping(cases: list[Json]) -> Iterator[str]:
@@ -55,10 +60,10 @@ def _keeping(cases: list[Json]) -> Iterator[str]:
     if len(merged := own[by_mending]):
         best = merged.loc[merged["mending_saves"].idxmax()]
         yield (
-            f"Fewer vehicles save nothing in themselves{whose}: with {_some(merged['case'])}, "
-            f"routes had to be merged or moved, which happens to cut up to "
-            f"{amount(best['mending_saves'])} a day, and today's fleet could drive those routes too"
-            f"{'' if best['within_limits'] else ', beyond the limits'}."
+            f"Fewer vehicles save nothing in themselves{whose}. With {_some(merged['case'])}, "
+            f"merging routes saves up to {amount(best['mending_saves'])} a day"
+            f"{'' if best['within_limits'] else ' by breaking the limits'}, as it would with "
+            "today's fleet."
         )
 
 
@@ -97,6 +102,10 @@ def _replanning(base: Json, cases: list[Json]) -> Iterator[str]:
         clear = "clear " * bool((gains["value"] > _ROUNDING * gains["keep"]).any())
         where = "In the cases, re-planning" if len(anyway) else "Re-planning"
         yield f"{where} shows no {clear}saving over keeping the plan."
+
+
+def _noise(cases: list[Json]) -> Iterator[str]:
+    gains = replanning_table(cases, {})
     noise = gains["search_noise"]
     if len(lucky := gains[(gains["value"] != 0) & (gains["value"].abs() <= noise)]):
         most = amount(lucky["search_noise"].max())
@@ -149,8 +158,8 @@ def _limit(found: Json) -> Iterator[str]:
         does, less = "adds to the cost of", f", {amount(found['saving'])} less"
     base = found["base_cost"]
     yield (
-        f"The limit planning.max_fill = {found['limit']:g} {does} {found['case']}: with fuller "
-        f"routes allowed (max_fill = inf), {found['strategy']} re-plans it to "
+        f"The limit planning.max_fill = {found['limit']:g} {does} {found['case']}. Without that "
+        f"limit, {found['strategy']} plans on refills and brings it to "
         f"{amount(found['cost'])} a day{less}"
         + ("." if base is None else f", and the base to {amount(base)}.")
     )

@@ -89,8 +89,8 @@ def break_even(
             {"value": each.value} | spread_out("difference", strict_json(each._asdict()))
             for each in points
         ]
-        sentences = [_verdict(finding, points), *_unset_prices(finding, runner.cases[1:])]
-        return runner.concluded(" ".join(sentences), finding)
+        caveats = _unset_prices(finding, runner.cases[1:])
+        return runner.concluded(_verdict(finding, points), caveats, finding)
 
 
 def _unset_prices(finding: Json, cases: list[Json]) -> list[str]:

@@ -33,7 +33,7 @@ from twin.studies.whatif.worker_state import WorkerState
 class Days(NamedTuple):
     """The days that every case is driven through."""
 
-    count: int
+    length: int
     seed: int
     engine: str
 
@@ -143,7 +143,7 @@ class DrivenCase:
             for number, plan in plans
         ]
         if simulations:
-            run_together(simulations, self._days.count, self._days.engine, None)
+            run_together(simulations, self._days.length, self._days.engine, None)
         return [each.finished() for each in simulations]
 
 

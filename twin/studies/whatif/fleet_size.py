@@ -77,19 +77,16 @@ def size_fleet(
             "changes": None,
             "rows": [sizes.rows[count] for count in sorted(sizes.rows)],
         }
-        sentences = [_verdict(finding, best, real_dates(world) is not None)]
         if found is None:
-            sentences += fleet.why_not(max(sizes.rows))[:1]
+            caveats = fleet.why_not(max(sizes.rows))[:1]
         else:
             case, number = sizes.source_of(found)
             finding["changes"] = case["changes"]
+            caveats = price_caveats(Side.from_json("that plan", case["replan"][number]), [])
             if found == fewest > 1:
-                sentences += [
-                    "With fewer, no plan keeps the limits.",
-                    *fleet.why_not(found - 1)[:1],
-                ]
-            sentences += price_caveats(Side.from_json("that plan", case["replan"][number]), [])
-        return runner.concluded(" ".join(sentences), finding)
+                caveats += [f"With fewer, no plan keeps the limits. {fleet.why_not(found - 1)[0]}"]
+        answer = _verdict(finding, best, real_dates(world) is not None)
+        return runner.concluded(answer, caveats, finding)
 
 
 class _Sizes:

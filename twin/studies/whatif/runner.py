@@ -96,7 +96,7 @@ class StudyRunner:
         """The results of further cases, which explain the study's own and are not listed."""
         return self._finished(cases, self._preparation.inputs_of(cases), "checks", listed=False)
 
-    def concluded(self, verdict: str, finding: Json | None = None) -> Study:
+    def concluded(self, answer: str, caveats: Sequence[str], finding: Json) -> Study:
         """The study, saved if there is a folder."""
         self._workers.close()
         cases = self.cases
@@ -104,7 +104,8 @@ class StudyRunner:
             each["status"] == "ok" for case in cases for _, each in entries_of(case)
         ):
             raise InputError(cases[0]["message"])
-        record = self._record | {"complete": True, "verdict": verdict, "finding": finding or {}}
+        words = {"verdict": " ".join([answer, *caveats]).strip(), "caveats": list(caveats)}
+        record = self._record | words | {"complete": True, "finding": finding}
         study = Study(record, tuple(cases), self._scenario)
         if self._store.folder is not None:
             self._settings.progress("Writing the results", 1.0)

@@ -96,9 +96,7 @@ def sensitivity(
         kept = [row for row in rows if (row["strategy"], row["mode"]) == _first(base)]
         finding = {"ranking": [row["key"] for row in kept], "rows": rows}
         telling = [case for case in cases if kept and kept[0]["key"] in case["changes"]]
-        return runner.concluded(
-            " ".join([_verdict(kept, base), *price_notes(base, telling)]), finding
-        )
+        return runner.concluded(_verdict(kept, base), price_notes(base, telling), finding)
 
 
 def usual_inputs(scenario: Scenario) -> dict[str, float]:
