@@ -71,6 +71,7 @@ def members_of(cls):
         for each in ours
         for name, member in vars(each).items()
         if not name.startswith("_")
+        and name not in inputs_of(cls)
         and (isinstance(member, property | cached_property) or inspect.isfunction(member))
     }
 

@@ -30,7 +30,7 @@ def command_lines(page):
 
 
 def links(page):
-    return re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))
+    return re.findall(r"\]\((?!https:)([^)]+)\)", page.read_text("utf-8"))
 
 
 def blocks(page, language):

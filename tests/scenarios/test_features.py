@@ -20,7 +20,7 @@ BASIC = """
     fleet.count fleet.capacity fleet.fixed_cost fleet.distance_cost fleet.start
     travel.distances travel.durations travel.distance_unit travel.duration_unit travel.network
     travel.closed travel.slowed travel.rounding travel.speed travel.scale travel.encoding
-    travel.decimal travel.columns
+    travel.decimal travel.columns travel.ignore
 """.split()  # noqa: SIM905
 
 
