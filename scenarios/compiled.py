@@ -28,7 +28,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from ((?:scenarios|solvers|twin)[\w.]*) import", re.MULTILINE)
-_COMPILED = re.compile(r"^@(kernel|lean|inline|inner|portable)$|\(NamedTuple\):$", re.MULTILINE)
+_COMPILED = re.compile(
+    r"^@(kernel|lean|inline|inner|apart|portable)$|\(NamedTuple\):$", re.MULTILINE
+)
 _CONFIG_LOCK = threading.Lock()
 
 
@@ -58,6 +60,11 @@ def inner(function: Function) -> Function:
     Leaving out each part's door to Python keeps that quick to compile.
     """
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def apart(function: Function) -> Function:
+    """As `inner`, but not inlined: for a large function that a kernel calls in several places."""
+    return _compile(function, _nrt=False, forceinline=False, no_cpython_wrapper=True)
 
 
 def portable(function: Function) -> Function:

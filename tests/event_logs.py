@@ -1,9 +1,12 @@
 """Days small enough to work by hand: sites on a line, and a minute for each unit of distance."""
 
+from itertools import accumulate
+
 import numpy as np
 
+from scenarios.plan import Plan, Route
 from scenarios.tours import tours_of
-from tests.builders import make, plan
+from tests.builders import make
 from twin.engines.events.engine import run_days
 from twin.engines.fast import replay_days
 
@@ -15,15 +18,28 @@ def on_a_line(places, demand, keys=None, **columns):
     return make(points, [0, *demand], {"fleet.capacity": 10} | (keys or {}), **columns)
 
 
+def plan(*routes):
+    """Each route is a Route, or a text such as "12|3", in which the bar is a planned reload."""
+    return Plan(tuple(each if isinstance(each, Route) else _route(each) for each in routes))
+
+
+def _route(text):
+    reloads = accumulate(map(len, text.split("|")[:-1]))
+    return Route(tuple(text.replace("|", "")), reloads=tuple(reloads))
+
+
 def drive(scenario, *routes, days=1, seed=0, first=0, **more):
-    tours = tours_of(scenario, plan(*routes))
-    return run_days(scenario, tours, seed=seed, first=first, count=days, log=True, **more)
+    more |= {"plan": plan(*routes), "log": True}
+    return run_days(
+        scenario, tours_of(scenario, more["plan"]), seed=seed, first=first, count=days, **more
+    )
 
 
 def in_both(scenario, *routes, days=1):
     """The SimPy model's outcome, once the replay has given the same figures."""
     events = drive(scenario, *routes, days=days)
-    fast = replay_days(scenario, tours_of(scenario, plan(*routes)), seed=0, first=0, count=days)
+    whole = plan(*routes)
+    fast = replay_days(scenario, tours_of(scenario, whole), seed=0, first=0, count=days, plan=whole)
     assert_alike(events, fast)
     return events
 
@@ -32,6 +48,9 @@ def assert_alike(events, fast, label=""):
     for ours, theirs in ((events.days, fast.days), (events.sites, fast.sites)):
         for name, values in theirs.items():
             np.testing.assert_allclose(ours[name], values, atol=1e-7, err_msg=f"{label} {name}")
+    routes = events.routes.reindex(fast.routes.index, fill_value=0.0)
+    for name, values in fast.routes.items():
+        np.testing.assert_allclose(routes[name], values, atol=1e-6, err_msg=f"{label} route {name}")
 
 
 def story(outcome, route=1, day=0, without=("depart",)):

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from scenarios.chance.distributions import Law
+from scenarios.chance.distributions import Law, fixed
 from scenarios.compiled import Flags, Floats, Ints
 
 MOST_EXACT_STEPS = 5000
@@ -36,6 +37,37 @@ def grid_of(laws: Sequence[Law], capacity: float, steps: int) -> Grid:
     """The exact grid if the amounts have a large enough common unit; else one of `steps` steps."""
     exact = exact_steps(laws, capacity, max(steps, MOST_EXACT_STEPS))
     return grid_with(laws, capacity, exact or steps, exact is not None)
+
+
+def in_measure(laws: Sequence[Law], usage: Floats) -> list[Law]:
+    """The laws of what the orders take of one measure, of which a unit takes `usage`."""
+    return [
+        law if each == 1 else cast(Law, _Scaled(law, each)) if each else fixed(0.0)
+        for law, each in zip(laws, usage.tolist(), strict=True)
+    ]
+
+
+@dataclass(frozen=True)
+class _Scaled:
+    """A multiple of a law, with as much of `Law` as a grid needs."""
+
+    law: Law
+    factor: float
+
+    @property
+    def mean(self) -> float:
+        return self.law.mean * self.factor
+
+    @property
+    def variance(self) -> float:
+        return self.law.variance * self.factor**2
+
+    def atoms(self) -> tuple[Floats, Floats] | None:
+        atoms = self.law.atoms()
+        return atoms and (atoms[0] * self.factor, atoms[1])
+
+    def cdf(self, amounts: Floats) -> Floats:
+        return self.law.cdf(amounts / self.factor)
 
 
 def grid_with(

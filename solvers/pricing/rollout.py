@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.compiled import Flags, Floats, Ints, kernel, lean
+from scenarios.fleet import NOWHERE
 from solvers.pricing.grid import Grid
 from solvers.pricing.restocking import Restocking, restocking_length
 
@@ -40,9 +41,19 @@ def place_in(order: int, count: int, position: int) -> int:
 
 @kernel
 def roll_out(
-    distance: Floats, depot: int, here: int, grid: Grid, stops: Ints, chance: Floats, free: bool
+    distance: Floats,
+    depot: int,
+    end: int,
+    here: int,
+    grid: Grid,
+    stops: Ints,
+    chance: Floats,
+    free: bool,
 ) -> Decisions:
-    """Decide at `here`, with `stops` remaining. Unless `free`, their order has to be kept."""
+    """Decide at `here`, with `stops` remaining. Unless `free`, their order has to be kept.
+
+    After the last it drives to `end`, which may be NOWHERE.
+    """
     count, loads = len(stops), grid.steps + 1
     route = Restocking(
         np.empty(count, np.int64),
@@ -55,7 +66,7 @@ def roll_out(
     decisions = Decisions(
         np.zeros(loads, np.int64), np.zeros(loads, np.bool_), np.zeros(loads, np.bool_)
     )
-    orders = _promising(distance, depot, here, stops) if free else np.zeros(1, np.int64)
+    orders = _promising(distance, depot, end, here, stops) if free else np.zeros(1, np.int64)
     amounts = 0
     for site in stops:
         amounts += grid.start[site + 1] - grid.start[site]
@@ -64,10 +75,12 @@ def roll_out(
             place = place_in(order, count, position)
             route.stops[position], route.chance[position] = stops[place], chance[place]
         by_depot = distance[here, depot] + restocking_length(distance, depot, grid, route, count)
+        last = route.stops[count - 1]  # The recursion ends at the depot.
+        further = (0.0 if end == NOWHERE else distance[last, end]) - distance[last, depot]
         for load in range(loads):
             direct = distance[here, route.stops[0]] + route.behind[load]
             refill = here != depot and direct > by_depot * (1 + 1e-12)
-            length = by_depot if refill else direct
+            length = further + (by_depot if refill else direct)
             if length < best[load] * (1 - 1e-9):
                 best[load], decisions.order[load], decisions.refill[load] = length, order, refill
             if order == 0:
@@ -76,7 +89,7 @@ def roll_out(
 
 
 @kernel
-def _promising(distance: Floats, depot: int, here: int, stops: Ints) -> Ints:
+def _promising(distance: Floats, depot: int, end: int, here: int, stops: Ints) -> Ints:
     """The present order, then the others by what they add, begun from here or from the depot."""
     count = len(stops)
     added = np.empty(2 * count if count > 2 else count)
@@ -88,7 +101,7 @@ def _promising(distance: Floats, depot: int, here: int, stops: Ints) -> Ints:
             site = stops[place_in(order, count, position)]
             length += distance[previous, site]
             previous = site
-        length += distance[previous, depot]
+        length += 0.0 if end == NOWHERE else distance[previous, end]
         if order == 0:
             present = length
         from_here = distance[here, first] - distance[here, stops[0]]

@@ -1,10 +1,10 @@
 """A scenario's policy and prices as the compiled replay takes them, and what it reports."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Floats
+from scenarios.compiled import Floats, portable
 from scenarios.scenario import Scenario
 
 NONE, SIMPLE, UNSPLIT, PREVENTIVE = range(4)
@@ -24,9 +24,10 @@ TALLIED = (
     "lateness",
 )
 TRAVEL_COST, FIXED_COST, UNMET_COST, ORDERED, UNMET, SHORT = range(6)
-FAILURES, RESTOCKS, OVERTIME, LATENESS, MISSED = range(6, 11)
-# The rows of a tally, whose columns are days. `missed` was not handed over at the first arrival.
-ROWS = (*TALLIED, "missed")
+FAILURES, RESTOCKS, OVERTIME, LATENESS, IDLE, MISSED, TIME_COST = range(6, 13)
+# The rows of a tally, whose columns are days. `idle` is minutes of waiting and resting, and
+# `missed` is what was not handed over at the first arrival.
+ROWS = (*TALLIED, "idle", "missed", "time_cost")
 
 
 class Rules(NamedTuple):
@@ -34,7 +35,10 @@ class Rules(NamedTuple):
     forewarned: bool  # It is known before loading that some have cancelled or have no order.
     skips: bool  # And the driver goes past them.
     daily_thresholds: bool  # And the thresholds allow for it, which takes a recursion each day.
-    timed: bool  # There are windows or shifts.
+    known: bool  # The day's amounts are known before loading,
+    splits: bool  # and the driver refills at the cheapest points.
+    timed: bool  # Some limit or price depends on the clock.
+    usage: Floats  # (2, measures, sites) What a unit of an order, or of a pickup, takes.
     unmet_price: Floats
     absence: Floats
     doubt: Floats  # The chance that a customer who is expected at loading cancels after all.
@@ -46,16 +50,32 @@ def doubt_of(scenario: Scenario) -> Floats:
     return scenario.cancel_probability * (scenario.settings.cancellations.notice != "morning")
 
 
+def usage_of(scenario: Scenario) -> Floats:
+    return np.ascontiguousarray([scenario.usage.T, scenario.pickup_usage.T])
+
+
+def _some_stay_away(scenario: Scenario) -> bool:
+    """Whether there are days without an order, but for those who only ever have pickups."""
+    sometimes = scenario.order_probability < 1
+    if scenario.history is not None:
+        sometimes |= (scenario.history == 0).any(axis=1)
+    only_pickups = (scenario.demand == 0) & (scenario.pickup > 0)
+    return bool((sometimes & ~only_pickups)[scenario.depot_count :].any())
+
+
 def rules_of(scenario: Scenario) -> Rules:
     settings = scenario.settings
-    doubt = doubt_of(scenario)
-    forewarned = bool((scenario.absence > doubt + 1e-12).any())
+    doubt, known = doubt_of(scenario), settings.demand.known == "before-loading"
+    forewarned = bool((scenario.cancel_probability > doubt).any()) or _some_stay_away(scenario)
     return Rules(
         recourse=RECOURSES[settings.policy.recourse],
         forewarned=forewarned,
         skips=forewarned and settings.policy.repair,
         daily_thresholds=forewarned,
-        timed=scenario.has_windows or scenario.has_shifts,
+        known=known,
+        splits=known and settings.policy.recourse != "none",
+        timed=scenario.is_timed,
+        usage=usage_of(scenario),
         unmet_price=scenario.unmet_price,
         absence=np.ascontiguousarray(scenario.absence),
         doubt=doubt,
@@ -64,7 +84,14 @@ def rules_of(scenario: Scenario) -> Rules:
     )
 
 
+@portable
+def cost_on(tally: Floats, rules: Rules, day: Any) -> Any:
+    """A day's cost: everything that is priced. In Python, `day` may be a slice."""
+    cost = tally[TRAVEL_COST, day] + tally[FIXED_COST, day] + tally[UNMET_COST, day]
+    cost = cost + tally[TIME_COST, day] + rules.overtime_price * tally[OVERTIME, day]
+    return cost + rules.late_price * tally[LATENESS, day]
+
+
 def cost_of(tally: Floats, rules: Rules) -> Floats:
-    """Each day's cost: everything that is priced."""
-    time_cost = rules.overtime_price * tally[OVERTIME] + rules.late_price * tally[LATENESS]
-    return tally[TRAVEL_COST] + tally[FIXED_COST] + tally[UNMET_COST] + time_cost
+    """Each day's cost."""
+    return cost_on(tally, rules, slice(None))

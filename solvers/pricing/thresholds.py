@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.chance.distributions import fixed
 from scenarios.chance.generator import scramble
 from scenarios.compiled import Flags, Floats, Ints, Keys, inner, lean
 from scenarios.days import Days
 from scenarios.layout import Layout
 from scenarios.scenario import Scenario
-from solvers.pricing.grid import Grid, grid_of
+from solvers.pricing.grid import Grid, grid_of, in_measure
 from solvers.pricing.restocking import Restocking, restocking_length, restocking_space
 from solvers.pricing.rules import Rules
 
@@ -29,7 +30,7 @@ class StackedGrids(NamedTuple):
 
 
 class Thresholds(NamedTuple):
-    grids: StackedGrids  # Row 2v has vehicle type v's demands, and row 2v + 1 its pickups.
+    grids: StackedGrids  # For each vehicle type and each measure, its demands and then its pickups.
     route: Restocking
     by_day: Floats  # Out: (stops, days)
     patterns: Keys  # (days,) A hash of who is known to order nothing.
@@ -49,22 +50,32 @@ def stacked(rows: list[Grid]) -> StackedGrids:
     )
 
 
+def grid_for(scenario: Scenario, capacity: float, measure: int, pickups: bool) -> Grid:
+    """The demands or the pickups in one measure, on the grid for a vehicle of that capacity."""
+    laws = scenario.pickup_laws if pickups else scenario.demand_laws
+    usage = scenario.pickup_usage if pickups else scenario.usage
+    return grid_of(in_measure(laws, usage[:, measure]), capacity, scenario.settings.policy.grid)
+
+
 def thresholds_space(scenario: Scenario, most_stops: int, days: int) -> Thresholds:
     """Under other policies this holds next to nothing."""
     preventive = scenario.settings.policy.recourse == "preventive"
-    sites = slice(None if preventive else 1)
+    known = scenario.settings.demand.known == "before-loading"
+    keys = [
+        (capacity, measure, pickups)
+        for vehicle in scenario.fleet
+        for measure, capacity in enumerate(vehicle.capacities)
+        for pickups in (False, True)
+    ]
     made = {
-        capacity: [
-            grid_of(laws[sites], capacity, scenario.settings.policy.grid)
-            for laws in (scenario.demand_laws, scenario.pickup_laws)
-        ]
-        for capacity in {vehicle.capacity for vehicle in scenario.fleet}
+        key: grid_for(scenario, *key) if preventive else grid_of([fixed(0.0)], key[0], 1)
+        for key in set(keys)
     }
-    grids = stacked([grid for vehicle in scenario.fleet for grid in made[vehicle.capacity]])
+    grids = stacked([made[key] for key in keys])
     return Thresholds(
         grids=grids,
         route=restocking_space(most_stops, int(grids.steps.max())),
-        by_day=np.zeros((most_stops if preventive else 0, days)),
+        by_day=np.zeros((most_stops if preventive or known else 0, days)),
         patterns=np.zeros(days, dtype=np.uint64),
         day_with=np.zeros(_SLOTS, dtype=np.int64),
     )
@@ -97,13 +108,22 @@ def length_on_grid(
     return restocking_length(distance, depot, grid, route, count)
 
 
-@lean
+@inner
 def fill_thresholds(
-    layout: Layout, rules: Rules, days: Days, stops: Ints, vehicle: int, space: Thresholds
+    layout: Layout,
+    rules: Rules,
+    days: Days,
+    stops: Ints,
+    vehicle: int,
+    measure: int,
+    space: Thresholds,
 ) -> None:
-    """Set `space.by_day`, allowing for what is known each morning."""
+    """Set `space.by_day` for a trip, in one measure, allowing for what is known each morning."""
     by_room = only_collects(layout, stops)
-    depot, row = layout.vehicles.depot[vehicle], 2 * vehicle + by_room
+    depot, row = (
+        layout.vehicles.depot[vehicle],
+        2 * (vehicle * layout.capacities.shape[1] + measure) + by_room,
+    )
     route, by_day, expected = space.route, space.by_day, days.expected
     leaves_out = rules.skips and rules.daily_thresholds
     for day in range(expected.shape[1]):
@@ -116,7 +136,7 @@ def fill_thresholds(
                 by_day[place, day] = by_day[place, earlier]
             continue
         space.day_with[slot] = day
-        count = 0
+        count = np.int64(0)  # A plain 0 would compile the recursion once more, for that constant.
         for site in stops:
             if expected[site, day] or not leaves_out:
                 route.stops[count], route.chance[count] = site, 1 - rules.absence[site]

@@ -1,42 +1,58 @@
 """The compiled replay of sampled days: the `fast` engine, and solvers' sampled objective."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import Floats
+from scenarios.compiled import Floats, Ints
 from scenarios.days import Days, Sampler
-from scenarios.features import AIMS, CHANCE, LIMITS, Support
+from scenarios.features import AIMS, CHANCE, CONTROL, FLEETS, LIMITS, ORDERING, Support
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour
-from solvers.pricing.rules import ROWS, cost_of, rules_of
+from scenarios.tours import Tour, departure_of, left_out
+from solvers.pricing.rules import (
+    MISSED,
+    ORDERED,
+    PREVENTIVE,
+    ROWS,
+    UNMET,
+    UNMET_COST,
+    cost_of,
+    rules_of,
+)
+from solvers.pricing.split import manifest_space
 from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.driving import drive_route
 from solvers.replay.van import Tally, Van
 
-REPLAY = Support(LIMITS | CHANCE | AIMS)
+REPLAY = Support(LIMITS | CHANCE | AIMS | FLEETS | ORDERING | CONTROL)
 
 
-def van_space(most_stops: int, days: int) -> Van:
+def van_space(most_stops: int, days: int, measures: int = 1) -> Van:
+    flags = ("reloaded", "loaded", "break_due", "going", "lacking", "failed", "fetched")
+    numbers = ("clock", "arrived", "driven", "minutes", "factors", "need")
+    by_day: dict[str, Any] = {name: np.zeros(days, dtype=bool) for name in flags}
+    by_day |= {name: np.zeros(days) for name in numbers}
     return Van(
         at=np.zeros(days, dtype=np.int64),
-        load=np.zeros(days),
-        held=np.zeros(days),
-        clock=np.zeros(days),
-        arrived=np.zeros(days),
-        driven=np.zeros(days),
-        factors=np.zeros(days),
-        going=np.zeros(days, dtype=bool),
-        lacking=np.zeros(days, dtype=bool),
-        failed=np.zeros(days, dtype=bool),
-        fetched=np.zeros(days, dtype=bool),
-        loads=np.zeros(most_stops + 1),
+        waiting=np.zeros(days, dtype=np.int64),
+        load=np.zeros((measures, days)),
+        held=np.zeros((measures, days)),
+        loads=np.zeros((measures, most_stops + 1)),
+        manifest=manifest_space(most_stops, measures),
+        **by_day,
     )
 
 
 def empty_tally(sites: int, days: int) -> Tally:
     return Tally(np.zeros((len(ROWS), days)), np.zeros(sites), np.zeros(sites))
+
+
+def start_of(scenario: Scenario, tour: Tour) -> float:
+    """When its shift starts. Where the clock does not matter, no timetable has to be compiled."""
+    earliest = float(scenario.fleet[tour.vehicle].start)
+    return departure_of(scenario, tour) if scenario.is_timed else earliest
 
 
 class Replay:
@@ -46,19 +62,36 @@ class Replay:
         self.scenario = scenario
         self.rules = rules_of(scenario)
         self.block = block or self._usual_block()
-        self.van = van_space(len(scenario.customers), self.block)
+        self.van = van_space(len(scenario.customers), self.block, scenario.usage.shape[1])
         self.thresholds = thresholds_space(scenario, len(scenario.customers), self.block)
 
     def tally(self, tours: Sequence[Tour], days: Days) -> Tally:
-        """The sum over `tours`, for each day and for each site."""
-        sites, count = days.demand.shape
-        if count > self.block:
-            raise ValueError(f"{count} days do not fit in a block of {self.block}")
-        tally, model = empty_tally(sites, count), (layout_of(self.scenario), self.rules, days)
-        for stops, vehicle, load in tours:
-            load = -1.0 if load is None else float(load)
-            drive_route(*model, stops, vehicle, load, self.van, self.thresholds, tally)
+        """The sum over one day's `tours` and the optional customers whom they leave out."""
+        tally = empty_tally(*days.demand.shape)
+        for tour in tours:
+            self.drive(tour, days, tally, start_of(self.scenario, tour))
+        if self.scenario.optional.any():
+            self.leave_out(left_out(self.scenario, tours), days, tally)
         return tally
+
+    def drive(self, tour: Tour, days: Days, tally: Tally, start: float) -> None:
+        """Add one tour. Afterwards `van.going` and `van.minutes` describe each of its days."""
+        if (count := days.demand.shape[1]) > self.block:
+            raise ValueError(f"{count} days do not fit in a block of {self.block}")
+        model = layout_of(self.scenario), self.rules, days
+        load = -1.0 if tour.load is None else float(tour.load)
+        route = tour.stops, tour.vehicle, load, start
+        drive_route(*model, *route, self.van, self.thresholds, tally)
+
+    def leave_out(self, sites: Ints, days: Days, tally: Tally) -> None:
+        """Add customers whom nobody visits. One without amounts costs its unmet price once."""
+        scenario = self.scenario
+        amounts = days.demand[sites] + (days.pickup[sites] if len(days.pickup) else 0.0)
+        bare = (scenario.demand + scenario.pickup == 0)[sites, None] & (amounts == 0)
+        priced = amounts + (bare & days.present[sites])
+        tally.days[[ORDERED, UNMET, MISSED]] += amounts.sum(axis=0)
+        tally.days[UNMET_COST] += scenario.unmet_price[sites] @ priced
+        tally.site_unmet[sites] += amounts.sum(axis=1)
 
     def blocks(self, sampler: Sampler, first: int, count: int) -> Iterator[Days]:
         for start in range(first, first + count, self.block):
@@ -71,8 +104,7 @@ class Replay:
 
     def _usual_block(self) -> int:
         """Enough days to hide the cost of a call, and few enough to return within about 100 ms."""
-        daily_recursion = self.rules.forewarned and self.scenario.settings.policy.recourse == (
-            "preventive"
-        )
+        rules = self.rules
+        daily_recursion = rules.splits or (rules.forewarned and rules.recourse == PREVENTIVE)
         stops = 20_000 if daily_recursion else 250_000
         return int(np.clip(stops // len(self.scenario.ids), 16 if daily_recursion else 256, 4096))

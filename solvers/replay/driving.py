@@ -6,25 +6,28 @@ a feature that the scenario lacks costs one test a stop rather than one a day.
 
 import numpy as np
 
-from scenarios.chance.sampling import leg_factor
-from scenarios.compiled import Flags, Floats, Ints, inner, lean
+from scenarios.compiled import Floats, Ints, inner, lean
 from scenarios.days import Days
-from scenarios.layout import TIME_TOLERANCE, Layout
-from scenarios.loads import loading_plan
-from scenarios.timetable import arrival_at, arrival_by_depot, done_at, schedule
+from scenarios.fleet import NOWHERE
+from scenarios.layout import DELIVERED, TIME_TOLERANCE, Layout
+from scenarios.loads import fill_of, loading_plan, trip_end
 from solvers.pricing.rules import (
     FIXED_COST,
     LATENESS,
     MISSED,
     OVERTIME,
     PREVENTIVE,
-    RESTOCKS,
+    TIME_COST,
     TRAVEL_COST,
     Rules,
 )
 from solvers.pricing.thresholds import Thresholds, fill_thresholds, only_collects
-from solvers.replay.handover import hand_over, leave_unmet
-from solvers.replay.van import Stop, Tally, Van, drive_leg, drive_on, usual_load
+from solvers.replay.bookings import bookings_of, fill_cuts
+from solvers.replay.clock import begin_stop, end_stop, past
+from solvers.replay.deadlines import end_after
+from solvers.replay.depot import come_to_load, leave_as_usual, load_up, refill, running_low, set_out
+from solvers.replay.handover import hand_over, hand_over_part, leave_unmet
+from solvers.replay.van import Tally, Trip, Van, drive_on
 
 
 @lean
@@ -35,110 +38,154 @@ def drive_route(
     stops: Ints,
     vehicle: int,
     load: float,
+    start: float,
     van: Van,
     thresholds: Thresholds,
     tally: Tally,
 ) -> None:
-    """Add one route's days to `tally`. A negative `load` means the usual one."""
-    fleet = layout.vehicles
-    depot, capacity = fleet.depot[vehicle], fleet.capacity[vehicle]
-    departure = schedule(layout, stops, vehicle)[0] if rules.timed else 0.0
-    shift_end = departure + fleet.shift[vehicle]
-    deadline = shift_end + fleet.max_overtime[vehicle] + TIME_TOLERANCE
-    loading_plan(layout, stops, vehicle, van.loads)
-    if load >= 0:
-        van.loads[0] = min(load, capacity)
-    if rules.recourse == PREVENTIVE:
-        fill_thresholds(layout, rules, days, stops, vehicle, thresholds)
-    by_room = only_collects(layout, stops)
-    count, informed = days.demand.shape[1], False
-    for site in stops:
-        informed |= rules.forewarned and layout.pickup[site] > 0
-    for day in range(count):
-        van.at[day], van.load[day], van.clock[day] = depot, van.loads[0], departure
-        van.held[day] = van.driven[day] = 0.0
-    for place in range(len(stops)):
-        stop = Stop(stops, informed, place, stops[place], depot, capacity, deadline)
-        for day in range(count if informed and place == 0 else 0):
-            van.load[day] = usual_load(layout, days, stop, 0, van, day)
-        _choose_to_go(layout, rules, days, stop, van, tally)
-        if rules.recourse == PREVENTIVE:
-            _refill_first(layout, days, stop, van, thresholds.by_day[place], by_room, tally)
-        drive_on(layout, days.traffic, stops[place - 1] if place else depot, stop.site, van, count)
-        if rules.timed:
-            _wait_for_window(layout, days.present[stop.site], stop.site, van)
-        for turn in range(2 if layout.pickup[stop.site] > 0 else 1):
-            hand_over(layout, rules, days, stop, turn == 1, van, tally)
-        if rules.timed:
-            _end_stop(layout, days.present[stop.site], stop.site, van, tally.days[LATENESS])
-    for day in range(count):
-        van.going[day] = van.at[day] != depot
-    drive_on(layout, days.traffic, stops[-1] if len(stops) else depot, depot, van, count)
-    for day in range(count):
-        if van.going[day]:
-            tally.days[TRAVEL_COST, day] += van.driven[day] * fleet.distance_cost[vehicle]
-            tally.days[FIXED_COST, day] += fleet.fixed_cost[vehicle]
-            tally.days[OVERTIME, day] += _past(van.clock[day], shift_end)
-            tally.days[LATENESS, day] += _past(van.clock[day], layout.latest[depot])
+    """Add one route's days to `tally`, with any planned reloads in `stops`.
+
+    A negative `load` means the usual one. `start` is that of the shift, as `schedule` gives it.
+    """
+    count, first = days.demand.shape[1], np.int64(0)
+    shift_end = min(start + layout.vehicles.shift[vehicle], layout.terms[vehicle]["finish"])
+    previous = layout.vehicles.depot[vehicle]
+    _stand_ready(layout, vehicle, start, van, count)
+    while first < len(stops):
+        served = stops[first : trip_end(layout, stops, first)]
+        trip = _trip(layout, rules, served, vehicle, shift_end, van, thresholds.by_day)
+        if first == 0 and load >= 0 and not rules.known:
+            van.loads[0, 0] = min(load, layout.vehicles.capacity[vehicle])
+        if rules.splits:
+            bookings = bookings_of(layout, rules, days)
+            fill_cuts(bookings, layout.distance, trip.depot, served, van.manifest, trip.cuts)
+        elif rules.recourse == PREVENTIVE:
+            fill_thresholds(layout, rules, days, served, vehicle, trip.binding, thresholds)
+        as_usual = (
+            first == 0 and not trip.informed and (len(served) == len(stops) or not rules.skips)
+        )
+        previous, delivering = trip.depot, np.int64(DELIVERED)
+        for place, site in enumerate(served):
+            if place == 0 and as_usual:
+                leave_as_usual(layout, trip, van, count)
+            elif place == 0:
+                waiting = come_to_load(layout, rules, days, trip, van, tally)
+                load_up(layout, rules, days, trip, place, delivering, waiting, van)
+                set_out(layout, trip, waiting, van, tally)
+            _choose_to_go(layout, rules, days, trip, place, van, tally)
+            refills_ahead = rules.splits or rules.recourse == PREVENTIVE
+            waiting = running_low(layout, trip, place, van, count) if refills_ahead else 0
+            if waiting:
+                waiting = refill(layout, rules, days, trip, place, waiting, van, tally)
+                load_up(layout, rules, days, trip, place, delivering, waiting, van)
+            drive_on(layout, days.traffic, trip.speed, previous, site, van, count)
+            if rules.timed:
+                begin_stop(layout, vehicle, days.present[site], site, van, tally.days)
+            for side in range(2 if layout.pickup[site] > 0 else 1):
+                waiting = hand_over(layout, rules, days, trip, site, side, van, tally)
+                while waiting:
+                    waiting = hand_over_part(
+                        layout, rules, days, trip, site, side, waiting, van, tally
+                    )
+                    if waiting:
+                        waiting = refill(layout, rules, days, trip, place, waiting, van, tally)
+                        load_up(layout, rules, days, trip, place, side, waiting, van)
+            end_stop(layout, vehicle, days.present[site], site, van, tally.days)
+            previous = site
+        first += len(served) + 1
+    _end_day(layout, rules, days, vehicle, previous, start, shift_end, van, tally)
 
 
 @inner
-def _past(clock: float, limit: float) -> float:
-    return clock - limit if clock > limit + 1e-9 else 0.0
+def _stand_ready(layout: Layout, vehicle: int, start: float, van: Van, count: int) -> None:
+    depot = layout.vehicles.depot[vehicle]
+    for day in range(count):
+        van.at[day], van.clock[day], van.driven[day] = depot, start, 0.0
+    for day in range(count):
+        van.reloaded[day], van.loaded[day] = False, True
+    for measure in range(len(van.load)):
+        van.manifest.capacity[measure] = layout.capacities[vehicle, measure]
+        load, held = van.load[measure], van.held[measure]
+        for day in range(count):
+            load[day] = held[day] = 0.0
+
+
+@inner
+def _trip(
+    layout: Layout,
+    rules: Rules,
+    stops: Ints,
+    vehicle: int,
+    shift_end: float,
+    van: Van,
+    cuts: Floats,
+) -> Trip:
+    """Also sets the trip's usual loads."""
+    informed = False
+    for site in stops:
+        informed |= (rules.forewarned or rules.known) and layout.pickup[site] > 0
+    for measure in range(len(van.loads)):
+        loading_plan(layout, stops, vehicle, van.loads[measure], measure)
+    return Trip(
+        stops,
+        vehicle,
+        layout.vehicles.depot[vehicle],
+        layout.terms[vehicle]["speed_factor"],
+        shift_end + layout.vehicles.max_overtime[vehicle] + TIME_TOLERANCE,
+        informed,
+        cuts,
+        fill_of(layout, stops, vehicle)[1] if len(van.loads) > 1 else 0,
+        only_collects(layout, stops),
+    )
 
 
 @inner
 def _choose_to_go(
-    layout: Layout, rules: Rules, days: Days, stop: Stop, van: Van, tally: Tally
+    layout: Layout, rules: Rules, days: Days, trip: Trip, place: int, van: Van, tally: Tally
 ) -> None:
-    site, expected, always = stop.site, days.expected[stop.site], not rules.skips
+    site, always = trip.stops[place], not rules.skips
+    expected = days.expected[site]
     for day in range(len(expected)):
         van.going[day] = expected[day] | always
         van.failed[day] = False
-    if stop.deadline < np.inf:
-        for day in range(len(expected)):
-            arrival = arrival_at(layout, van.at[day], site, van.clock[day])
-            if van.going[day] and not _ends_in_time(layout, stop, arrival):
-                van.going[day] = False
-                pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
-                leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
-                tally.days[MISSED, day] += days.demand[site, day] + pickup
+    for day in range(len(expected) if trip.deadline < np.inf else 0):
+        here, clock, break_due = van.at[day], van.clock[day], van.break_due[day]
+        end = end_after(layout, trip.vehicle, here, site, clock, break_due)
+        if van.going[day] and (end > trip.deadline or not van.loaded[day]):
+            van.going[day] = False
+            pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
+            leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
+            tally.days[MISSED, day] += days.demand[site, day] + pickup
+        if rules.splits and not van.going[day] and place + 1 < len(trip.stops):
+            trip.cuts[place + 1, day] += trip.cuts[place, day]  # The refill is still to come.
 
 
 @inner
-def _ends_in_time(layout: Layout, stop: Stop, arrival: float) -> bool:
-    done = done_at(layout, stop.site, arrival)
-    return arrival_at(layout, stop.site, stop.depot, done) <= stop.deadline
-
-
-@inner
-def _refill_first(
-    layout: Layout, days: Days, stop: Stop, van: Van, lowest: Floats, by_room: bool, tally: Tally
+def _end_day(
+    layout: Layout,
+    rules: Rules,
+    days: Days,
+    vehicle: int,
+    last: int,
+    start: float,
+    shift_end: float,
+    van: Van,
+    tally: Tally,
 ) -> None:
-    for day in range(days.demand.shape[1]):
-        level = stop.capacity - van.load[day] - van.held[day] if by_room else van.load[day]
-        if lowest[day] > 0 and level < lowest[day] and van.going[day]:
-            here, depot = van.at[day], stop.depot
-            arrival = arrival_by_depot(layout, here, depot, stop.site, van.clock[day], 0.0)
-            if here != depot and _ends_in_time(layout, stop, arrival):
-                drive_leg(layout, leg_factor(days.traffic, here, depot, day), depot, van, day)
-                van.load[day] = usual_load(layout, days, stop, stop.place, van, day)
-                van.held[day] = 0.0
-                tally.days[RESTOCKS, day] += 1
-
-
-@inner
-def _wait_for_window(layout: Layout, present: Flags, site: int, van: Van) -> None:
-    earliest = layout.earliest[site]
-    for day in range(len(present)):
-        clock = van.arrived[day] = van.clock[day]
-        van.clock[day] = max(clock, earliest) if van.going[day] & present[day] else clock
-
-
-@inner
-def _end_stop(layout: Layout, present: Flags, site: int, van: Van, lateness: Floats) -> None:
-    latest, service = layout.latest[site], layout.service[site]
-    for day in range(len(present)):
-        served = van.going[day] & present[day]
-        lateness[day] += _past(van.arrived[day], latest) if served else 0.0
-        van.clock[day] += service if served else 0.0
+    fleet, terms, count = layout.vehicles, layout.terms[vehicle], days.demand.shape[1]
+    depot, end, latest = fleet.depot[vehicle], terms["end"], np.inf
+    for day in range(count):
+        van.going[day] = van.reloaded[day] | (van.at[day] != depot)
+    if end != NOWHERE:
+        drive_on(layout, days.traffic, terms["speed_factor"], last, end, van, count)
+        latest = layout.latest[end]
+    rate, fixed_cost = fleet.distance_cost[vehicle], fleet.fixed_cost[vehicle]
+    for day in range(count):
+        van.minutes[day] = van.clock[day] - start if van.going[day] else 0.0
+        tally.days[TRAVEL_COST, day] += van.driven[day] * rate
+        tally.days[FIXED_COST, day] += fixed_cost if van.going[day] else 0.0
+    for day in range(count if rules.timed else 0):
+        if van.going[day]:
+            tally.days[TIME_COST, day] += van.minutes[day] * terms["time_cost"]
+            tally.days[OVERTIME, day] += past(van.clock[day], shift_end)
+            tally.days[LATENESS, day] += past(van.clock[day], latest)

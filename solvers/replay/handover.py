@@ -1,101 +1,113 @@
 """The replay at a customer: handing goods over, and the recourse when they do not suffice."""
 
-from scenarios.chance.sampling import leg_factor
+import numpy as np
+
 from scenarios.compiled import inner
 from scenarios.days import Days
-from scenarios.layout import TOLERANCE, Layout
-from scenarios.timetable import arrival_at, arrival_by_depot
+from scenarios.layout import PICKED_UP, TOLERANCE, Layout
+from scenarios.timetable import window_at
 from solvers.pricing.rules import (
     FAILURES,
     MISSED,
     NONE,
     ORDERED,
-    RESTOCKS,
     SHORT,
     UNMET,
     UNMET_COST,
     UNSPLIT,
     Rules,
 )
-from solvers.replay.van import Stop, Tally, Van, drive_leg, usual_load
+from solvers.replay.clock import wait_until
+from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
 
 
 @inner
 def hand_over(
-    layout: Layout, rules: Rules, days: Days, stop: Stop, collecting: bool, van: Van, tally: Tally
-) -> None:
-    amounts = days.pickup[stop.site] if collecting else days.demand[stop.site]
-    ordered, per_unit = tally.days[ORDERED], layout.service_per_unit[stop.site]
-    shortages = 0
-    for day in range(len(amounts) if collecting else 0):
-        tally.days[MISSED, day] += amounts[day] if van.failed[day] & van.fetched[day] else 0.0
-    for day in range(len(amounts)):
-        ordered[day] += amounts[day]
-    for day in range(len(amounts)):
-        lacking = amounts[day] > _available(stop, collecting, van, day) + TOLERANCE * stop.capacity
-        van.lacking[day] = lacking & van.going[day]
-        shortages += lacking
-    changing, sign = (van.held, 1.0) if collecting else (van.load, -1.0)
-    for day in range(len(amounts)):
-        amount = amounts[day] if van.going[day] & (not van.lacking[day]) else 0.0
-        changing[day] += sign * amount
-        van.clock[day] += per_unit * amount
-    if shortages:
-        for day in range(len(amounts)):
-            if van.lacking[day]:
-                _recover(layout, rules, days, stop, collecting, amounts[day], van, day, tally)
-
-
-@inner
-def _available(stop: Stop, collecting: bool, van: Van, day: int) -> float:
-    return stop.capacity - van.load[day] - van.held[day] if collecting else van.load[day]
-
-
-@inner
-def _recover(
     layout: Layout,
     rules: Rules,
     days: Days,
-    stop: Stop,
-    collecting: bool,
-    need: float,
+    trip: Trip,
+    site: int,
+    side: int,
     van: Van,
-    day: int,
     tally: Tally,
-) -> None:
-    """One day's failure: hand over what is possible, and fetch the rest if the policy says so."""
-    site, depot, capacity = stop.site, stop.depot, stop.capacity
-    traffic, slack = days.traffic, TOLERANCE * capacity
-    tally.days[SHORT, day] += need - _available(stop, collecting, van, day)
-    tally.days[FAILURES, day] += not van.failed[day]
-    tally.site_failures[site] += not van.failed[day]
-    van.fetched[day] &= van.failed[day]
-    van.failed[day] = True
-    all_at_once = rules.recourse == UNSPLIT and need <= capacity + slack
-    while True:
-        available = _available(stop, collecting, van, day)
-        amount = need if need <= available + slack else 0.0 if all_at_once else available
-        van.held[day] += amount if collecting else 0.0
-        van.load[day] -= 0.0 if collecting else amount
+) -> int:
+    """Deliver or collect, as `side` says. The days on which not all of it is possible line up."""
+    collecting = side == PICKED_UP
+    amounts = days.pickup[site] if collecting else days.demand[site]
+    ordered, shortages = tally.days[ORDERED], 0
+    for day in range(len(amounts)):
+        ordered[day] += amounts[day]
+    for day in range(len(amounts) if collecting else 0):
+        tally.days[MISSED, day] += amounts[day] if van.failed[day] & van.fetched[day] else 0.0
+    for measure in range(len(van.load)):
+        capacity, usage = layout.capacities[trip.vehicle, measure], rules.usage[side, measure, site]
+        load, held, later = van.load[measure], van.held[measure], measure > 0
+        for day in range(len(amounts) if usage > 0 or not later else 0):
+            free = capacity - load[day] - held[day] if collecting else load[day]
+            lacking = (amounts[day] * usage > free + TOLERANCE * capacity) & (usage > 0)
+            van.lacking[day] = (lacking & van.going[day]) | (van.lacking[day] & later)
+            shortages += lacking
+    for measure in range(len(van.load)):
+        changing = van.held[measure] if collecting else van.load[measure]
+        change = rules.usage[side, measure, site] * (1.0 if collecting else -1.0)
+        per_unit = layout.service_per_unit[site] if measure == 0 else 0.0
+        for day in range(len(amounts)):
+            amount = amounts[day] if van.going[day] & (not van.lacking[day]) else 0.0
+            changing[day] += change * amount
+            van.clock[day] += per_unit * amount
+    waiting = np.int64(0)
+    for day in range(len(amounts) if shortages else 0):
+        if van.lacking[day]:
+            tally.days[FAILURES, day] += not van.failed[day]
+            tally.site_failures[site] += not van.failed[day]
+            van.fetched[day] &= van.failed[day]
+            van.failed[day] = True
+            waiting = line_up(van, waiting, day, amounts[day])
+    return waiting
+
+
+@inner
+def hand_over_part(
+    layout: Layout,
+    rules: Rules,
+    days: Days,
+    trip: Trip,
+    site: int,
+    side: int,
+    waiting: int,
+    van: Van,
+    tally: Tally,
+) -> int:
+    """Hand over what is possible, if need be after coming back. Those who fetch more line up."""
+    capacities, usages = layout.capacities[trip.vehicle], rules.usage[side, :, site]
+    fetching = np.int64(0)
+    for day in van.waiting[:waiting]:
+        is_back = van.at[day] != site
+        if is_back:
+            drive_leg(layout, days.traffic, trip.speed, site, van, day)
+            van.arrived[day], van.fetched[day] = van.clock[day], True
+            wait_until(window_at(layout, site, van.clock[day])[0], van, day, tally.days)
+        amount = need = van.need[day]
+        all_at_once = rules.recourse == UNSPLIT
+        for measure, capacity in enumerate(capacities):
+            usage, free = usages[measure], van.load[measure, day]
+            free = capacity - free - van.held[measure, day] if side == PICKED_UP else free
+            if usage > 0 and need * usage > free + TOLERANCE * capacity:
+                amount = min(amount, free / usage)
+            all_at_once &= need * usage <= capacity + TOLERANCE * capacity
+        tally.days[SHORT, day] += 0.0 if is_back else need - amount
+        amount = 0.0 if all_at_once and amount < need else amount
+        for measure, usage in enumerate(usages):
+            van.held[measure, day] += amount * usage if side == PICKED_UP else 0.0
+            van.load[measure, day] -= 0.0 if side == PICKED_UP else amount * usage
         van.clock[day] += layout.service_per_unit[site] * amount
-        need -= amount
-        tally.days[MISSED, day] += 0.0 if van.fetched[day] else need
-        if need == 0:
-            return
-        back = arrival_by_depot(layout, site, depot, site, van.clock[day], 0.0)
-        end = arrival_at(layout, site, depot, back + layout.service[site])
-        if rules.recourse == NONE or end > stop.deadline:
-            leave_unmet(rules, site, day, need, tally)
-            return
-        drive_leg(layout, leg_factor(traffic, site, depot, day), depot, van, day)
-        drive_leg(layout, leg_factor(traffic, depot, site, day), site, van, day)
-        tally.days[RESTOCKS, day] += 1
-        van.held[day], van.arrived[day], van.fetched[day] = 0.0, van.clock[day], True
-        usual = usual_load(layout, days, stop, stop.place + collecting, van, day)
-        if collecting:
-            van.load[day] = max(0.0, min(usual, capacity - need))
-        else:
-            van.load[day] = min(capacity, max(usual, need))
+        tally.days[MISSED, day] += 0.0 if van.fetched[day] else need - amount
+        if rules.recourse == NONE:
+            leave_unmet(rules, site, day, need - amount, tally)
+        elif amount < need:
+            fetching = line_up(van, fetching, day, need - amount)
+    return fetching
 
 
 @inner

@@ -4,79 +4,86 @@ from typing import NamedTuple
 
 from scenarios.chance.sampling import Traffic, fill_leg_factors, leg_factor
 from scenarios.compiled import Flags, Floats, Ints, inner
-from scenarios.days import Days
 from scenarios.layout import Layout
-from scenarios.loads import shared_load
+from scenarios.timetable import driving_minutes
+from solvers.pricing.split import Manifest
 
 
 class Van(NamedTuple):
     """One vehicle's state, with an entry for each day."""
 
     at: Ints
-    load: Floats  # Still to deliver.
-    held: Floats  # Collected.
+    load: Floats  # (measures, days) Still to deliver.
+    held: Floats  # (measures, days) Collected.
     clock: Floats
     arrived: Floats  # At the present stop, for the last time so far.
     driven: Floats
+    minutes: Floats  # Out: how long its day is, or 0 if it stays at home.
     factors: Floats  # Of the present leg.
-    going: Flags  # To the present stop.
+    reloaded: Flags  # It has come back to the depot for a planned load.
+    loaded: Flags  # For the present trip.
+    break_due: Flags
+    going: Flags  # To the present stop. Out: whether it goes out at all.
     lacking: Flags  # For the present hand-over.
     failed: Flags  # At the present stop.
     fetched: Flags  # If it has failed: whether it has been to the depot and back since.
-    loads: Floats  # Not by day: see `loading_plan`.
+    waiting: Ints  # Not by day: the days that are in line for the depot.
+    need: Floats  # Of those: what a customer still waits for.
+    loads: Floats  # (measures, stops + 1), and not by day: see `loading_plan`.
+    manifest: Manifest  # For one day at a time.
 
 
 class Tally(NamedTuple):
     """What routes add their figures to."""
 
-    days: Floats  # (TALLIED, days)
+    days: Floats  # (ROWS, days)
     site_failures: Floats  # (sites,)
     site_unmet: Floats
 
 
-class Stop(NamedTuple):
-    stops: Ints  # Of the whole route.
-    informed: bool  # Loads depend on what is known that day.
-    place: int
-    site: int
+class Trip(NamedTuple):
+    """The stops between two planned loads, and what holds for them on all days."""
+
+    stops: Ints
+    vehicle: int
     depot: int
-    capacity: float
-    deadline: float
+    speed: float
+    deadline: float  # For the end of the route.
+    informed: bool  # Whether its loads depend on what the depot knows that day.
+    cuts: Floats  # (stops, days) Go by the depot before a stop if the load is below this,
+    binding: int  # in this measure;
+    by_room: bool  # or rather, if the free room is.
 
 
 @inner
-def usual_load(layout: Layout, days: Days, stop: Stop, place: int, van: Van, day: int) -> float:
-    """What to load for the stops from `place` on, less those known to need nothing."""
-    if not stop.informed:
-        return van.loads[place]
-    demand = pickup = room = 0.0
-    as_planned = True
-    for later in range(len(stop.stops) - 1, place - 1, -1):
-        site = stop.stops[later]
-        taken = layout.pickup[site] * days.expected[site, day]
-        brought = layout.demand[site] * (days.expected[site, day] & days.ordering[site, day])
-        as_planned &= (taken == layout.pickup[site]) & (brought == layout.demand[site])
-        demand, pickup, room = demand + brought, pickup + taken, max(0.0, room + taken - brought)
-    return van.loads[place] if as_planned else shared_load(stop.capacity, demand, pickup, room)
+def line_up(van: Van, waiting: int, day: int, need: float) -> int:
+    van.waiting[waiting], van.need[day] = day, need
+    return waiting + 1
 
 
 @inner
-def drive_leg(layout: Layout, factor: float, site: int, van: Van, day: int) -> None:
+def drive_leg(
+    layout: Layout, traffic: Traffic, speed: float, site: int, van: Van, day: int
+) -> None:
+    factor = leg_factor(traffic, van.at[day], site, day)
     van.driven[day] += factor * layout.distance[van.at[day], site]
-    van.clock[day] += factor * layout.duration[van.at[day], site]
+    minutes = factor * layout.duration[van.at[day], site] / speed
+    van.clock[day] += driving_minutes(layout.pace, van.clock[day], minutes)
     van.at[day] = site
 
 
 @inner
-def drive_on(layout: Layout, traffic: Traffic, usual: int, site: int, van: Van, count: int) -> None:
+def drive_on(
+    layout: Layout, traffic: Traffic, speed: float, usual: int, site: int, van: Van, count: int
+) -> None:
     """On most days the vehicle comes from the `usual` site, and those days go together."""
-    length, minutes = layout.distance[usual, site], layout.duration[usual, site]
+    length, minutes = layout.distance[usual, site], layout.duration[usual, site] / speed
     at, going, driven, clock = van.at, van.going, van.driven, van.clock
     factors = van.factors[:count]
     fill_leg_factors(traffic, usual, site, factors)
-    others = 0
+    others, alike = 0, usual != site and layout.pace.steady
     for day in range(count):
-        together = going[day] & (at[day] == usual)
+        together = going[day] & (at[day] == usual) & alike
         factors[day] = factors[day] if together else 0.0
         others += going[day] & (not together)
         at[day] = site if together else at[day]
@@ -85,4 +92,4 @@ def drive_on(layout: Layout, traffic: Traffic, usual: int, site: int, van: Van, 
         clock[day] += factors[day] * minutes
     for day in range(count if others else 0):
         if going[day] and at[day] != site:
-            drive_leg(layout, leg_factor(traffic, at[day], site, day), site, van, day)
+            drive_leg(layout, traffic, speed, site, van, day)

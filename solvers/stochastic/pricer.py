@@ -94,7 +94,7 @@ class Pricer:
             thresholds=thresholds_space(scenario, longest, self.days),
             training=Training(
                 days=self._draw(0),
-                van=van_space(longest, self.days),
+                van=van_space(longest, self.days, scenario.usage.shape[1]),
                 tally=empty_tally(sites, self.days),
                 daily=np.zeros(self.days),
                 weights=np.full(self.days, 1 / self.days),

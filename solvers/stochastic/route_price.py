@@ -5,8 +5,9 @@ from typing import NamedTuple
 from scenarios.compiled import Floats, Ints, inner, lean
 from scenarios.days import Days
 from scenarios.layout import Layout
+from scenarios.timetable import schedule
 from solvers.pricing.repair import repaired_length
-from solvers.pricing.rules import FIXED_COST, LATENESS, OVERTIME, TRAVEL_COST, UNMET_COST, Rules
+from solvers.pricing.rules import Rules, cost_on
 from solvers.pricing.thresholds import Thresholds, length_on_grid
 from solvers.replay.driving import drive_route
 from solvers.replay.van import Tally, Van
@@ -84,13 +85,12 @@ def _replayed(
     for row in range(len(tally)):
         for day in range(len(daily)):
             tally[row, day] = 0.0
+    start, van = schedule(layout, stops, kind)[0], training.van
     drive_route(
-        layout, rules, training.days, stops, kind, -1.0, training.van, thresholds, training.tally
+        layout, rules, training.days, stops, kind, -1.0, start, van, thresholds, training.tally
     )
     price = 0.0
     for day in range(len(daily)):
-        cost = tally[TRAVEL_COST, day] + tally[FIXED_COST, day] + tally[UNMET_COST, day]
-        cost += rules.overtime_price * tally[OVERTIME, day]
-        daily[day] = cost + rules.late_price * tally[LATENESS, day]
+        daily[day] = cost_on(tally, rules, day)
         price += training.weights[day] * daily[day]
     return price

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from scenarios.errors import InputError, UnsupportedError, listing, suggestion
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, in_words
+from scenarios.features import LIVE, Support, in_words
 from scenarios.scenario import Scenario
 from solvers.replay.blocks import REPLAY
 
 ENGINES = ("auto", "events", "fast")
-EVENTS = Support(LIMITS | CHANCE | AIMS | LIVE)
+EVENTS = Support(REPLAY.models | LIVE)
 _SMALL_RUN = 20_000  # Stops. Up to here `events` is done before `fast` could have compiled.
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from scenarios.compiled import Floats
 from scenarios.errors import listing
 from scenarios.scenario import Scenario
-from twin.engines.events.engine import Outcome
+from twin.engines.outcome import Outcome
 from twin.results.statistics import estimate
 
 _FEW_REPLICATIONS = 5
@@ -24,12 +24,11 @@ def customers_table(scenario: Scenario, parts: Sequence[Outcome], days: int) -> 
     return table.iloc[scenario.depot_count :]
 
 
-def routes_table(parts: Sequence[Outcome], days: int) -> pd.DataFrame | None:
-    """Daily means for each vehicle, if the engine gives them."""
-    if parts[0].routes is None:
-        return None
+def routes_table(parts: Sequence[Outcome], days: int) -> pd.DataFrame:
+    """Daily means for each vehicle. Its `hours` are a mean over the days on which it goes out."""
     table = pd.concat([part.routes for part in parts]).groupby("route").sum() / days
     table.insert(1, "utilisation", (table["working"] / table.pop("paid")).fillna(0.0))
+    table["hours"] = (table.pop("out") / table["used"] / 60).fillna(0.0)
     return table
 
 

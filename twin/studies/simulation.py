@@ -1,26 +1,28 @@
 """A run in the making, on either engine."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Floats
+from scenarios.days import Sampler
 from scenarios.errors import InputError
+from scenarios.loads import MOST_TRIPS_AN_ORDER
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import planned_cost, tours_of, violations
+from scenarios.tours import plan_cost, plan_violations, tours_of
 from solvers.nominal.replanning import REPLANNERS, replanning_of
 from solvers.protocol import Progress, silent
-from twin.engines.events.engine import Outcome, replication_length, run_days
+from twin.engines.events.engine import replication_length, run_days
 from twin.engines.events.policy import Policy, check_policy
 from twin.engines.fast import replay_days
+from twin.engines.outcome import Outcome
 from twin.results.run import Run
 from twin.storage.runs import save_runs
 from twin.studies.arguments import whole, worker_count
 from twin.studies.run_tables import backlog_notes, customers_table, idle_key_notes, routes_table
-
-_MOST_TRIPS_AN_ORDER = 1000
 
 
 class Simulation:
@@ -56,7 +58,8 @@ class Simulation:
             self._progress(f"Simulating {self.name}", (first + done) / length)
 
         report(0)
-        span = {"seed": self._seed, "first": first, "count": count}
+        span: dict[str, Any] = {"seed": self._seed, "first": first, "count": count}
+        span["plan"] = self.plan
         if self.engine == "fast":
             workers = self._workers
             part = replay_days(self.scenario, self._tours, **span, workers=workers, progress=report)
@@ -90,33 +93,37 @@ class Simulation:
         logs = [part.events for part in parts]
         days = pd.DataFrame({name: self.daily(name) for name in names}, copy=False)
         days.index.name = "day"
+        if scenario.week is not None:
+            places = Sampler(scenario, self._seed).weekdays(0, self.length)
+            days["weekday"] = np.array(scenario.week.days, dtype=object)[places]
         return Run(
             name=self.name,
             scenario=scenario,
             plan=self.plan,
             seed=self._seed,
             engine=self.engine,
-            planned_cost=planned_cost(scenario, self._tours),
+            planned_cost=plan_cost(scenario, self.plan),
             days=days,
             customers=customers_table(scenario, parts, self.length),
             routes=routes_table(parts, self.length),
             events=pd.concat(logs, ignore_index=True) if self.log else None,
             threshold=threshold,
-            notes=(*violations(scenario, self._tours), *notes),
+            notes=(*plan_violations(scenario, self.plan), *notes),
             writer=save_runs,
         )
 
     def _refuse_endless_trips(self) -> None:
         scenario = self.scenario
         for stops, vehicle, _ in self._tours:
-            capacity = scenario.fleet[vehicle].capacity
-            for site in stops:
-                order = max(scenario.demand[site], scenario.pickup[site])
-                if order > _MOST_TRIPS_AN_ORDER * capacity:
-                    raise InputError(
-                        f"{scenario.origin}: customer {scenario.ids[site]} orders {order:g}, over "
-                        f"{_MOST_TRIPS_AN_ORDER} loads of {capacity:g}. Check that the units match."
-                    )
+            orders = scenario.amounts[:, :, stops].max(axis=0)
+            for sizes, capacity in zip(orders, scenario.fleet[vehicle].capacities, strict=True):
+                for site, order in zip(stops, sizes, strict=True):
+                    if order > MOST_TRIPS_AN_ORDER * capacity:
+                        raise InputError(
+                            f"{scenario.origin}: customer {scenario.ids[site]} orders {order:g}, "
+                            f"over {MOST_TRIPS_AN_ORDER} loads of {capacity:g}. Check that the "
+                            "units match."
+                        )
 
 
 def needs_of(solver: str | None, policy: Policy | None) -> list[str]:
@@ -134,6 +141,7 @@ def _derive(days: dict[str, Floats], scenario: Scenario) -> None:
     if "cost" not in days:
         days["cost"] = days["travel_cost"] + days["fixed_cost"] + days["unmet_cost"]
         days["cost"] += prices.overtime * days["overtime"] + prices.late * days["lateness"]
+        days["cost"] += days.get("time_cost", 0.0) + days.get("balance_cost", 0.0)
     if "delivered" not in days:
         days["delivered"] = days["ordered"] - days["unmet"]
     days["unmet_share"] = days["unmet"] / (scenario.nominal_total or 1.0)

@@ -49,7 +49,7 @@ def test_rollout_against_a_plain_recursion():
         return min(options(here, rest, load)) if rest else distance[here, 0]
 
     grid = grid_of(scenario.demand_laws, 8, 250)
-    found = roll_out(distance, 0, 1, grid, np.array(stops), np.ones(5), True)
+    found = roll_out(distance, 0, 0, 1, grid, np.array(stops), np.ones(5), True)
     orders = [tuple(stops[place_in(order, 5, at)] for at in range(5)) for order in range(10)]
     for load in range(9):
         chosen = options(1, orders[found.order[load]], load)[int(found.refill[load])]
@@ -135,7 +135,7 @@ def test_a_policy_cannot_see_the_future():
     drive(on_a_line([10, 20, 30], [1, 2, 8], keys), "123", days=30, policy=policy)
     mornings = [state for state in policy.seen if state.location == "0"]
     assert len(mornings) == 30 and all(state == mornings[0] for state in mornings)
-    plain = (int, float, str, tuple, frozenset, dict)
+    plain = (bool, int, float, str, tuple, frozenset, dict)
     assert all(type(getattr(mornings[0], each.name)) in plain for each in fields(mornings[0]))
 
 

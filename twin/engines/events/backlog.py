@@ -36,6 +36,7 @@ class Ledger:
         for site, pickup in self._lots:
             (day.pickup if pickup else day.demand)[site] += self.owed(site, pickup)
             day.cancelled.pop(site, None)
+            day.withdrawn.pop(site, None)
             if not pickup:
                 day.orderless.discard(site)
 

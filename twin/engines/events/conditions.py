@@ -46,6 +46,8 @@ class Day:
     # Who needs no visit, and when word of it comes: -inf in the morning, inf at the door.
     cancelled: dict[int, float]
     orderless: set[int]  # Known before loading. They may still have a pickup.
+    withdrawn: dict[int, tuple[float, float]]  # Amounts that are cancelled after loading, if known.
+    weekday: int  # A place among the open days.
     begun: dict[int, float] = field(default_factory=dict)  # Arrivals that did not suffice.
 
 
@@ -66,7 +68,8 @@ class Block:
         legs = Legs(self._scenario, days.traffic)
         pickups = days.pickup.T.tolist() if len(days.pickup) else [[0.0] * sites] * self.count
         columns = days.demand.T.tolist(), pickups, self._paces(), self._cancellations()
-        for place, values in enumerate(zip(*columns, self._orderless(), strict=True)):
+        known = self._orderless(), self._withdrawn(), days.weekday.tolist()
+        for place, values in enumerate(zip(*columns, *known, strict=True)):
             yield Day(self.first + place, place, legs, *values)
 
     def _paces(self) -> list[list[float]]:
@@ -99,6 +102,15 @@ class Block:
         for site, place in np.argwhere(~self._days.ordering[first:]).tolist():
             orderless[place].add(first + site)
         return orderless
+
+    def _withdrawn(self) -> list[dict[int, tuple[float, float]]]:
+        days = self._days
+        withdrawn: list[dict[int, tuple[float, float]]] = [{} for _ in range(self.count)]
+        if self._scenario.settings.demand.known == "before-loading":
+            for site, place in np.argwhere(days.expected & ~days.present).tolist():
+                pickup = days.booked_pickup.item(site, place) if len(days.pickup) else 0.0
+                withdrawn[place][site] = days.booked.item(site, place), pickup
+        return withdrawn
 
     def _draws(self, keys: Keys, normal: bool = False) -> Floats:
         draws = np.empty((len(keys), self.count))

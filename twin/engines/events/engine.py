@@ -2,41 +2,34 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from scenarios.days import Sampler
+from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.nominal.replanning import Replan
 from twin.engines.events.conditions import Block
 from twin.engines.events.dispatcher import Dispatcher
-from twin.engines.events.driver import Choice, Rule
+from twin.engines.events.driver import Choice, Driver, Rule, by_hauls
+from twin.engines.events.loading import Hauls
 from twin.engines.events.log import Log, table_of
-from twin.engines.events.metrics import Columns, Figures
+from twin.engines.events.metrics import Figures
 from twin.engines.events.mornings import MorningPlanner
 from twin.engines.events.policy import Consulting, Policy
 from twin.engines.events.preventive import Preventive
 from twin.engines.events.reoptimize import Reoptimize
 from twin.engines.events.world import World
+from twin.engines.outcome import Outcome
+from twin.engines.rosters import rosters_of
 
 _RULES: dict[str, Callable[[Scenario], Rule]] = {"preventive": Preventive, "reoptimize": Reoptimize}
 _STOPS_A_BLOCK = 25_000
 _PROGRESS_EVERY = 0.05  # Seconds.
 _FIRST_WARM_UP_DAY = 2**40  # Far from any day that is counted or trained on.
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A value for each day, totals over the days for each site and route, and the event log."""
-
-    days: Columns
-    sites: Columns
-    events: pd.DataFrame | None
-    routes: pd.DataFrame | None = None
 
 
 def run_days(
@@ -50,15 +43,19 @@ def run_days(
     progress: Callable[[int], None] | None = None,
     policy: Policy | None = None,
     replan: Replan | None = None,
+    plan: Plan | None = None,
 ) -> Outcome:
     """Days `first` to `first + count - 1`. `progress` is told how many of them are finished.
 
     With `replan`, routes are made anew each morning, and `tours` are the drivers' usual ones.
+    `plan` is the one that they come from. It is needed if its routes have weekdays or locks.
     """
     sampler = Sampler(scenario, seed)
     world = World(scenario, sampler, Log(detailed=log))
-    planner = MorningPlanner(scenario, tours, replan, seed) if replan else None
-    dispatcher = Dispatcher(world, tours, _rule(scenario, policy, planner), planner)
+    planner = MorningPlanner(scenario, replan, seed) if replan else None
+    dispatcher = Dispatcher(
+        world, rosters_of(scenario, tours, plan), *_rule(world, policy, replan), planner
+    )
     days, sites, routes, kept = [], [], [], []
     done, reported = 0, time.monotonic()
     for stretch in _stretches(scenario, sampler, seed, first, first + count):
@@ -94,15 +91,27 @@ def replication_length(scenario: Scenario) -> int:
     return backlog.replication if backlog.carry else 1
 
 
-def _rule(scenario: Scenario, policy: Policy | None, planner: MorningPlanner | None) -> Rule | None:
+def _rule(
+    world: World, policy: Policy | None, replan: Replan | None
+) -> tuple[Rule | None, Hauls | None]:
+    """What drivers decide by, and what cuts their trips if the amounts are known."""
+    scenario, recourse = world.scenario, world.scenario.settings.policy.recourse
     if policy is not None:
-        return Consulting(policy)
-    if scenario.settings.policy.recourse not in _RULES:
-        return None
-    rule = _RULES[scenario.settings.policy.recourse](scenario)
-    if planner is None:
-        return rule
-    return lambda driver: Choice.DRIVE_ON if planner.knows_all_fits else rule(driver)
+        return Consulting(policy), None
+    if recourse == "none":
+        return None, None
+    if world.knows_amounts:
+        return by_hauls, Hauls(scenario)
+    usual = _RULES[recourse](scenario) if recourse in _RULES else None
+    if not (replan and replan.foresees):
+        return usual, None
+
+    def foreseeing(driver: Driver) -> Choice:
+        """On a morning without a plan, drivers go out as they always do."""
+        rule = by_hauls if world.knows_amounts else usual
+        return rule(driver) if rule else Choice.DRIVE_ON
+
+    return foreseeing, Hauls(scenario)
 
 
 class _Stretch(NamedTuple):

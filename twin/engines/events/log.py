@@ -12,10 +12,12 @@ EVENTS = (
     *("start", "queue", "load", "depart", "arrive", "late", "wait", "deliver", "collect"),
     *("short", "unmet", "restock", "return", "overtime", "cancel", "skip", "absent", "leave_out"),
     *("breakdown", "stranded", "hand_over", "stand_in", "carry", "lost", "no_plan"),
+    *("reload", "break", "late_break", "balance"),
 )
 START, QUEUE, LOAD, DEPART, ARRIVE, LATE, WAIT, DELIVER, COLLECT = range(9)
 SHORT, UNMET, RESTOCK, RETURN, OVERTIME, CANCEL, SKIP, ABSENT, LEAVE_OUT = range(9, 18)
 BREAKDOWN, STRANDED, HAND_OVER, STAND_IN, CARRY, LOST, NO_PLAN = range(18, 25)
+RELOAD, BREAK, LATE_BREAK, BALANCE = range(25, 29)
 
 _WHOLE = ("day", "route", "event", "site")
 _REAL = ("time", "amount", "minutes", "cost", "load", "collected")

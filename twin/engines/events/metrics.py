@@ -9,8 +9,7 @@ from scenarios.scenario import Scenario
 from twin.engines.events import log
 from twin.engines.events.conditions import Block
 from twin.engines.events.log import EVENTS, Records
-
-Columns = dict[str, Floats]
+from twin.engines.outcome import Columns
 
 
 class Figures:
@@ -48,10 +47,14 @@ class Figures:
             "failures": self._happened(log.SHORT).sum(axis=0, dtype=float),
             "restocks": number[log.RESTOCK],
             "overtime": minutes[log.OVERTIME],
-            "lateness": minutes[log.LATE],
+            "lateness": minutes[log.LATE] + minutes[log.LATE_BREAK],
             "first_time": self._first_time(),
         }
-        if features(scenario, OPERATIONS | {"shifts", "windows"}):
+        if features(scenario, ["time_cost"]):
+            days["time_cost"] = cost[log.RETURN] + cost[log.STRANDED]
+        if settings.planning.balance:
+            days["balance_cost"] = cost[log.BALANCE]
+        if scenario.is_timed or features(scenario, OPERATIONS):
             working, paid = self._working_and_paid()
             days["utilisation"] = _share(working.sum(axis=1), paid.sum(axis=1))
         if scenario.has_windows:
@@ -105,9 +108,10 @@ class Figures:
             "dock_wait": self._minutes[log.QUEUE],
             "overtime": self._minutes[log.OVERTIME],
             "overtime_days": self._number[log.OVERTIME] > 0,
-            "lateness": self._minutes[log.LATE],
+            "lateness": self._minutes[log.LATE] + self._minutes[log.LATE_BREAK],
             "restocks": self._number[log.RESTOCK],
             "unmet": self._amount[log.UNMET],
+            "out": self._minutes[log.RETURN] + self._minutes[log.STRANDED],
         }
         totals = {name: values.sum(axis=0, dtype=float) for name, values in columns.items()}
         return pd.DataFrame(totals).rename_axis("route").iloc[1:]
@@ -129,7 +133,7 @@ class Figures:
         """Minutes of driving, loading and serving; and the shift with overtime, or the time out."""
         minutes = self._minutes
         out = minutes[log.RETURN] + minutes[log.STRANDED]
-        working = out - minutes[log.WAIT] - minutes[log.QUEUE] - minutes[log.BREAKDOWN]
+        working = out - minutes[[log.WAIT, log.QUEUE, log.BREAKDOWN, log.BREAK]].sum(axis=0)
         shift = minutes[log.START]
         return working, np.where(shift > 0, shift + minutes[log.OVERTIME], out)
 

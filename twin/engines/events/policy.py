@@ -1,11 +1,13 @@
 """A policy of your own: it sees the vehicle's state, and returns the next action."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from scenarios.errors import InputError, listing
+from scenarios.fleet import NOWHERE
 from twin.engines.events.driver import Choice, Driver
+from twin.engines.events.loading import booked
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,13 @@ class VehicleState:
         cancelled: Without repair, those remaining who are known to have cancelled or to have no
             order. With repair it is empty.
         backlog: The amounts that those remaining are owed from earlier days, by id.
+        orders: Their amounts today with any backlog, by id, if those are known before loading.
+            Otherwise it is empty.
+        loads, rooms: With several measures, `load` and `room` in each, by its name. Those two
+            and `capacity` are then in the first.
+        later: The customers of its later trips, each of which begins with a load at the depot.
+        end: Where the route ends, or None if that is at its last customer.
+        break_due: Whether the driver's break is still to come.
     """
 
     time: float
@@ -39,6 +48,12 @@ class VehicleState:
     remaining: tuple[str, ...]
     cancelled: frozenset[str]
     backlog: Mapping[str, float]
+    orders: Mapping[str, float] = field(default_factory=dict)
+    loads: Mapping[str, float] = field(default_factory=dict)
+    rooms: Mapping[str, float] = field(default_factory=dict)
+    later: tuple[str, ...] = ()
+    end: str | None = None
+    break_due: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,7 +71,7 @@ class Visit:
 
 @dataclass(frozen=True)
 class GoHome:
-    """A policy's decision to end the trip. The remaining orders are unmet."""
+    """A policy's decision to end the day. The remaining orders are unmet, on later trips too."""
 
 
 @runtime_checkable
@@ -106,16 +121,26 @@ def _state_of(driver: Driver) -> VehicleState:
     ids, ledger = driver.world.scenario.ids, driver.world.ledger
     stops = [site for site in driver.ahead if not driver.skips(site)]
     owed = {ids[site]: ledger.owed(site) for site in stops} if ledger else {}
+    hold, end, measures = driver.hold, driver.terms["end"], driver.world.scenario.measures
+    known = stops if driver.world.knows_amounts else []
     return VehicleState(
         time=driver.clock,
         route=driver.route,
         location=ids[driver.here],
         depot=ids[driver.depot],
-        load=driver.load,
-        room=driver.room,
-        capacity=driver.capacity,
+        load=hold.load,
+        room=hold.level(0, True),
+        capacity=hold.capacity,
         shift_end=driver.shift_end,
         remaining=tuple(ids[site] for site in stops),
         cancelled=frozenset(ids[site] for site in stops if driver.knows_cancelled(site)),
         backlog={customer: amount for customer, amount in owed.items() if amount},
+        orders={ids[site]: booked(driver, site)[0] for site in known},
+        loads={name: hold.level(measure, False) for measure, name in enumerate(measures)},
+        rooms={name: hold.level(measure, True) for measure, name in enumerate(measures)},
+        later=tuple(
+            ids[site] for trip in driver.trips for site in trip.stops if not driver.skips(site)
+        ),
+        end=None if end == NOWHERE else ids[end],
+        break_due=driver.break_due,
     )

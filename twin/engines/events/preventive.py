@@ -1,26 +1,35 @@
 """The policy `preventive`: refill between two customers, before the vehicle runs short."""
 
+import math
 from functools import lru_cache
+from typing import NamedTuple
 
 from scenarios.scenario import Scenario
-from solvers.pricing.grid import Grid, grid_of
+from scenarios.tours import Tour
+from solvers.pricing.grid import Grid
 from solvers.pricing.restocking import restocking_length, restocking_space
 from solvers.pricing.rules import doubt_of
+from solvers.pricing.thresholds import grid_for
 from twin.engines.events.driver import Choice, Driver
+from twin.engines.events.trips import Duty
 
 Stops = tuple[int, ...]
 
 
-class Grids(dict[tuple[float, bool], Grid]):
-    """The grid for each capacity, of demands or (if the flag is set) of pickups."""
+class Threshold(NamedTuple):
+    below: float
+    measure: int
+    by_room: bool  # It is on the free room, and not on the load.
+
+
+class Grids(dict[tuple[float, int, bool], Grid]):
+    """The grid for each capacity and measure, of demands or (if the flag is set) of pickups."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
 
-    def __missing__(self, key: tuple[float, bool]) -> Grid:
-        scenario, (capacity, pickups) = self._scenario, key
-        laws = scenario.pickup_laws if pickups else scenario.demand_laws
-        self[key] = grid_of(laws, capacity, scenario.settings.policy.grid)
+    def __missing__(self, key: tuple[float, int, bool]) -> Grid:
+        self[key] = grid_for(self._scenario, *key)
         return self[key]
 
 
@@ -55,19 +64,36 @@ class Preventive:
                 # It is too late to go past `here`: the next leg starts there.
                 stops = tuple(site for site in stops if site == here or not driver.skips(site))
                 cancelled = tuple(s for s in stops if s != here and asks_nothing(driver, s))
-            thresholds = self._thresholds(driver.kind, trip.only_pickups, stops, cancelled)
+            thresholds = self._thresholds(
+                driver.kind, trip.binding, trip.only_pickups, stops, cancelled
+            )
             self._in_force[driver.route] = thresholds
             if at_depot:
                 return Choice.DRIVE_ON
-        level = driver.room if trip.only_pickups else driver.load
+        level = driver.hold.level(trip.binding, trip.only_pickups)
         low = level < self._in_force[driver.route][driver.ahead[0]]
         return Choice.REFILL if low else Choice.DRIVE_ON
 
+    def for_drivers(self, tour: Tour) -> dict[int, Threshold]:
+        """The rule before each stop that has one, on a day when nobody is known to stay away."""
+        found = {}
+        for trip in Duty(self._scenario, tour).trips:
+            measure, by_room = trip.binding, trip.only_pickups
+            capacity = self._scenario.fleet[tour.vehicle].capacities[measure]
+            grid = self._grids[capacity, measure, by_room]
+            for site, below in self._compute(
+                tour.vehicle, measure, by_room, trip.stops, ()
+            ).items():
+                # Where loads come in whole steps, "below 5" says the same as "below 4.5".
+                said = math.ceil(below / grid.step) * grid.step if grid.exact else below
+                found |= {site: Threshold(said, measure, by_room)} if below > 0 else {}
+        return found
+
     def _compute(
-        self, kind: int, pickups: bool, stops: Stops, cancelled: Stops
+        self, kind: int, measure: int, pickups: bool, stops: Stops, cancelled: Stops
     ) -> dict[int, float]:
         vehicle = self._scenario.fleet[kind]
-        grid = self._grids[vehicle.capacity, pickups]
+        grid = self._grids[vehicle.capacities[measure], measure, pickups]
         route = restocking_space(len(stops), grid.steps)
         route.stops[:] = stops
         route.chance[:] = [0.0 if site in cancelled else self._chances[site] for site in stops]

@@ -1,17 +1,27 @@
 """The policy `reoptimize`: after each stop, choose the next customer and whether to refill."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.features import features
 from scenarios.layout import TIME_TOLERANCE
 from scenarios.scenario import Scenario
-from scenarios.timetable import walk
 from solvers.pricing.rollout import Decisions, place_in, roll_out
 from twin.engines.events.driver import Choice, Driver
+from twin.engines.events.loading import usual_load
 from twin.engines.events.preventive import Grids, Stops, asks_nothing, order_chances
 
 _REMEMBERED_LOADS = 5_000_000  # Decisions are kept for this many loads in all: 50 MB.
+
+
+class _Situation(NamedTuple):
+    kind: int
+    measure: int
+    pickups: bool
+    free: bool  # Whether the order of the stops may change.
+    end: int  # Of the trip.
 
 
 class Reoptimize:
@@ -21,8 +31,8 @@ class Reoptimize:
         self._scenario = scenario
         self._grids = Grids(scenario)
         self._chances = order_chances(scenario)
-        self._timed = scenario.has_windows or scenario.has_shifts
-        steps = max(self._grids[vehicle.capacity, False].steps for vehicle in scenario.fleet)
+        self._limited = scenario.is_timed or bool(features(scenario, ["max_distance"]))
+        steps = max(self._grids[vehicle.capacity, 0, False].steps for vehicle in scenario.fleet)
         self._decisions = lru_cache(maxsize=_REMEMBERED_LOADS // max(steps, 100))(self._compute)
 
     def __call__(self, driver: Driver) -> Choice:
@@ -34,35 +44,45 @@ class Reoptimize:
             cancelled = tuple(site for site in stops if asks_nothing(driver, site))
         # The recursion follows one amount, and a new order could leave no room for the other.
         free = trip.only_pickups or not trip.has_pickups
-        decisions = self._decisions(
-            driver.kind, trip.only_pickups, free, driver.here, stops, cancelled
-        )
-        level = driver.room if trip.only_pickups else driver.load
-        load = int(level / driver.capacity * (len(decisions.order) - 1) + 0.5)
+        end = driver.depot if driver.trips else driver.terms["end"]
+        state = _Situation(driver.kind, trip.binding, trip.only_pickups, free, end)
+        decisions = self._decisions(state, driver.here, stops, cancelled)
+        level = driver.hold.level(trip.binding, trip.only_pickups)
+        load = int(level / driver.hold.capacities[trip.binding] * (len(decisions.order) - 1) + 0.5)
         refill = decisions.refill[load]
         if order := decisions.order[load]:
             better = tuple(stops[place_in(order, len(stops), at)] for at in range(len(stops)))
             kept = decisions.refill_if_kept[load]
-            if self._timed and _delays(driver, better, refill) > _delays(driver, stops, kept):
+            if self._limited and _is_worse(driver, (better, refill), (stops, kept)):
                 refill = kept
             else:
                 driver.put_first(better)
         return Choice.REFILL if refill else Choice.DRIVE_ON
 
-    def _compute(
-        self, kind: int, pickups: bool, free: bool, here: int, stops: Stops, cancelled: Stops
-    ) -> Decisions:
-        vehicle = self._scenario.fleet[kind]
-        grid = self._grids[vehicle.capacity, pickups]
+    def _compute(self, state: _Situation, here: int, stops: Stops, cancelled: Stops) -> Decisions:
+        vehicle = self._scenario.fleet[state.kind]
+        grid = self._grids[vehicle.capacities[state.measure], state.measure, state.pickups]
         chances = np.array([0.0 if site in cancelled else self._chances[site] for site in stops])
         distance, remaining = self._scenario.distance, np.array(stops, dtype=np.int64)
-        return roll_out(distance, vehicle.depot, here, grid, remaining, chances, free)
+        return roll_out(
+            distance, vehicle.depot, state.end, here, grid, remaining, chances, state.free
+        )
 
 
-def _delays(driver: Driver, stops: Stops, refill: bool) -> int:
-    """Lateness and overtime on nominal times, in units of the tolerance."""
-    here, clock = driver.here, driver.clock
+def _is_worse(driver: Driver, new: tuple[Stops, bool], old: tuple[Stops, bool]) -> bool:
+    """Whether a new order adds to lateness plus overtime, or to a distance beyond the limit."""
+    (delay, excess), (old_delay, old_excess) = _overruns(driver, *new), _overruns(driver, *old)
+    return delay > old_delay or excess > old_excess + 1e-9
+
+
+def _overruns(driver: Driver, stops: Stops, refill: bool) -> tuple[int, float]:
+    """For the rest of the day on nominal times: minutes in units of the tolerance, and distance."""
+    here, clock, driven = driver.here, driver.clock, driver.driven
     if refill:
-        here, clock = driver.depot, driver.by_depot(driver.depot, driver.load_for(stops))
-    rest = walk(driver.layout, stops, driver.kind, here, clock)
-    return round((rest.late + max(0.0, rest.home - driver.shift_end)) / TIME_TOLERANCE)
+        driven += driver.layout.distance[here, driver.depot]
+        here, clock = driver.depot, driver.reloaded_at(usual_load(driver, stops))
+    rest = driver.look_ahead([*stops, *driver.later_path()], here, clock)[0]
+    delay = rest.late + max(0.0, rest.home - driver.shift_end)
+    return round(delay / TIME_TOLERANCE), max(
+        0.0, driven + rest.length - driver.terms["max_distance"]
+    )

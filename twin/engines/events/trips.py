@@ -1,50 +1,46 @@
-"""Stops that one vehicle takes on, from its depot and back."""
+"""Stops that one vehicle takes on with one planned load."""
 
-from collections.abc import Container, Sequence
+import numpy as np
 
-from scenarios.loads import shared_load
+from scenarios.compiled import Ints
+from scenarios.layout import layout_of
+from scenarios.loads import fill_of, loading_plan
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, departure_of, loads_of
+from scenarios.tours import Tour, path_of
+from solvers.replay.blocks import start_of
 
 
 class Trip:
-    """A route of the plan, or stops that were handed over."""
+    """A part of a route of the plan, or stops that were handed over."""
+
+    def __init__(
+        self, scenario: Scenario, stops: Ints, kind: int, later: bool, load: float | None = None
+    ) -> None:
+        """A `later` trip follows a planned reload. `load` is in the first measure."""
+        layout, capacities = layout_of(scenario), scenario.fleet[kind].capacities
+        self.stops: tuple[int, ...] = tuple(stops.tolist())
+        self.later = later
+        self.has_pickups = bool(scenario.pickup[stops].any())
+        self.only_pickups = self.has_pickups and not scenario.demand[stops].any()
+        # The measure that thresholds follow.
+        self.binding = fill_of(layout, stops, kind)[1] if len(capacities) > 1 else 0
+        self.usual_load = list(capacities)
+        for measure in range(len(capacities) if self.has_pickups else 0):
+            self.usual_load[measure] = float(loading_plan(layout, stops, kind, None, measure))
+        if load is not None:
+            self.usual_load[0] = min(load, capacities[0])
+
+
+class Duty:
+    """A vehicle's planned day."""
 
     def __init__(self, scenario: Scenario, tour: Tour) -> None:
-        self.stops: tuple[int, ...] = tuple(tour.stops.tolist())
-        self.vehicle = tour.vehicle
-        self.departure = float(departure_of(scenario, tour))
-        depot = scenario.fleet[tour.vehicle].depot
-        path = [depot, *self.stops, depot]
-        self.driving = float(scenario.duration[path[:-1], path[1:]].sum())  # Nominal minutes.
-        self.has_pickups = bool(scenario.pickup[tour.stops].any())
-        self.only_pickups = self.has_pickups and not scenario.demand[tour.stops].any()
-        self.first_load = float(loads_of(scenario, tour)[0])
-        self._capacity = scenario.fleet[tour.vehicle].capacity
-        self._amounts = {
-            site: (scenario.demand.item(site), scenario.pickup.item(site)) for site in self.stops
-        }
-
-    def load_for(
-        self, remaining: Sequence[int], needless: Container[int], orderless: Container[int]
-    ) -> float:
-        """What to load when these stops remain, of which some need nothing, or only a pickup."""
-        as_planned = len(remaining) == len(self.stops)
-        if not self.has_pickups:
-            return self.first_load if as_planned else self._capacity
-        demand = pickup = room = 0.0
-        for site in reversed(remaining):
-            brought, taken = self._amounts[site]
-            if site in needless:
-                brought = taken = 0.0
-            elif site in orderless:
-                brought = 0.0
-            as_planned &= (brought, taken) == self._amounts[site]
-            demand, pickup, room = (
-                demand + brought,
-                pickup + taken,
-                max(0.0, room + taken - brought),
-            )
-        if as_planned and tuple(remaining) == self.stops:
-            return self.first_load
-        return shared_load(self._capacity, demand, pickup, room) if remaining else 0.0
+        self.kind = tour.vehicle
+        self.start = start_of(scenario, tour)
+        path, speed = path_of(scenario, tour), scenario.fleet[tour.vehicle].terms.speed_factor
+        self.driving = float(scenario.duration[path[:-1], path[1:]].sum()) / speed  # Minutes.
+        self.trips: list[Trip] = []
+        for part in np.split(tour.stops, np.flatnonzero(tour.stops < scenario.depot_count)):
+            if len(stops := part[part >= scenario.depot_count]):
+                load = None if self.trips else tour.load
+                self.trips.append(Trip(scenario, stops, tour.vehicle, bool(self.trips), load))

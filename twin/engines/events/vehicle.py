@@ -2,13 +2,14 @@
 
 import math
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from typing import Any
 
 from simpy import Event, Timeout
 
 from scenarios.layout import TIME_TOLERANCE
-from scenarios.timetable import arrival_at, arrival_by_depot, done_at, driving_minutes
+from scenarios.timetable import driving_minutes
+from twin.engines.events.hold import Hold, Load, MeasuredHold
 from twin.engines.events.log import ARRIVE, BREAKDOWN, DEPART, LOAD, QUEUE, pack
 from twin.engines.events.trips import Trip
 from twin.engines.events.world import World
@@ -32,6 +33,7 @@ class Vehicle:
         self._env = world.env
         self._write = world.log.write
         self._detailed = world.log.detailed
+        self._repairs = world.scenario.settings.policy.repair
         self.layout = world.layout
         self._pace = None if world.layout.pace.steady else world.layout.pace
 
@@ -41,27 +43,25 @@ class Vehicle:
         self.kind = kind
         self.type = vehicle = self.world.scenario.fleet[kind]
         self.here = self.depot = vehicle.depot
-        self.capacity = vehicle.capacity
+        self.terms = self.layout.terms[kind]
+        sizes = vehicle.capacities
+        self.hold = MeasuredHold(sizes, self.world.usage) if len(sizes) > 1 else Hold(sizes)
         self.clock = start
-        self.shift_end = start + vehicle.shift
-        self.deadline = self.shift_end + vehicle.max_overtime + TIME_TOLERANCE
-        self.load = self.collected = 0.0
+        self.driven = 0.0  # Nominal distance.
         self.sound_for = math.inf  # Minutes of driving at nominal speed, until it breaks down.
         self.repair_time = math.inf
+        self.speed = vehicle.terms.speed_factor
         self._distance_cost = vehicle.distance_cost
         self._loadings = 0
-
-    @property
-    def room(self) -> float:
-        return max(0.0, self.capacity - self.load - self.collected)
 
     def record(
         self, event: int, site: int, amount: float = 0.0, minutes: float = 0.0, cost: float = 0.0
     ) -> None:
+        hold = self.hold
         self._write(
             pack(
                 self.day.number, self.route, event, site, self.clock,
-                amount, minutes, cost, self.load, self.collected,
+                amount, minutes, cost, hold.load, hold.collected,
             )
         )  # fmt: skip
 
@@ -73,8 +73,8 @@ class Vehicle:
     def drive(self, site: int) -> Steps:
         day = self.day
         distance, minutes, factors = day.legs[self.here, site]
-        minutes *= factors[day.place]
-        cost = distance * factors[day.place] * self._distance_cost
+        factor = factors[day.place]
+        minutes, cost = minutes * factor / self.speed, distance * factor * self._distance_cost
         if self._detailed:
             self.record(DEPART, self.here)
         if minutes > self.sound_for:
@@ -82,6 +82,7 @@ class Vehicle:
             yield from self._break_down(site, share, cost * share)
             minutes, cost = minutes * (1 - share), cost * (1 - share)
         self.sound_for -= minutes
+        self.driven += distance
         if self._pace:
             minutes = driving_minutes(self._pace, self.clock, minutes)
         self.clock += minutes
@@ -100,11 +101,11 @@ class Vehicle:
         self.clock += self.repair_time
         yield self.elapse()
 
-    def reload(self, load: float) -> Steps:
+    def reload(self, load: Load) -> Steps:
         """At the depot: queue for a bay, unload the pickups, and load up or down to `load`."""
-        world, added = self.world, load - self.load
+        world, hold, added = self.world, self.hold, load[0] - self.hold.load
         if world.bays is None:
-            self.load, self.collected = load, 0.0
+            hold.reload(load)
             self.record(LOAD, self.depot, added)
             return
         with world.bays[self.depot].request() as turn:
@@ -113,42 +114,16 @@ class Vehicle:
             if queues and (waited := world.time - self.clock) > TIME_TOLERANCE:
                 self.record(QUEUE, self.depot, minutes=waited)
                 self.clock += waited
-            minutes = world.loading_time(self.route, self._loadings, abs(added) + self.collected)
+            minutes = world.loading_time(self.route, self._loadings, abs(added) + hold.collected)
             self._loadings += 1
-            self.load, self.collected = load, 0.0
+            hold.reload(load)
             self.record(LOAD, self.depot, added, minutes)
             self.clock += minutes
             yield self.elapse()
 
-    def has_time_for(self, site: int, reload: float | None = None) -> bool:
-        """Whether, on nominal times, it could serve `site` and be home within `max_overtime`.
-
-        With `reload` it would first go by the depot, and leave there with that load.
-        """
-        layout = self.layout
-        if reload is None:
-            arrival = arrival_at(layout, self.here, site, self.clock)
-        else:
-            arrival = self.by_depot(site, reload)
-        return arrival_at(layout, site, self.depot, done_at(layout, site, arrival)) <= self.deadline
-
-    def has_time_to_fetch(self, reload: float) -> bool:
-        """The same, for going to the depot and back to finish the present stop."""
-        served = self.by_depot(self.here, reload) + self.layout.service[self.here]
-        return arrival_at(self.layout, self.here, self.depot, served) <= self.deadline
-
-    def by_depot(self, site: int, reload: float) -> float:
-        """When it would reach `site`, on nominal times."""
-        moved = abs(reload - self.load) + self.collected
-        return arrival_by_depot(self.layout, self.here, self.depot, site, self.clock, moved)
-
-    def load_for(self, stops: Sequence[int]) -> float:
-        """What to load for these stops of its trip, on what is known by now."""
-        day, trip = self.day, self.trip
-        known = (
-            set(filter(self.knows_cancelled, stops)) if day.cancelled and trip.has_pickups else ()
-        )
-        return trip.load_for(stops, known, day.orderless)
-
     def knows_cancelled(self, site: int) -> bool:
+        """Or that it has neither an order nor a pickup today."""
         return self.day.cancelled.get(site, math.inf) <= self.clock
+
+    def skips(self, site: int) -> bool:
+        return self._repairs and self.knows_cancelled(site)

@@ -29,7 +29,11 @@ class World:
         self.log = log
         self.env = simpy.Environment()
         self.midnight = 0.0
-        self.layout: Layout = as_lists(layout_of(scenario))
+        layout = layout_of(scenario)  # Whoever is visited on a real day counts in full.
+        self.layout: Layout = as_lists(layout._replace(nominal_service=layout.full_service))
+        self.usage = [scenario.usage.tolist(), scenario.pickup_usage.tolist()]
+        self.knows_amounts = settings.demand.known == "before-loading"
+        self.all_fits = False  # Today's routes were made for known amounts, and need no refill.
         bays = [simpy.Resource(self.env, count) for count in bays_of(scenario)]
         self.bays = bays if settings.docks.take_time else None
         self.ledger = Ledger(scenario, log) if settings.backlog.carry else None
@@ -46,6 +50,17 @@ class World:
         self.midnight = math.ceil(self.env.now / DAY) * DAY
         if self.midnight > self.env.now:
             self.env.run(until=self.midnight)
+
+    def give_up(self, site: int, pickup: bool, for_good: bool = False) -> tuple[float, float]:
+        """What is still due is lost at its price, or else left to the backlog.
+
+        Returns how much of today's own order that is, and what it costs now.
+        """
+        due = self.day.pickup if pickup else self.day.demand
+        amount, due[site] = due[site], 0.0
+        if self.ledger is None or for_good or not amount:
+            return amount, amount * self.scenario.unmet_price.item(site)
+        return self.ledger.leave(site, pickup, amount), 0.0
 
     def chance(self, source: str, route: int, occasion: int = 0) -> float:
         """A vehicle's uniform draw for today, the same under every plan."""

@@ -76,7 +76,14 @@ def replay_day(run: Run, day: int) -> "DrivenDay":
         raise InputError(f"There is no day {day}. Choose from 0 to {len(run.days) - 1:,}.")
     tours, replan = tours_of(run.scenario, run.plan), replanning_of(run.plan)
     outcome = run_days(
-        run.scenario, tours, seed=run.seed, first=day, count=1, log=True, replan=replan
+        run.scenario,
+        tours,
+        seed=run.seed,
+        first=day,
+        count=1,
+        log=True,
+        replan=replan,
+        plan=run.plan,
     )
     assert outcome.events is not None
     sites = outcome.events["site"].map(run.scenario.number_of)

@@ -1,0 +1,46 @@
+"""When a route would end if the driver did just one more thing, on nominal times.
+
+Both engines ask this before they start anything under `max_overtime`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from scenarios.compiled import portable
+from scenarios.layout import Layout
+from scenarios.timetable import arrival_at, break_before, window_at
+
+
+@portable
+def work_done(
+    terms: Any, arrival: float, opens: float, closes: float, minutes: float, break_due: bool
+) -> tuple[float, bool]:
+    """When the driver can leave after `minutes` of work, and whether a break is still due."""
+    begins = max(arrival, opens)
+    if break_due:
+        start = break_before(terms, arrival, opens, closes)
+        if start < np.inf:
+            return max(begins, start + terms["break_minutes"]) + minutes, False
+        if begins + minutes >= terms["break_earliest"]:
+            return begins + minutes + terms["break_minutes"], False
+    return begins + minutes, break_due
+
+
+@portable
+def end_after(
+    layout: Layout,
+    vehicle: int,
+    here: int,
+    site: int,
+    clock: float,
+    break_due: bool,
+    back: bool = False,
+) -> float:
+    """By way of `site`. If it comes `back` there with a refill, only the `service` time counts."""
+    terms = layout.terms[vehicle]
+    arrival = arrival_at(layout, here, site, clock, terms["speed_factor"])
+    opens, closes = window_at(layout, site, arrival)
+    minutes = layout.service[site] if back else layout.full_service[site]
+    done = work_done(terms, arrival, opens, -np.inf if back else closes, minutes, break_due)[0]
+    return arrival_at(layout, site, terms["end"], done, terms["speed_factor"])

@@ -1,0 +1,25 @@
+"""What either engine gives for some days."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from scenarios.compiled import Floats
+
+Columns = dict[str, Floats]
+# `out` and `paid` are minutes: from the start of the shift to the end of the route, and the shift
+# with its overtime if it has one.
+ROUTE_TOTALS = (
+    *("used", "working", "paid", "dock_wait", "overtime", "overtime_days", "lateness"),
+    *("restocks", "unmet", "out"),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A value for each day, totals over the days for each site and route, and the event log."""
+
+    days: Columns
+    sites: Columns
+    events: pd.DataFrame | None
+    routes: pd.DataFrame

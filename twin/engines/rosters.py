@@ -1,0 +1,47 @@
+"""Which routes go out on which days."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.compiled import Ints
+from scenarios.plan import Plan
+from scenarios.scenario import Scenario
+from scenarios.tours import Tour, balance_cost
+
+
+class Roster(NamedTuple):
+    """The routes for one kind of day."""
+
+    scenario: Scenario  # As they were planned for it, which decides when they leave.
+    tours: dict[int, Tour]  # By their number in the whole plan, from 1.
+    unvisited: Ints  # The customers on none of them.
+    balance_cost: float
+    locked: frozenset[int] = frozenset()  # The routes that daily re-planning leaves as they are.
+
+
+def rosters_of(scenario: Scenario, tours: Sequence[Tour], plan: Plan | None) -> list[Roster]:
+    """One for each open day if the `plan` that the tours come from is weekly, or else just one."""
+    routes = dict(enumerate(plan.routes if plan else (), start=1))
+    locked = frozenset(number for number, route in routes.items() if route.locked)
+    days = [(scenario, dict(enumerate(tours, start=1)))]
+    if scenario.week is not None and plan is not None and plan.is_weekly:
+        days = [
+            (
+                scenario.on(day),
+                {at: tours[at - 1] for at, route in routes.items() if route.weekday in (day, None)},
+            )
+            for day in scenario.week.days
+        ]
+    return [
+        roster_of(day, driven, balance_cost(day, list(driven.values())))._replace(locked=locked)
+        for day, driven in days
+    ]
+
+
+def roster_of(scenario: Scenario, tours: dict[int, Tour], balance_cost: float = 0.0) -> Roster:
+    unvisited = np.arange(len(scenario.ids)) >= scenario.depot_count
+    for tour in tours.values():
+        unvisited[tour.stops] = False
+    return Roster(scenario, tours, np.flatnonzero(unvisited), balance_cost)
