@@ -13,6 +13,7 @@ from scenarios.tours import (
     customers_of,
     minutes_of,
     planned_cost,
+    route_cost,
     violations,
 )
 from solvers.mending import insert
@@ -23,6 +24,7 @@ from solvers.protocol import Clock, Effort, Solution, not_found
 
 # After each round, caution moves this far: up if most plans broke the timetable, or else down.
 _STEPS = (0.5, 0.25, 0.125, 0.125, 0.0625, 0.0625)
+_BEGINNING = 0.1  # Of the effort.
 _SHORTER_DAYS = 6  # Rounds, where uneven days have a price. They get half of the effort.
 
 
@@ -33,7 +35,8 @@ def cheapest_plan(
     rounds = _Rounds(scenario, held, effort, start)
     uneven = scenario.settings.planning.balance > 0
     try:
-        rounds.find_caution(until=0.5 if uneven else 1.0)
+        since = rounds.try_both_beginnings() if scenario.optional.any() and not start else 0.0
+        rounds.find_caution(since, until=0.5 if uneven else 1.0)
         if uneven:
             rounds.shorten_days(since=0.5)
     except KeyboardInterrupt:
@@ -63,47 +66,63 @@ class _Rounds:
         self._caution = 0.5 if needs_caution(scenario, held) else 0.0
         self.best: list[Tour] | None = None
 
-    def find_caution(self, until: float) -> None:
+    def try_both_beginnings(self) -> float:
+        """From a random plan and from none. Returns the share of the effort that took.
+
+        PyVRP takes optional customers on and off one by one. So it is slow both to open a route
+        that pays only as a whole, and to close one that does not.
+        """
+        self._search(self._held, _BEGINNING, None)
+        self._search(self._held, 2 * _BEGINNING, [])
+        return 2 * _BEGINNING
+
+    def find_caution(self, since: float, until: float) -> None:
         steps = _STEPS if self._caution else (0.0,)
-        for number, step in enumerate(steps, start=1):
-            search = self._search(self._held, until * number / len(steps))
-            too_bold = search.rejected > search.feasible / 2
-            self._caution = float(np.clip(self._caution + (step if too_bold else -step), 0, 1))
+        for step, end in zip(steps, np.linspace(since, until, len(steps) + 1)[1:], strict=True):
+            search = self._search(self._held, end, self._start if self.best is None else self.best)
+            caution = self._caution + (step if search.too_bold else -step)
+            self._caution = float(np.clip(caution, 0, 1))
 
     def shorten_days(self, since: float) -> None:
         """Try ever tighter shifts, down toward an equal share for each vehicle."""
         if not self.best:
-            self._search(self._held, 1.0)
+            self._search(self._held, 1.0, self._start)
             return
         minutes = [minutes_of(self._scenario, tour) for tour in self.best]
         vehicles = sum(each.count or 0 for each in self._scenario.fleet)
         low, high = sum(minutes) / max(vehicles, len(minutes)), max(minutes)
         for until in np.linspace(since, 1, _SHORTER_DAYS + 1)[1:]:
             longest = low + 0.6 * (high - low)
-            if found := self._search(self._held._replace(longest=longest), until).best:
+            if found := self._search(self._held._replace(longest=longest), until, self.best).best:
                 high = min(longest, max(minutes_of(self._scenario, tour) for tour in found))
             else:
                 low = longest
 
-    def _search(self, held: Held, until: float) -> Search:
+    def _search(self, held: Held, until: float, start: list[Tour] | None) -> Search:
         scenario, clock = self._scenario, self._clock
         search = Search(scenario, brief_with(scenario, held, self._caution), next(self._seeds))
         try:
-            search.run(
-                self.best or self._start, lambda: clock.spent(next(self._iterations)) >= until
-            )
+            search.run(start, lambda: clock.spent(next(self._iterations)) >= until)
         finally:
             self._offer(search.best)
-        if search.broken and search.rejected > search.feasible / 2:
+        if search.broken and search.too_bold:
             self._offer(_mended(scenario, search.broken))
         return search
 
     def _offer(self, tours: list[Tour] | None) -> None:
-        found = [each for each in (self.best, tours) if each is not None]
+        paying = tours and [tour for tour in tours if _pays(self._scenario, tour)]
+        found = [each for each in (self.best, tours, paying) if each is not None]
         self.best = min(found, key=self._aim, default=None)
 
     def _aim(self, tours: list[Tour]) -> float:
         return planned_cost(self._scenario, tours) + balance_cost(self._scenario, tours)
+
+
+def _pays(scenario: Scenario, tour: Tour) -> bool:
+    sites = customers_of(scenario, tour)
+    if not scenario.optional[sites].all():
+        return True
+    return bool(route_cost(scenario, tour) < scenario.left_out_price[sites].sum())
 
 
 def _mended(scenario: Scenario, tours: list[Tour]) -> list[Tour] | None:

@@ -40,9 +40,14 @@ class Search:
         self.broken: list[Tour] | None = None  # and of those that only PyVRP took to be so.
         self.feasible = self.rejected = 0  # How many plans it took to be so, and how many wrongly.
 
+    @property
+    def too_bold(self) -> bool:
+        """Whether most of the plans that PyVRP took to be within the limits were not."""
+        return self.rejected > self.feasible / 2
+
     def run(self, start: list[Tour] | None, is_over: Callable[[], bool]) -> None:
         """`is_over` is asked once before each iteration."""
-        first = self._model.solution(start) if start else None
+        first = None if start is None else self._model.solution(start)
         if first is None:
             first = pyvrp.Solution.make_random(self._data, self._random)
         elif first.is_feasible():

@@ -39,8 +39,8 @@ def scales_of(scenario: Scenario) -> Scales:
     cost = _cost_scale(leg, layout.vehicles.fixed_cost.max())
     time = decimal_scale(10 * stop) * scenario.is_timed
     if wage:  # The price of a unit of time is a whole number too, and needs its digits.
-        return Scales(cost * 10, time / 100, (3e3, 3e5, 10.0))
-    return Scales(cost, time, (300.0, 300.0, 10.0))
+        return Scales(cost * 10, time / 100, (300.0, 3e4, 1.0))
+    return Scales(cost, time, (30.0, 30.0, 1.0))
 
 
 def up(values: Floats | float) -> Ints:

@@ -204,6 +204,15 @@ def test_optional_customers_who_pay_only_together_are_served():
     assert (len(served.left_out), len(lost.left_out)) == (0, 8)
 
 
+def test_routes_that_do_not_pay_are_closed():
+    """Twenty full vans earn 50 each and drive about 200; one near the depot pays."""
+    angles = np.linspace(0, 6, 20).repeat(5)
+    points = [(0, 0), (1, 0), *zip(100 * np.cos(angles), 100 * np.sin(angles), strict=True)]
+    keys = {"fleet.capacity": 5, "planning.optional": True, "prices.unmet": 10}
+    plan = solved(make(points, [0] + [1] * 101, keys), iterations=20)
+    assert plan.method["planned_cost"] == pytest.approx(2 + 100 * 10)
+
+
 @pytest.mark.parametrize(("price", "total"), [(0.1, 120 + 12), (1, 160 + 40)])
 def test_a_price_on_uneven_days_spreads_the_work(price, total):
     scenario = triangle({"fleet.count": 2, "planning.balance": price})
