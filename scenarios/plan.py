@@ -20,6 +20,7 @@ class Route:
         locked: Whether solvers must leave it as it is.
         reloads: For each planned reload, how many of the customers come before it.
         weekday: The day on which it is driven, such as "monday". None means every open day.
+        start: The minute of the day before which its shift does not start, if the plan chooses one.
     """
 
     customers: tuple[str, ...]
@@ -29,6 +30,7 @@ class Route:
     locked: bool = False
     reloads: tuple[int, ...] = ()
     weekday: str | None = None
+    start: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "customers", tuple(str(each) for each in self.customers))

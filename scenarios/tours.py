@@ -10,7 +10,7 @@ import numpy as np
 from scenarios.compiled import Floats, Ints
 from scenarios.errors import InputError, listing, suggestion
 from scenarios.fleet import NOWHERE
-from scenarios.layout import TOLERANCE, layout_of
+from scenarios.layout import TOLERANCE, Layout, layout_of
 from scenarios.loads import REFILL, fill_of, loading_plan, nominal_path
 from scenarios.overruns import overruns_of
 from scenarios.plan import Plan, Route
@@ -30,6 +30,32 @@ class Tour(NamedTuple):
     stops: Ints
     vehicle: int = 0
     load: float | None = None
+
+
+class _TimedTour(Tour):
+    """A tour whose plan chooses its start. It unpacks as any other, and loses that when changed."""
+
+    start: float | None = None
+
+
+def start_of(tour: Tour) -> float | None:
+    return getattr(tour, "start", None)
+
+
+def starting(tour: Tour, start: float | None) -> Tour:
+    """The tour, with a shift that does not start before that minute."""
+    timed = _TimedTour(*tour)
+    timed.start = start
+    return Tour(*tour) if start is None else timed
+
+
+def layout_for(scenario: Scenario, tour: Tour) -> Layout:
+    """The scenario's layout, with the tour's own start if it has one."""
+    layout, start = layout_of(scenario), start_of(tour)
+    if start is None:
+        return layout
+    vehicles = layout.vehicles._replace(start=np.maximum(layout.vehicles.start, start))
+    return layout._replace(vehicles=vehicles)
 
 
 def tours_of(scenario: Scenario, plan: Plan) -> list[Tour]:
@@ -94,7 +120,7 @@ def _tour(scenario: Scenario, route: Route, where: str) -> Tour:
                 f"{where}: it reloads, but '{names[kind]}' drives one trip. Raise fleet.trips."
             )
         stops = np.insert(stops, route.reloads, scenario.fleet[kind].depot)
-    return Tour(stops, kind, route.load)
+    return starting(Tour(stops, kind, route.load), route.start)
 
 
 def plan_of(
@@ -121,6 +147,7 @@ def _route(scenario: Scenario, tour: Tour) -> Route:
         vehicle=scenario.fleet[tour.vehicle].name,
         load=float(loads_of(scenario, tour)[0]) if scenario.pickup[stops].any() else None,
         reloads=tuple(reloads),
+        start=start_of(tour),
     )
 
 
@@ -151,14 +178,14 @@ def loads_of(scenario: Scenario, tour: Tour) -> Floats:
 
 def departure_of(scenario: Scenario, tour: Tour) -> float:
     """The minute of the day at which its shift starts, with loading."""
-    return schedule(layout_of(scenario), tour.stops, tour.vehicle)[0]
+    return schedule(layout_for(scenario, tour), tour.stops, tour.vehicle)[0]
 
 
 def minutes_of(scenario: Scenario, tour: Tour) -> float:
     """How long the vehicle is out on a nominal day, from the start of its shift."""
     if not len(tour.stops):
         return 0.0
-    day = nominal_day(layout_of(scenario), tour.stops, tour.vehicle)
+    day = nominal_day(layout_for(scenario, tour), tour.stops, tour.vehicle)
     return day.end - day.start
 
 
@@ -176,7 +203,7 @@ class Timetable(NamedTuple):
 
 
 def timetable(scenario: Scenario, tour: Tour) -> Timetable:
-    layout, vehicle = layout_of(scenario), scenario.fleet[tour.vehicle]
+    layout, vehicle = layout_for(scenario, tour), scenario.fleet[tour.vehicle]
     path, figures = nominal_path(layout, tour.stops, tour.vehicle)
     start, load = departure_of(scenario, tour), loads_of(scenario, tour)[0]
     times = np.empty((len(path) + 2, 2))
@@ -268,7 +295,7 @@ def violations(scenario: Scenario, tours: Sequence[Tour], names: Sequence[str] =
 
 def breaches(scenario: Scenario, tour: Tour) -> Iterator[str]:
     """The limits that one route breaks, each as words that follow "is planned to"."""
-    layout, vehicle = layout_of(scenario), scenario.fleet[tour.vehicle]
+    layout, vehicle = layout_for(scenario, tour), scenario.fleet[tour.vehicle]
     beyond, terms = overruns_of(layout, tour.stops, tour.vehicle), vehicle.terms
     if not any(beyond):
         return

@@ -10,7 +10,7 @@ from scenarios.settings.cases import EDITS, dotted
 from scenarios.settings.demand import Demand
 from scenarios.settings.fleet import Fleet
 from scenarios.settings.inputs import History, Sites
-from scenarios.settings.model import Cancellations, Planning, PolicyKeys, Prices, Travel
+from scenarios.settings.model import Cancellations, Money, Planning, PolicyKeys, Prices, Travel
 from scenarios.settings.operations import Operations
 from scenarios.settings.studies import Strategy
 
@@ -55,6 +55,7 @@ class Settings(Operations):
     policy: PolicyKeys = PolicyKeys()
     prices: Prices = Prices()
     planning: Planning = Planning()
+    money: Money = Money()
     strategy: tuple[Strategy, ...] = ()
     case: tuple[CaseKeys, ...] = ()
 

@@ -58,6 +58,13 @@ class Prices(Section):
     late: Amount = 0.0
 
 
+class Money(Section):
+    """`[money]`: how verdicts put a day's cost into a year's money."""
+
+    currency: Annotated[str, Field(max_length=12)] | None = None  # Such as "€" or "NZD".
+    days_a_year: Annotated[Positive, Field(le=366)] | None = None
+
+
 class Planning(Section):
     """`[planning]`: what solvers may do, and what they minimise."""
 

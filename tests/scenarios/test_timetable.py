@@ -207,3 +207,12 @@ def test_a_shift_and_its_break_may_pass_midnight():
     assert day(on_a_line([235], [1], night), 1)[1:4] == (22 * 60 + 500, 0, 20)
     with pytest.raises(InputError, match="finish of 21:00, which is not after its start at 22:00"):
         on_a_line([1], [1], night | {"fleet.finish": "21:00"})
+
+
+def test_a_plan_may_choose_a_later_start():
+    scenario = on_a_line([10], [1], {"fleet.shift": 20}, latest=[35])
+    plan = Plan((Route(["1"], "vehicle", start=30),))
+    [timed] = tours_of(scenario, plan)
+    assert timetable(scenario, timed).arrive.tolist() == [30, 40, 50]
+    assert list(breaches(scenario, timed)) == ["be 5 minutes late in all"]
+    assert plan_of(scenario, [timed]) == plan

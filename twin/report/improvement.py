@@ -6,6 +6,7 @@ from itertools import pairwise
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from scenarios.errors import listing
 from scenarios.tours import path_of, tours_of
 from twin.report.exports import Document, Driven
 from twin.report.figures.ground import Ground
@@ -66,8 +67,7 @@ def panels(result: Improvement) -> list[Panel]:
         ),
         Panel(
             "The moves on the map",
-            "Numbered customers change route. Legs that are new are green, and legs that go are "
-            "dotted.",
+            f"Legs that are new are green, and legs that go are dotted. {_key(result)}",
             _map(result),
         ),
         Panel(
@@ -77,6 +77,12 @@ def panels(result: Improvement) -> list[Panel]:
             wide=True,
         ),
     ]
+
+
+def _key(result: Improvement) -> str:
+    scenario, moves = result.scenario, enumerate(result.steps[-1].moves, start=1)
+    named = [f"{at} {scenario.labels[scenario.number_of[move.customer]]}" for at, move in moves]
+    return f"Moved: {listing(named, most=20)}." if named else "Nobody is moved."
 
 
 def _curve(result: Improvement) -> Figure:
