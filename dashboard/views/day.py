@@ -72,7 +72,7 @@ def show_vehicles(result: Result, day: DrivenDay, colour: str) -> None:
     with st.container(border=True):
         chart = st.container()
         routes = st.multiselect(
-            "Vehicles", day.routes, day.eventful_routes(2), "Vehicle {}".format, max_selections=6
+            "Vehicles", day.routes, day.eventful_routes(2), day.vehicle, max_selections=6
         )
         with chart:
             display.panel(timeline.load_on_board(day, colour, routes), "load")

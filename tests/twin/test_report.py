@@ -14,15 +14,19 @@ from plotly.graph_objects import Figure
 from scipy.spatial.distance import cdist
 
 import twin
+from scenarios.plan import Plan, Route
+from scenarios.tours import plan_cost
 from tests import awkward
 from tests.awkward import NAMES, street
 from tests.builders import anything, make, plan
+from tests.rich_scenarios import rich
 from twin.report import comparison as comparing
 from twin.report import validation, whatif
 from twin.report.figures import costs, maps, motion, timeline
 from twin.report.figures.day import notable_days, replay_day
 from twin.report.figures.ground import Ground
 from twin.report.parts import style
+from twin.report.parts.page import report_page
 from twin.report.parts.words import in_words
 from twin.report.parts.workbook import workbook
 from twin.results.comparison import Comparison
@@ -153,6 +157,39 @@ def test_a_day_by_hand():
     )
     assert [frame.data[-1].x[0] for frame in frames] == pytest.approx(expected, abs=1e-4)
     assert day.log(routine=False)["What happens"].tolist() == ["Runs short", "Refills"]
+
+
+def test_a_day_with_a_reload_a_break_and_an_open_end():
+    fleet = {"capacity": 6, "trips": 2, "end": "open", "break": {"minutes": 30, "earliest": 12}}
+    keys = {"fleet": fleet, "sites.service": 5, "docks.loading": 1}
+    scenario = make([(0, 0), (10, 0), (20, 0)], [0, 6, 6], keys)
+    routes = Plan((Route("12", name="North", reloads=(1,)),))
+    day = replay_day(twin.simulate(scenario, routes, days=1, engine="events"), 0)
+    assert [(span.kind, span.end) for span in day.spans] == [
+        *[("load", 1), ("drive", 11), ("serve", 16), ("break", 46)],
+        *[("drive", 56), ("load", 57), ("drive", 77), ("serve", 82)],
+    ]
+    assert set(day.log()["Vehicle"]) == {"North"}
+    assert day.log(routine=False).empty
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_plan_of_a_real_fleet_can_be_shown(tmp_path, seed):
+    scenario, routes = rich(seed)
+    run = twin.simulate(scenario, routes, days=10, seed=seed, engine="events")
+    document = comparing.document(Comparison(scenario, (run,)))
+    page = report_page("", "", document.summary, document.panels()).partition("<script>")[0]
+    text = re.sub(r"<script.*?</script>", "", page) + document.driver_sheets().decode()
+    assert not re.search(r"\b(nan|inf|None)\b", text)
+    assert costs.cost_parts(run)["Backlog"] == pytest.approx(0, abs=1e-6)
+    (path := tmp_path / "results.xlsx").write_bytes(document.workbook())
+    assert plan_cost(scenario, twin.read_plan(path, scenario)) == pytest.approx(run.planned_cost)
+    day = replay_day(run, 3)
+    assert not day.summary(style.BLUE).notes
+    assert all(span.end >= span.start for span in day.spans)
+    assert motion.moving_map(day, style.BLUE).body.frames
+    assert len(day.log()) == len(day.events)
+    check_figures([timeline.timeline(day, style.BLUE, day.routes)])
 
 
 def test_a_vehicle_that_is_out_for_the_day_is_marked():

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from solvers.improve.left_out import reasons_left_out
+from scenarios.plan import Plan
 from twin.report import tables
 from twin.report.exports import Document, Driven
 from twin.report.figures import costs
@@ -39,11 +39,11 @@ def _tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
     )
     names = dict(zip(scenario.ids, scenario.labels, strict=True))
     customers.insert(2, "name", customers["customer"].map(names))
-    routes = {run.name: run.routes for run in runs if run.routes is not None}
+    routes = {run.name: _named(run.routes, run.plan) for run in runs if run.routes is not None}
     left_out = [
         (run.name, customer, names[customer], reason)
         for run in runs
-        for customer, reason in reasons_left_out(run.scenario, run.plan).items()
+        for customer, reason in run.left_out.items()
     ]
     days = "Days" if len(runs[0].days) <= _DAYS_IN_WORKBOOK else f"First {_DAYS_IN_WORKBOOK} days"
     return {
@@ -54,6 +54,16 @@ def _tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
         **({"Routes": stacked(routes)} if routes else {}),
         days: stacked({x.name: x.days.head(_DAYS_IN_WORKBOOK).filter(_DAILY) for x in runs}),
     }
+
+
+def _named(routes: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """The engines number the routes through the whole plan, and any spares after them."""
+    labels = pd.DataFrame(
+        [(x.weekday and x.weekday.title(), x.name) for x in plan.routes],
+        columns=["weekday", "called"],
+    )
+    labels = labels.set_axis(labels.index + 1).reindex(routes.index).dropna(axis=1, how="all")
+    return labels.join(routes)
 
 
 def subtitle(comparison: Comparison) -> str:

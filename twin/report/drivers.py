@@ -79,12 +79,15 @@ def _sheet(each: RouteDay, rows: list[Row]) -> TextTable:
             if any(cell.text for cell in figures(key)) and (cells := figures(key, least))
         }
 
-    by = " or ".join(dict.fromkeys(row["refill_by"] for row in rows if "refill_by" in row))
+    by = list(dict.fromkeys(row["refill_by"] for row in rows if "refill_by" in row))
     on_average = (scenario.counted_demand < scenario.demand)[each.tour.stops].any()
     columns = {
         Cell("Stop"): [Cell(str(row.get("stop") or row["what"].capitalize())) for row in rows],
         Cell("Where"): [_where(each, row) for row in rows],
-        Cell("Refill first", f"if {by} is below"): figures("refill_below"),
+        Cell("Refill first", f"if {by[0]} is below" if len(by) == 1 else "if below"): [
+            cell._replace(detail=row.get("refill_by", "") * (len(by) > 1))
+            for cell, row in zip(figures("refill_below"), rows, strict=True)
+        ],
         Cell("Arrive"): [_arrival(scenario, row) for row in rows],
         Cell("Leave"): [Cell(clock(row["leave"])) for row in rows],
         Cell("Open"): [Cell(*row.get("window", "").split(", ", 1)) for row in rows],

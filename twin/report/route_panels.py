@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from scenarios.tours import length_of
-from solvers.improve.left_out import reasons_left_out
 from twin.report import tables
 from twin.report.figures import maps
 from twin.report.parts.panels import Cell, Panel, TextTable
@@ -87,7 +86,7 @@ def _row(each: RouteDay) -> list[Cell]:
 
 
 def _left_out(run: Run) -> Panel:
-    scenario, reasons = run.scenario, reasons_left_out(run.scenario, run.plan)
+    scenario, reasons = run.scenario, run.left_out
     rows = [
         [site_name(scenario, scenario.number_of[customer]), reason]
         for customer, reason in list(reasons.items())[:_ROWS_SHOWN]

@@ -9,11 +9,9 @@ import pandas as pd
 
 from scenarios.compiled import Flags, Floats
 from scenarios.layout import DELIVERED, TIME_TOLERANCE, layout_of
-from scenarios.loads import fill_of, loading_plan
+from scenarios.loads import loading_plan
 from scenarios.scenario import Scenario
-from solvers.pricing.grid import grid_of
-from solvers.pricing.restocking import restocking_length, restocking_space
-from solvers.pricing.rules import doubt_of
+from twin.engines.events.preventive import Preventive
 from twin.report.parts.words import ordering_words, window
 from twin.report.routes import RouteDay, labels_of
 
@@ -21,11 +19,6 @@ START, STOP, AGAIN, END = "start", "stop", "again", "end"  # What a row is.
 RELOAD, REFILL, BREAK = "reload", "refill", "break"
 _ONLY_IF_USED = ("locked", "queue", "address", "notes", "orders")
 Row = dict[str, Any]
-
-
-def grid_for(scenario, capacity, measure, pickups):  # STOPGAP
-    laws = scenario.pickup_laws if pickups else scenario.demand_laws
-    return grid_of(laws, capacity, scenario.settings.policy.grid)
 
 
 def stops_table(routes: list[RouteDay]) -> pd.DataFrame:
@@ -41,9 +34,9 @@ def stops_table(routes: list[RouteDay]) -> pd.DataFrame:
 
 def visits(routes: list[RouteDay]) -> Iterator[list[Row]]:
     """For each route, a row for each stop, each call at the depot, the break and the end."""
-    grids, particulars = cache(grid_for), cache(_particulars)
+    policies, particulars = cache(Preventive), cache(_particulars)
     for each in routes:
-        thresholds = _thresholds(each, grids)
+        thresholds = _thresholds(each, policies(each.scenario))
         yield _with_break(each, list(_rows(each, particulars(each.scenario), thresholds)))
 
 
@@ -139,25 +132,16 @@ def _with_break(each: RouteDay, rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _thresholds(each: RouteDay, grids: Any) -> dict[int, Row]:
+def _thresholds(each: RouteDay, policy: Preventive) -> dict[int, Row]:
     """By site, those of `preventive` when everybody orders. Known orders need none."""
-    scenario, kind = each.scenario, each.tour.vehicle
-    vehicle, found = scenario.fleet[kind], dict[int, Row]()
-    if scenario.settings.demand.known == "before-loading":
-        return found
-    for stops in each.trips:
-        collects = bool(scenario.pickup[stops].any() and not scenario.demand[stops].any())
-        measure = fill_of(layout_of(scenario), each.tour.stops, kind)[1]
-        grid = grids(scenario, vehicle.capacities[measure], measure, collects)
-        route = restocking_space(len(stops), grid.steps)
-        route.stops[:], route.chance[:] = stops, 1 - doubt_of(scenario)[stops]
-        restocking_length(scenario.distance, vehicle.depot, grid, route, len(stops))
-        # Where loads come in whole steps, "below 5" says the same as "below 4.5".
-        levels = (
-            np.ceil(route.thresholds / grid.step) * grid.step if grid.exact else route.thresholds
-        )
-        unit = f" in {scenario.measures[measure]}" if len(scenario.measures) > 1 else ""
-        by = ("free room" if collects else "load") + unit
-        for site, level in zip(stops.tolist(), levels, strict=True):
-            found[site] = {"refill_below": level if level > 0 else np.nan, "refill_by": by}
-    return found
+    measures = each.scenario.measures
+    if each.scenario.settings.demand.known == "before-loading":
+        return {}
+    return {
+        site: {
+            "refill_below": below,
+            "refill_by": ("free room" if by_room else "load")
+            + (f" in {measures[measure]}" if len(measures) > 1 else ""),
+        }
+        for site, (below, measure, by_room) in policy.for_drivers(each.tour).items()
+    }

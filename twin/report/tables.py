@@ -5,7 +5,6 @@ from collections.abc import Callable
 import pandas as pd
 
 from scenarios.settings.inputs import WEEKDAYS
-from solvers.names import changed_routes
 from twin.report.parts.panels import Cell, Panel, TextTable
 from twin.report.parts.style import GREY
 from twin.report.parts.words import POLICIES, amounts_in, margin, number, percent, signed, site_name
@@ -90,12 +89,11 @@ def _standing(comparison: Comparison, run: Run) -> str:
 
 
 def _counts(comparison: Comparison) -> dict[Cell, list[int]]:
-    """Customers left out, and customers on another route than in a baseline that was given."""
+    """Customers left out, and customers on another route than in the first plan that was given."""
     plans = [run.plan for run in comparison.runs]
     counts = {Cell("Left out", "customers"): [len(plan.left_out) for plan in plans]}
-    if "file" in plans[0].method:
-        moved = [0, *(len(changed_routes(plan, plans[0])) for plan in plans[1:])]
-        counts[Cell("Moved", "customers")] = moved
+    moved = [comparison.changed_customers(run.name) for run in comparison.runs]
+    counts[Cell("Moved", "customers")] = [len(each or ()) for each in moved]
     return {title: each for title, each in counts.items() if any(each)}
 
 

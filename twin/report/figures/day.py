@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,10 @@ from scenarios.errors import InputError
 from scenarios.tours import tours_of
 from solvers.nominal.replanning import replanning_of
 from twin.engines.events.engine import run_days
+from twin.report.figures.activities import Activity, activities
 from twin.report.parts.panels import Headline, Tile
 from twin.report.parts.words import clock, counted, number, percent, site_name
+from twin.report.routes import route_title
 from twin.results.run import Run
 
 _HAPPENINGS = {
@@ -22,17 +24,21 @@ _HAPPENINGS = {
     "depart": "Leaves",
     "arrive": "Arrives",
     "late": "Is late",
-    "wait": "Waits for opening",
+    "wait": "Waits",
     "deliver": "Delivers",
     "collect": "Collects",
     "short": "Runs short",
     "unmet": "Leaves an order unmet",
     "restock": "Refills",
-    "return": "Is home",
+    "reload": "Is back for the next load",
+    "break": "Takes the break",
+    "late_break": "Is late for the break",
+    "balance": "Pays for uneven days",
+    "return": "Ends the day",
     "overtime": "Ends in overtime",
     "cancel": "Customer cancels",
-    "skip": "Skips a cancelled stop",
-    "absent": "Finds it cancelled",
+    "skip": "Skips a stop with no order",
+    "absent": "Finds no order",
     "leave_out": "Leaves a stop out",
     "breakdown": "Breaks down",
     "stranded": "Is out for the day",
@@ -40,28 +46,18 @@ _HAPPENINGS = {
     "stand_in": "Stands in",
     "carry": "Carried to the next day",
     "lost": "Written off",
+    "no_plan": "Finds no new plan",
 }
 _ROUTINE = ("start", "load", "depart", "arrive", "deliver", "collect", "return", "wait")
-_TIMED = ("queue", "load", "wait", "breakdown")  # Events that say how long they last.
+_ROUTINE += ("reload", "break", "balance")
+_OTHER_PLANS = (
+    "The comparison's own figure for this day is that of another plan of this strategy: one made "
+    "without that day, or with another seed. The day is shown here with the plan that you get."
+)
 _OTHER_POLICY = (
     "The replay comes to another cost than the run did. If the run had a policy written in Python, "
     "that is why: the replay follows the scenario's."
 )
-
-
-class Activity(NamedTuple):
-    """A stretch of a vehicle's day: "drive", "refill", "serve", "load", or a hold-up.
-
-    A leg goes from `origin` to `site`, and this span covers its `shares`.
-    """
-
-    route: int
-    kind: str
-    start: float
-    end: float
-    origin: int
-    site: int
-    shares: tuple[float, float] = (0.0, 1.0)
 
 
 def notable_days(run: Run) -> dict[str, int]:
@@ -87,7 +83,8 @@ def replay_day(run: Run, day: int) -> "DrivenDay":
     )
     assert outcome.events is not None
     sites = outcome.events["site"].map(run.scenario.number_of)
-    return DrivenDay(run, day, outcome.events.assign(site=sites))
+    figures = {name: values[0] for name, values in outcome.days.items()}
+    return DrivenDay(run, day, outcome.events.assign(site=sites), figures)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +92,7 @@ class DrivenDay:
     run: Run
     number: int
     events: pd.DataFrame  # The log, with site numbers for ids.
+    figures: dict[str, Any]  # As in a row of `run.days`.
 
     def of(self, *kinds: str) -> pd.DataFrame:
         return self.events[self.events["event"].isin(kinds)]
@@ -104,12 +102,31 @@ class DrivenDay:
         by_route: dict[int, list[pd.Series]] = {}
         for record in self.events.itertuples():
             by_route.setdefault(record.route, []).append(record)
-        return [span for route in sorted(by_route) if route for span in _spans(by_route[route])]
+        return [span for route in sorted(by_route) if route for span in activities(by_route[route])]
 
     @cached_property
     def routes(self) -> list[int]:
         """Those that set out."""
         return sorted({span.route for span in self.spans})
+
+    @property
+    def weekday(self) -> str:
+        """As in "monday"; empty if the scenario has no week."""
+        return str(self.run.days["weekday"].iloc[self.number]) if "weekday" in self.run.days else ""
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """By its number in the log, what to call each vehicle: as its route, if it has one."""
+        plan, logged = self.run.plan, {int(route) for route in self.events["route"]}
+        numbers = {route: str(route or "office") for route in logged}
+        if replanning_of(plan) or not (plan.is_weekly or any(x.name for x in plan.routes)):
+            return numbers
+        today = [at for at, x in enumerate(plan.routes, 1) if x.weekday in (None, self.weekday)]
+        spares = {x: f"spare {x - len(plan.routes)}" for x in logged if x > len(plan.routes)}
+        return numbers | spares | dict(zip(today, plan.on(self.weekday).names, strict=True))
+
+    def vehicle(self, route: int) -> str:
+        return route_title(self.names[route], "Vehicle")
 
     def eventful_routes(self, most: int) -> list[int]:
         """Those on which most went wrong."""
@@ -117,15 +134,18 @@ class DrivenDay:
         return sorted(sorted(self.routes, key=lambda route: -troubles.get(route, 0))[:most])
 
     def summary(self, colour: str) -> Headline:
-        costs, figures = self.run.daily(), self.run.days.iloc[self.number]
-        cost = costs[self.number]
-        dearer = int((costs > cost).sum())
+        costs, figures = self.run.daily(), self.figures
+        cost, doubts = float(self.events["cost"].sum()), self.run.doubts
+        same = bool(np.isclose(cost, costs[self.number]))
+        dearer = int((costs > (costs[self.number] if same else cost)).sum())
+        day = f"day {self.number}" + f", a {self.weekday.title()}," * bool(self.weekday)
+        occasional = (self.run.scenario.order_probability < 1).any()
         rank = (
             f"{percent(dearer / len(costs))} of days cost more" if dearer else "no day costs more"
         )
         home = self.of("return")["time"].max()
         return Headline(
-            f"With {self.run.name}, day {self.number} costs {number(cost)} against a mean of "
+            f"With {self.run.name}, {day} costs {number(cost)} against a mean of "
             f"{number(costs.mean())}; {rank}.",
             [
                 Tile(
@@ -144,18 +164,18 @@ class DrivenDay:
                     counted(len(self.routes), "vehicle") + " out",
                 ),
                 Tile(
-                    "Cancellations",
-                    str(self.of("cancel", "absent")["site"].nunique()),
+                    "Stops with no order" if occasional else "Cancellations",
+                    str(self.of("cancel", "absent", "skip")["site"].nunique()),
                     f"of {len(self.run.customers):,} customers",
                 ),
                 *self._breakdowns(),
                 Tile(
-                    "Last vehicle home",
+                    "Last vehicle done",
                     clock(home) or "–",
                     f"{number(figures['overtime'])} minutes of overtime",
                 ),
             ],
-            [] if np.isclose(self.events["cost"].sum(), cost) else [_OTHER_POLICY],
+            [] if same else [_OTHER_PLANS if doubts.held_out or doubts.repeats else _OTHER_POLICY],
             colour,
         )
 
@@ -170,7 +190,7 @@ class DrivenDay:
         figures = {"amount": "Amount", "minutes": "Minutes", "cost": "Cost"}
         columns = {
             "Time": [clock(time) for time in events["time"]],
-            "Vehicle": [str(route or "office") for route in events["route"]],
+            "Vehicle": [self.names[route] for route in events["route"]],
             "What happens": [
                 _HAPPENINGS.get(kind, kind.replace("_", " ")) for kind in events["event"]
             ],
@@ -182,31 +202,3 @@ class DrivenDay:
             "On board": (events["load"] + events["collected"]).round(2).array,
         }
         return pd.DataFrame(columns)
-
-
-def _spans(records: list[pd.Series]) -> list[Activity]:
-    """From one vehicle's events. A leg to a refill, and the next one, are a refill trip."""
-    spans: list[Activity] = []
-    since, here, share, refilling, serving = 0.0, 0, 0.0, False, False
-    for record in records:
-        route, event, time, site = record.route, record.event, record.time, record.site
-        if event in ("arrive", "breakdown"):
-            reached = record.amount if event == "breakdown" else 1.0
-            kind = "refill" if refilling else "drive"
-            spans.append(Activity(route, kind, since, time, here, site, (share, reached)))
-            since, share, serving = time, reached % 1, event == "arrive"
-            refilling &= event == "breakdown"
-        elif event == "depart":
-            if serving and time > since:
-                spans.append(Activity(route, "serve", since, time, site, site))
-            since, here, share = time, site, 0.0
-        elif event == "restock":
-            if spans:
-                spans[-1] = spans[-1]._replace(kind="refill")
-            refilling = True
-        if event in ("restock", "return", "start"):
-            serving = False
-        if event in _TIMED and record.minutes > 0:
-            since = time + record.minutes
-            spans.append(Activity(route, event, time, since, site, site))
-    return spans

@@ -15,6 +15,12 @@ from twin.report.parts.words import site_name
 
 _GAP = np.full((1, 2), np.nan)
 _LANDMARKS = 200
+_CREDIT = {
+    "text": "© OpenStreetMap contributors",
+    "font": {"size": 10},
+    "showarrow": False,
+    **{"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom"},
+}
 
 
 class Ground:
@@ -59,6 +65,8 @@ class Ground:
         elif scenario.geographic:
             names = ("Longitude (°)", "Latitude (°)")
             ratio = 1 / max(0.05, math.cos(math.radians(self.points[:, 1].mean())))
+        if scenario.streets is not None and scenario.geographic:
+            more["annotations"] = [*more.get("annotations", ()), _CREDIT]
         return style.figure(
             [*traces, self.dots(depots, "#475569", "depot", texts, **look)],
             axis(names[0]),

@@ -1,5 +1,6 @@
 """The moving map of a day."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -25,11 +26,11 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
     tracks = np.array(
         [_track(ground, [leg for leg in legs if leg.route == route], times) for route in day.routes]
     ).reshape(len(day.routes), _FRAMES, 2)
-    cancelled = day.of("cancel", "absent")["site"].unique()
+    cancelled = day.of("cancel", "absent", "skip")["site"].unique()
     served = day.of("deliver", "collect").groupby("site")["time"].max()
     short = day.of("short", "unmet").groupby("site")["time"].min()
     handed = day.of("deliver").groupby("site")["amount"].sum()
-    open_sites = np.setdiff1d(scenario.customers, cancelled)
+    open_sites = np.setdiff1d(day.events["site"], [*range(scenario.depot_count), *cancelled])
     numbered = len(day.routes) <= _NUMBERED_VEHICLES
 
     def moving(frame: int) -> list[Spec]:
@@ -75,8 +76,8 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
         ground.dots(
             cancelled,
             GREY,
-            "cancelled",
-            texts(cancelled, "Cancelled"),
+            "no order" * bool(len(cancelled)),
+            texts(cancelled, "Cancelled, or did not order"),
             symbol="x",
             size=ground.dot_size + 3,
         ),
@@ -88,13 +89,13 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
             [],
             "#1d2733",
             "vehicle",
-            [f"Vehicle {route}" for route in day.routes],
+            [hover(day.vehicle(route)) for route in day.routes],
             size=20 if numbered else 8,
             line={"color": "#ffffff", "width": 1.5},
         )
         | {
             "mode": "markers+text" if numbered else "markers",
-            "text": [str(route) for route in day.routes],
+            "text": [_badge(day.names[route]) for route in day.routes],
         }
         | {"textfont": {"color": "#ffffff", "size": 10}},
     ]
@@ -104,7 +105,7 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
     traces = still + [look | place for look, place in zip(looks, moving(opening), strict=True)]
     return Panel(
         "The day on the map",
-        "Press Play, or drag the clock." + " Numbers are vehicles." * numbered,
+        "Press Play, or drag the clock." + " The dark dots are vehicles." * numbered,
         ground.figure(
             traces,
             frames=frames,
@@ -113,6 +114,11 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
             **_controls(times, opening, colour),
         ),
     )
+
+
+def _badge(name: str) -> str:
+    """As much of a route's name as fits in a dot: its number, or else its start."""
+    return style.plain(digits[0] if (digits := re.search(r"\d{1,3}$", name)) else name[:2])
 
 
 def _part(ground: Ground, leg: Activity) -> Floats:

@@ -23,6 +23,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         "refill": ("refill trip", style.faded(RED, 0.6)),
         "load": ("loading", "#9aa5b3"),
         "wait": ("waiting", style.faded(GREY, 0.3)),
+        "break": ("break", "#d9b44a"),
         "queue": ("queueing", "#4b586b"),
         "breakdown": ("broken down", _BROKEN),
     }
@@ -32,7 +33,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         texts = [
             hover(
                 site_name(scenario, span.site),
-                f"Vehicle {span.route}: {name}",
+                f"{day.vehicle(span.route)}: {name}",
                 f"{clock(span.start)} to {clock(span.end)}",
             )
             for span in spans
@@ -53,7 +54,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         (("stranded",), "out for the day", {"colour": _BROKEN, "symbol": "square"}),
         (
             ("skip", "absent"),
-            "cancelled",
+            "no order",
             {"colour": GREY, "symbol": "x", "line": {"color": "#ffffff", "width": 0.7}},
         ),
     ):
@@ -71,7 +72,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         figure(
             traces,
             _clock_axis(day),
-            style.rows_axis("Vehicle (route number)", routes),
+            style.rows_axis("Vehicle (its route)", [day.names[route] for route in routes]),
             barmode="overlay",
             showlegend=True,
             height=max(620, 110 + 18 * len(routes)) if len(routes) > 5 else 150 + 60 * len(routes),
@@ -80,13 +81,13 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
 
 
 def load_on_board(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
-    traces = []
+    traces, unit = [], (*day.run.scenario.measures, "units")[0]
     for place, route in enumerate(routes):
         own = day.events[day.events["route"] == route]
         on_board = own["load"] + own["collected"]
         texts = [
             hover(
-                f"Vehicle {route}, {clock(time)}",
+                f"{day.vehicle(route)}, {clock(time)}",
                 site_name(day.run.scenario, site),
                 f"{number(load)} on board",
             )
@@ -94,7 +95,7 @@ def load_on_board(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         ]
         dash = _DASHES[place % len(_DASHES)]
         traces.append(
-            style.line(own["time"], on_board, colour, f"vehicle {route}", shape="hv", dash=dash)
+            style.line(own["time"], on_board, colour, day.vehicle(route), shape="hv", dash=dash)
             | {"hoverinfo": "text", "hovertext": texts}
         )
     short = day.of("short")
@@ -111,11 +112,11 @@ def load_on_board(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
     )
     return Panel(
         "The load on board",
-        "Each step down is a delivery; a jump up is a refill or a pickup.",
+        "Each step down is a delivery; a jump up is a reload, a refill or a pickup.",
         figure(
             traces,
             _clock_axis(day),
-            axis("On board (units)", rangemode="tozero"),
+            axis(f"On board ({style.plain(unit)})", rangemode="tozero"),
             showlegend=True,
             height=300,
         ),
