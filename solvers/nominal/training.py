@@ -15,7 +15,7 @@ from solvers.pricing.rules import cost_of
 from solvers.replay.blocks import Replay
 
 TRAINING_DAYS = 2000
-_DEAR_DAYS = 250  # Where each route's thresholds for refilling are worked out anew each morning.
+_DEAR_DAYS = 250  # Where each route's refills are worked out anew each morning.
 _ROUNDING = 1e-9
 
 
@@ -29,7 +29,9 @@ class Training:
 
     def __init__(self, scenario: Scenario, seed: int, days: int = TRAINING_DAYS) -> None:
         self._scenario, self._seed, self._planning = scenario, seed, scenario.settings.planning
-        dear = scenario.settings.policy.recourse == "preventive" and scenario.absence.any()
+        recourse, known = scenario.settings.policy.recourse, scenario.settings.demand.known
+        thresholds = recourse == "preventive" and scenario.absence.any()
+        dear = thresholds or (known == "before-loading" and recourse != "none")
         self._count = min(days, _DEAR_DAYS) if dear else days
 
     def cost(self, tours: Sequence[Tour]) -> float:

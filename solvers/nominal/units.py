@@ -4,6 +4,7 @@ Loads and times are rounded up and limits down, so whatever PyVRP finds feasible
 """
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,8 +29,17 @@ class Scales(NamedTuple):
     penalties: tuple[float, float, float]  # To begin with: for a unit of load, time and distance.
 
 
+_SCALES: WeakKeyDictionary[Scenario, Scales] = WeakKeyDictionary()
+
+
 def scales_of(scenario: Scenario) -> Scales:
     """The same scenario in other units gets the same whole numbers."""
+    if scenario not in _SCALES:
+        _SCALES[scenario] = _scales(scenario)
+    return _SCALES[scenario]
+
+
+def _scales(scenario: Scenario) -> Scales:
     layout = layout_of(scenario)
     stop = 0.0
     if scenario.is_timed:
