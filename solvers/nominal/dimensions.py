@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Flags, Ints
+from scenarios.compiled import Flags, Floats, Ints
 from solvers.nominal import units
 from solvers.nominal.brief import Brief
 
@@ -26,10 +26,10 @@ def dimensions_of(brief: Brief) -> Dimensions:
     scales = np.array([units.decimal_scale(size) for size in room.max(axis=0)])
     deliveries, pickups = (units.up(each.T * scales) for each in brief.amounts)
     capacities = units.down(np.where(room >= totals, np.inf, room * scales))
-    fits = (np.maximum(deliveries, pickups)[:, None] <= capacities).all(axis=2)
+    fits: Flags = np.all(np.maximum(deliveries, pickups)[:, None] <= capacities, axis=2)
     found = Dimensions(deliveries, pickups, capacities, fits & ~brief.may_serve)
     if np.isfinite(brief.stops).any():
-        found = _counting(found, np.ones((len(fits), 1), dtype=bool), brief.stops[:, None])
+        found = _counting(found, np.ones_like(fits[:, :1]), brief.stops[:, None])
     if found.barred.any():
         bans, ban_of = np.unique(found.barred, axis=1, return_inverse=True)
         if bans.shape[1] * len(fits) ** 2 > _MOST_CELLS:  # Slower, but it takes no memory.
@@ -38,7 +38,7 @@ def dimensions_of(brief: Brief) -> Dimensions:
     return found
 
 
-def _counting(found: Dimensions, counted: Flags, most: np.ndarray) -> Dimensions:
+def _counting(found: Dimensions, counted: Flags, most: Floats) -> Dimensions:
     """With more dimensions: each counts some of the sites, of which each type takes `most`."""
     return found._replace(
         deliveries=np.hstack([found.deliveries, counted * _ONE]),

@@ -66,10 +66,13 @@ class Search:
             self._within_limits(self._latest)
 
     def __call__(
-        self, solution: pyvrp.Solution, costs: pyvrp.CostEvaluator, exhaustive: bool = False
+        self,
+        solution: pyvrp.Solution,
+        cost_evaluator: pyvrp.CostEvaluator,
+        exhaustive: bool = False,
     ) -> pyvrp.Solution:
         """One step, as PyVRP's `SearchMethod`."""
-        self._latest = found = self._descent(solution, costs, exhaustive)
+        self._latest = found = self._descent(solution, cost_evaluator, exhaustive)
         return self._checked(found) if found.is_feasible() else found
 
     def _within_limits(self, solution: pyvrp.Solution) -> tuple[pyvrp.Solution, float]:
@@ -111,10 +114,10 @@ def _highest_penalty(data: pyvrp.ProblemData) -> float:
     """With a higher one, a plan far beyond the limits would overflow PyVRP's 64 bits."""
     clients, vehicles = data.clients(), data.vehicle_types()
     loads = sum(sum(each.delivery) + sum(each.pickup) for each in clients)
-    opening = max(each.tw_early for each in (*clients, *vehicles))
-    opening += max((each.release_time for each in clients), default=0)
-    stop = max(each.service_duration for each in (*clients, *data.depots()))
+    ends = (max(each.tw_early, each.release_time) + each.service_duration for each in clients)
+    stop = max(ends, default=0) + max(each.tw_early for each in vehicles)
+    stop += max(each.service_duration for each in data.depots())
     limited = {each.profile for each in vehicles if each.max_distance < units.UNLIMITED}
     matrices = [*data.duration_matrices(), *map(data.distance_matrix, limited)]
-    legs = max(float(each.max(axis=0).sum(dtype=float)) for each in matrices)
-    return 2e18 / max(loads + 2 * legs + 2 * (opening + stop) * len(clients), 1e3)
+    legs = max(float(np.asarray(each).max(axis=0).sum(dtype=float)) for each in matrices)
+    return 2e18 / max(loads + 2 * legs + 2 * stop * len(clients), 1e3)

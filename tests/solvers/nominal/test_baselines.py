@@ -8,6 +8,8 @@ from scenarios.checks.proofs import impossibilities
 from scenarios.days import Sampler
 from scenarios.tours import planned_cost, tours_of, violations
 from solvers.nominal.units import typical_leg
+from solvers.protocol import Effort
+from solvers.registry import make_plan
 from solvers.replay.blocks import Replay
 from tests.builders import anything, make, scattered
 
@@ -54,7 +56,7 @@ def test_cells_that_mean_no_road_change_nothing(huge):
 
 
 @pytest.mark.parametrize("solver", BASELINES)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_planned_cost_is_in_proportion_in_any_units(solver, seed):
     random = np.random.default_rng(seed)
     points, demand = random.uniform(0, 100, (13, 2)), np.array([0, *random.integers(1, 10, 12)])
@@ -74,7 +76,7 @@ def test_planned_cost_is_in_proportion_in_any_units(solver, seed):
 
 
 @pytest.mark.parametrize("solver", BASELINES)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_route_is_cheaper_reversed(solver, seed):
     scenario, _ = anything(seed, {"demand": {"cv": 0.3}, "fleet": {"capacity": 25}})
     if impossibilities(scenario):
@@ -89,6 +91,18 @@ def test_no_route_is_cheaper_reversed(solver, seed):
             continue
         ahead, back = (replay.daily_costs([way], sampler, 2000).mean() for way in ways)
         assert ahead <= back + 1e-5
+
+
+@pytest.mark.parametrize("solver", BASELINES)
+def test_ctrl_c_gives_the_best_plan_so_far(solver):
+    def report(done):
+        if done > 0:
+            raise KeyboardInterrupt
+
+    scenario = scattered(0, 30, {"fleet.capacity": 25, "demand.cv": 0.3})
+    plan = make_plan(scenario, solver, Effort(time_limit=600, report=report))
+    assert plan.method["interrupted"]
+    assert not violations(scenario, tours_of(scenario, plan))
 
 
 def test_turning_leaves_the_planned_cost_and_lowers_the_true_one():

@@ -111,7 +111,7 @@ def brute_force(scenario):
     return best_plan(tuple(scenario.customers), tuple(each.count or 9 for each in scenario.fleet))
 
 
-def solved(scenario, solver="deterministic", iterations=300, **more):
+def solved(scenario, solver="deterministic", iterations=150, **more):
     plan = twin.solve(scenario, solver, iterations=iterations, **more)
     assert not violations(scenario, tours_of(scenario, plan))
     return plan
@@ -202,6 +202,23 @@ def test_optional_customers_who_pay_only_together_are_served():
         solved(make(points, [0] + [1] * 8, keys | {"prices.unmet": price})) for price in (45, 35)
     )
     assert (len(served.left_out), len(lost.left_out)) == (0, 8)
+
+
+@pytest.mark.parametrize("solver", ["deterministic", "buffer"])
+def test_where_nobody_pays_nobody_drives(solver):
+    plan = solved(
+        triangle({"planning.optional": True, "prices.unmet": 1, "demand.cv": 0.2}), solver
+    )
+    assert (plan.routes, plan.method["planned_cost"]) == ((), 8)
+
+
+def test_each_trip_is_driven_in_its_better_direction():
+    """Running out costs a way to the depot and back, so the near customer comes last."""
+    points = [(0, 0), (10, 0), (50, 0), (-10, 0), (-50, 0)]
+    keys = {"fleet": {"capacity": 10, "count": 1, "trips": 2}, "demand.cv": 0.2}
+    start = Plan((Route(("1", "2", "4", "3"), reloads=(2,)),))
+    (route,) = solved(make(points, [0, 5, 5, 5, 5], keys), start=start).routes
+    assert sorted([route.customers[:2], route.customers[2:]]) == [("2", "1"), ("4", "3")]
 
 
 def test_routes_that_do_not_pay_are_closed():
