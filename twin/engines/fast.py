@@ -96,7 +96,7 @@ class _Totals:
         for weekday, roster in enumerate(rosters):
             if (chosen := days.weekday == weekday).any():
                 places = np.flatnonzero(chosen)
-                figures[:, places] = self._drive(replay, roster, _only(days, chosen), places)
+                figures[:, places] = self._drive(replay, roster, only_on(days, chosen), places)
         return figures
 
     def _drive(self, replay: Replay, roster: Roster, days: Days, chosen: slice | Ints) -> Floats:
@@ -128,7 +128,7 @@ def _route_totals(
     return [used, out - idle, paid, 0.0, overtime, long_days, lateness, restocks, unmet, out]
 
 
-def _only(days: Days, chosen: Flags) -> Days:
+def only_on(days: Days, chosen: Flags) -> Days:
     """The same block, in which nobody orders on the other days."""
     names = ("demand", "pickup", "present", "ordering", "expected", "booked", "booked_pickup")
     return days._replace(**{name: getattr(days, name) * chosen for name in names})

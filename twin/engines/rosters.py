@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Ints
+from scenarios.compiled import Flags, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, balance_cost
@@ -45,3 +45,11 @@ def roster_of(scenario: Scenario, tours: dict[int, Tour], balance_cost: float = 
     for tour in tours.values():
         unvisited[tour.stops] = False
     return Roster(scenario, tours, np.flatnonzero(unvisited), balance_cost)
+
+
+def with_only(scenario: Scenario, tour: Tour, kept: Flags) -> Tour:
+    """The tour without the other customers, and without the reloads that are then needless."""
+    stops = tour.stops[kept[tour.stops]]
+    served = stops >= scenario.depot_count
+    after_a_stop, before_one = np.append(False, served[:-1]), np.cumsum(served) < served.sum()
+    return tour._replace(stops=stops[served | (after_a_stop[: len(stops)] & before_one)])

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from twin.engines.events.preventive import Preventive
 from twin.engines.events.reoptimize import Reoptimize
 from twin.engines.events.world import World
 from twin.engines.outcome import Outcome
-from twin.engines.rosters import rosters_of
+from twin.engines.rosters import Roster, rosters_of
 
 _RULES: dict[str, Callable[[Scenario], Rule]] = {"preventive": Preventive, "reoptimize": Reoptimize}
 _STOPS_A_BLOCK = 25_000
@@ -33,8 +33,15 @@ _FIRST_WARM_UP_DAY = 2**40  # Far from any day that is counted or trained on.
 
 
 def run_days(
+    scenario: Scenario, tours: Sequence[Tour], *, plan: Plan | None = None, **how: Any
+) -> Outcome:
+    """`run_rosters` for the tours of a `plan`, which is needed if it has weekdays or locks."""
+    return run_rosters(scenario, rosters_of(scenario, tours, plan), **how)
+
+
+def run_rosters(
     scenario: Scenario,
-    tours: Sequence[Tour],
+    rosters: Sequence[Roster],
     *,
     seed: int,
     first: int,
@@ -43,19 +50,15 @@ def run_days(
     progress: Callable[[int], None] | None = None,
     policy: Policy | None = None,
     replan: Replan | None = None,
-    plan: Plan | None = None,
 ) -> Outcome:
     """Days `first` to `first + count - 1`. `progress` is told how many of them are finished.
 
-    With `replan`, routes are made anew each morning, and `tours` are the drivers' usual ones.
-    `plan` is the one that they come from. It is needed if its routes have weekdays or locks.
+    With `replan`, routes are made anew each morning, and the rosters are the drivers' usual ones.
     """
     sampler = Sampler(scenario, seed)
     world = World(scenario, sampler, Log(detailed=log))
     planner = MorningPlanner(scenario, replan, seed) if replan else None
-    dispatcher = Dispatcher(
-        world, rosters_of(scenario, tours, plan), *_rule(world, policy, replan), planner
-    )
+    dispatcher = Dispatcher(world, rosters, *_rule(world, policy, replan), planner)
     days, sites, routes, kept = [], [], [], []
     done, reported = 0, time.monotonic()
     for stretch in _stretches(scenario, sampler, seed, first, first + count):

@@ -13,9 +13,9 @@ from solvers.nominal.replanning import Replan
 from solvers.protocol import Effort
 from twin.engines.events.foresight import fill_day_factors
 from twin.engines.events.log import NO_PLAN
-from twin.engines.events.routing import routes_for, with_only
+from twin.engines.events.routing import routes_for
 from twin.engines.events.world import World
-from twin.engines.rosters import Roster, roster_of
+from twin.engines.rosters import Roster, roster_of, with_only
 
 _NO_STOPS = np.empty(0, dtype=np.int64)
 

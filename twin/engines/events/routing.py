@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.compiled import Flags
 from scenarios.errors import NoPlanError
 from scenarios.layout import TOLERANCE, layout_of
 from scenarios.loads import fill_of
@@ -45,14 +44,6 @@ def routes_for(
             return None
         found = searched
     return tours_of(today, locks.whole(plan_of(free, found)))
-
-
-def with_only(scenario: Scenario, tour: Tour, kept: Flags) -> Tour:
-    """The tour without the other customers, and without the reloads that are then needless."""
-    stops = tour.stops[kept[tour.stops]]
-    served = stops >= scenario.depot_count
-    after_a_stop, before_one = np.append(False, served[:-1]), np.cumsum(served) < served.sum()
-    return tour._replace(stops=stops[served | (after_a_stop[: len(stops)] & before_one)])
 
 
 def _search(
