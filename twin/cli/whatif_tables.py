@@ -72,7 +72,7 @@ def _print_cases(study: Study) -> str:
     return (
         "Mean daily costs."
         + " * Beyond the limits on a nominal day." * bool(beyond)
-        + " † Merged routes, which today's fleet could drive too." * bool(merged)
+        + " † Rearranged routes, which today's fleet could drive too." * bool(merged)
     )
 
 

@@ -121,7 +121,7 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
     if replanning["search_noise"].any():
         caption += " Those of re-planning include the search's noise."
     if (table["mending_saves"] > 0).any():
-        caption += " Merged routes owe a saving to the merging: today's fleet could drive them too."
+        caption += " Rearranged routes cost less than today's, but today's fleet could drive them."
     if len(pairs) > _MOST_ROWS:
         caption += (
             f" These are the first {_MOST_ROWS} rows of {len(pairs):,}; the workbook has all."
@@ -131,7 +131,7 @@ def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str
 
 def _remarks(row: Any) -> str:
     remarks = {
-        "merged": row.mending_saves > 0,
+        "rearranged": row.mending_saves > 0,
         "over limits": not row.within_limits,
         f"{row.left_out:.0f} left out": row.left_out > 0,
     }

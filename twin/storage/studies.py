@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.files.atomic import write_json, write_text
+from scenarios.files.atomic import PARTIAL, recover, together, write_json, write_text
 from scenarios.files.safe_csv import write_csv
 from twin.report.exports import EXPORTS
 from twin.report.whatif import document
@@ -29,7 +29,8 @@ class StudyStore:
         self._written: list[str] = []  # The tables and reports of the study that was here.
         if folder is None or not folder.exists():
             return
-        if folder.is_dir() and all(path.match(_SCRATCH) for path in folder.iterdir()):
+        recover(folder)
+        if folder.is_dir() and all(_is_scratch(path) for path in folder.iterdir()):
             return
         if (record := _record_in(folder)) is None:
             raise InputError(
@@ -57,13 +58,26 @@ class StudyStore:
         if self.folder is None:
             return
         with self.writing():
-            if self.folder.is_dir():
-                stale = [path for path in self.folder.iterdir() if path.name in self._written]
-                scratch = [*self.folder.glob(_SCRATCH), *self.folder.glob(f"cases/{_SCRATCH}")]
-                for path in [*stale, *scratch]:
-                    path.unlink(missing_ok=True)
-                self._written = []
-            write_json(self.folder / RECORD, record)
+            for path in [*self.folder.glob(_SCRATCH), *self.folder.glob(f"cases/{_SCRATCH}")]:
+                path.unlink(missing_ok=True)
+            if not self._written:
+                return write_json(self.folder / RECORD, record)
+            there = [path.name for path in self.folder.iterdir() if path.name in self._written]
+            with together(self.folder, there) as stage:
+                write_json(stage / RECORD, record)
+            self._written = []
+
+    def write_study(self, record: Json, study: Study) -> None:
+        """The record of a finished study with its tables and reports: all of them, or none."""
+        assert self.folder is not None
+        tables = study.tables | {"routes": study.routes}
+        names = ["result.json", *(f"{name}.csv" for name in tables), *EXPORTS]
+        with self.writing(), together(self.folder) as stage:
+            write_json(stage / RECORD, record | {"files": names})
+            write_json(stage / "result.json", study.to_json())
+            for name, table in tables.items():
+                write_csv(table, stage / f"{name}.csv")
+            document(study).write(stage)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -72,13 +86,18 @@ class StudyStore:
         except (InputError, OSError) as error:
             if self.folder is None or not (self.folder / RECORD).is_file():
                 raise InputError(str(error)) from None
-            reason = str(error).removesuffix(" Choose another place.")
+            reason = str(error).replace("Choose another place.", "Make room.")
             raise InputError(
-                f"{reason} The cases saved so far are whole: make room, and repeat the command."
+                f"{reason} The cases saved so far are whole, so then repeat the command."
             ) from None
 
 
+def _is_scratch(path: Path) -> bool:
+    return path.match(_SCRATCH) or path.name.startswith(PARTIAL)
+
+
 def read_record(folder: Path) -> Json:
+    recover(folder)
     if (record := _record_in(folder)) is None:
         raise InputError(f"{folder} holds no what-if study. Name a folder that --out wrote.")
     if not {"kind", "name", "keys", "days", "seed", "complete", "notes", "cases"} <= record.keys():
@@ -138,15 +157,3 @@ def open_study(folder: str | Path) -> Study:
         case_of(each, done or pending) for each, done in zip(record["cases"], results, strict=True)
     )
     return Study(record | {"complete": record["complete"] and all(results)}, tuple(cases))
-
-
-def file_names(study: Study) -> list[str]:
-    return ["result.json", "routes.csv", *(f"{name}.csv" for name in study.tables), *EXPORTS]
-
-
-def write_files(study: Study, folder: Path) -> None:
-    write_json(folder / "result.json", study.to_json())
-    for name, table in study.tables.items():
-        write_csv(table, folder / f"{name}.csv")
-    write_csv(study.routes, folder / "routes.csv")
-    document(study).write(folder)

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -219,6 +220,21 @@ def test_a_study_resumes_after_a_full_disk(tmp_path, monkeypatch, performed):
     resumed = study(out=tmp_path)
     assert len(performed) == 4
     assert resumed.to_json() == study().to_json()
+
+
+def test_a_table_that_is_open_elsewhere_leaves_the_earlier_study_whole(tmp_path, monkeypatch):
+    earlier = study(out=tmp_path).to_json()
+    names, unlink = set(tmp_path.iterdir()), Path.unlink
+
+    def unless_open(path, **arguments):
+        if path == tmp_path / "routes.csv":
+            raise PermissionError(13, "Permission denied")
+        unlink(path, **arguments)
+
+    monkeypatch.setattr(Path, "unlink", unless_open)
+    with pytest.raises(InputError, match=r"routes\.csv.*Close it"):
+        study(out=tmp_path, seed=1)
+    assert (set(tmp_path.iterdir()), twin.open_study(tmp_path).to_json()) == (names, earlier)
 
 
 @pytest.mark.parametrize("name", ["notes.txt", "run.json", "study.json"])

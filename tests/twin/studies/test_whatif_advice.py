@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import twin
+from scenarios.plan import Plan, Route
 from tests.builders import make, plan, scattered
 from twin.results.samples import Sample
 from twin.results.whatif.figures import difference
@@ -39,8 +40,22 @@ def test_what_merging_saves_is_not_credited_to_the_lost_vehicle(tmp_path):
         pair(), {"fleet.count": [1]}, today(["1"], ["2"]), replan=False, out=tmp_path, **QUICK
     )
     assert study.table["mending_saves"].tolist() == [0, 20]
-    assert study.verdict.startswith("Fewer vehicles save nothing in themselves")
+    assert study.verdict.startswith("A smaller fleet saves nothing in itself")
     assert twin.open_study(tmp_path).to_json() == study.to_json()
+
+
+def test_nor_is_what_dropping_a_reload_saves():
+    today = Plan((Route("12", reloads=(1,)),))
+    scenario = pair({"fleet.trips": 2, "fleet.count": 1})
+    study = twin.sensitivity(scenario, ["fleet.trips"], [today], replan=False, **QUICK)
+    assert study.table["mending_saves"].tolist() == [0, 20, 0]
+    assert "With fleet.trips=1, routes had to be rearranged, which saves up to 20" in study.verdict
+
+
+def test_if_the_base_has_no_plan_the_cheapest_case_with_one_is_named():
+    scenario = pair({"fleet.capacity": 10, "fleet.count": 1})
+    study = twin.what_if(scenario, {"fleet.capacity": [11, 12]}, ["deterministic"], **QUICK)
+    assert "The cheapest case with a plan is fleet.capacity=12, at 20.0 a day." in study.verdict
 
 
 def test_a_limit_that_makes_a_case_dear_is_named():

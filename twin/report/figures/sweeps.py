@@ -89,7 +89,7 @@ def sweep(table: pd.DataFrame, key: str, colours: Colours) -> Panel:
                 traces.append(dots | {"showlegend": False})
     caption = "Solid: keep today's plan. Dashed: re-plan. " * both + "Bands are 95% intervals."
     if (rows["mending_saves"] > 0).any():
-        caption += " Rings: merged routes, which any larger fleet could drive too."
+        caption += " Rings: rearranged routes, which any larger fleet could drive too."
     return Panel(
         "What it costs", caption, figure(traces, x, axis(_MEAN_COST), showlegend=True, height=400)
     )

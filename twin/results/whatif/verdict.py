@@ -1,6 +1,6 @@
 """What the cases of a study come to, in words. Each figure is one that its tables show."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import pandas as pd
 
@@ -26,7 +26,8 @@ def verdict_on(results: Sequence[Json], max_fill: Json) -> tuple[str, list[str]]
     """
     base, cases = results[0], [case for case in results[1:] if not case["same_as_base"]]
     answer = [*_keeping(cases)] if cases else ["No case differs from the base."]
-    answer += [*_replanning(base, cases), *_left_out(base, cases), *_troubles(results)]
+    answer += [*mending_notes(cases), *_replanning(base, cases), *_left_out(base, cases)]
+    answer += [*_troubles(results), *_ways_out(base, cases)]
     caveats = [*_noise(cases), *_dearer_replans(cases), *_limit(max_fill)]
     return " ".join(answer), caveats + price_notes(base, cases)
 
@@ -57,13 +58,19 @@ def _keeping(cases: list[Json]) -> Iterator[str]:
                 f"On today's routes{whose}, a day costs from {low} the base, with "
                 f"{ends[0]['case']}, to {high} it, with {ends[1]['case']}."
             )
-    if len(merged := own[by_mending]):
+
+
+def mending_notes(cases: Sequence[Json]) -> Iterator[str]:
+    """Where routes that had to be changed happen to cost less than today's."""
+    table = results_table(cases, {})
+    if len(merged := table[table["mending_saves"] > _ROUNDING * table["cost"]]):
         best = merged.loc[merged["mending_saves"].idxmax()]
+        whose = f" {best['strategy']}" * (table["strategy"].nunique() > 1)
+        how = "" if best["within_limits"] else " by breaking the limits"
         yield (
-            f"Fewer vehicles save nothing in themselves{whose}. With {_some(merged['case'])}, "
-            f"merging routes saves up to {amount(best['mending_saves'])} a day"
-            f"{'' if best['within_limits'] else ' by breaking the limits'}, as it would with "
-            "today's fleet."
+            f"A smaller fleet saves nothing in itself. With {_some(merged['case'].unique())}, "
+            f"routes had to be rearranged, which saves{whose} up to "
+            f"{amount(best['mending_saves'])} a day{how}, as it would with today's fleet."
         )
 
 
@@ -150,6 +157,14 @@ def _troubles(cases: Sequence[Json]) -> Iterator[str]:
             yield f"{words}: {_some(names)}."
 
 
+def _ways_out(base: Json, cases: list[Json]) -> Iterator[str]:
+    """If the base has no plan, the cheapest case that has one."""
+    plans = results_table(cases, {}).query("mode == 'replan' and status == 'ok'")
+    if base["status"] == "infeasible" and len(plans):
+        best = plans.loc[plans["cost"].idxmin()]
+        yield f"The cheapest case with a plan is {best['case']}, at {amount(best['cost'])} a day."
+
+
 def _limit(found: Json) -> Iterator[str]:
     if not found:
         return
@@ -165,6 +180,6 @@ def _limit(found: Json) -> Iterator[str]:
     )
 
 
-def _some(names: Sequence[str] | pd.Series) -> str:
+def _some(names: Collection[str]) -> str:
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
     return "; ".join(list(names)[:3]) + more

@@ -22,6 +22,7 @@ from twin.studies.whatif.driving import Days
 from twin.studies.whatif.planning import StudyStrategy, effort_worth, replanned
 from twin.studies.whatif.worker_state import CaseInputs, WorkerState
 
+_NOTHING_TO_KEEP = "The base has no plan to keep."
 _TIME_FOR_A_FOLD = 0.3  # Of a solve's.
 
 
@@ -52,7 +53,7 @@ class CasePlanner:
                 was, origin = own, build(self._world.given, self._state.tables[self._world.tables])
             start = mended(was, origin, self.scenario) if isinstance(was, Plan) else None
             if mode == "keep":
-                return start or was
+                return start or {"status": "infeasible", "message": _NOTHING_TO_KEEP}
             strategy, effort = self._world.strategies[number], self._effort(number, start)
             if start is not None and effort is None:
                 return start

@@ -27,6 +27,7 @@ from twin.studies.judging import judged
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
 from twin.studies.whatif.planning import StudyStrategy
+from twin.studies.whatif.smaller_fleets import with_powers_of
 from twin.studies.whatif.worker_state import WorkerState
 
 
@@ -120,20 +121,24 @@ class DrivenCase:
         return entry
 
     def _mending_saves(self, number: int, base: Baseline) -> float:
-        """What the routes that were changed for want of vehicles cost less than today's would."""
-        run = self.runs[number, "keep"]
-        if not run.plan.method.get("mended"):
+        """What the routes that a poorer fleet forced cost less than today's would in this case."""
+        plan, world = self.runs[number, "keep"].plan, self._worlds[number]
+        if not plan.method.get("mended"):
             return 0.0
-        ample = tuple(vehicle._replace(count=None) for vehicle in self.scenario.fleet)
-        today = base.plans[number, "keep"]
-        whole = mended(today, base.scenario, replace(self.scenario, fleet=ample))
-        return max(0.0, self.cost_of(number, whole) - self.cost_of(number, run.plan))
+        able = with_powers_of(base.scenario, world)
+        ample = replace(able, fleet=tuple(vehicle._replace(count=None) for vehicle in able.fleet))
+        if same_routes(whole := mended(base.plans[number, "keep"], base.scenario, ample), plan):
+            return 0.0
+        (unforced,) = self._driven([(number, whole)], able)
+        return max(0.0, float(unforced.daily().mean()) - self.cost_of(number, plan))
 
-    def _driven(self, plans: Sequence[tuple[int, Plan]]) -> list[Run]:
+    def _driven(
+        self, plans: Sequence[tuple[int, Plan]], world: Scenario | None = None
+    ) -> list[Run]:
         simulations = [
             Simulation(
                 self._strategies[number].name,
-                self._worlds[number],
+                world or self._worlds[number],
                 plan,
                 self._days.seed,
                 workers=self._state.threads,

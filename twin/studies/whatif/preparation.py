@@ -88,14 +88,15 @@ class Preparation:
         tables = self._own if changed.sources is base.sources else digest(changed.sources)
         self.tables.setdefault(tables, changed.sources)
         settings, fleet = changed.settings, scenario.fleet
-        uncounted = [vehicle._replace(count=None) for vehicle in fleet]
+        uncounted = [x._replace(count=None, terms=x.terms._replace(trips=1)) for x in fleet]
+        counts = (math.inf if vehicle.count is None else vehicle.count for vehicle in fleet)
         rest = settings.model_copy(update={"fleet": ()})
         inputs = CaseInputs(
             key=world_digest(tables, settings, edits),
             tables=tables,
             given={key: each for key, each in changed.given.items() if key != "case"},
             edits=edits,
-            counts=tuple(math.inf if each.count is None else each.count for each in fleet),
+            counts=(*counts, *(vehicle.terms.trips for vehicle in fleet)),
             but_for_counts=world_digest(
                 tables, rest, edits, uncounted, scenario.allowed, settings.strategy
             ),

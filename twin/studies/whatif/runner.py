@@ -13,7 +13,7 @@ from twin.results.whatif.study import Study, case_of
 from twin.results.whatif.values import as_json, present_value
 from twin.storage.digests import digest
 from twin.storage.folders import versions
-from twin.storage.studies import StudyStore, file_names, write_files
+from twin.storage.studies import StudyStore
 from twin.studies.folds import Folds
 from twin.studies.whatif.base_plans import base_plans
 from twin.studies.whatif.case_plans import BasePlans
@@ -109,9 +109,7 @@ class StudyRunner:
         study = Study(record, tuple(cases), self._scenario)
         if self._store.folder is not None:
             self._settings.progress("Writing the results", 1.0)
-            self._store.write_record(record | {"files": file_names(study)})
-            with self._store.writing():
-                write_files(study, self._store.folder)
+            self._store.write_study(record, study)
         return study
 
     def _note(self, notes: Sequence[str]) -> None:

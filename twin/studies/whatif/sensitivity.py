@@ -22,6 +22,7 @@ from twin.results.whatif.values import (
     takes_whole_numbers,
     values_of,
 )
+from twin.results.whatif.verdict import mending_notes
 from twin.studies.arguments import Changes, ScenarioLike, as_scenario, effort_of
 from twin.studies.strategies import StrategyLike
 from twin.studies.whatif.cases import Case, RunSettings, StrategyChoice
@@ -96,7 +97,8 @@ def sensitivity(
         kept = [row for row in rows if (row["strategy"], row["mode"]) == _first(base)]
         finding = {"ranking": [row["key"] for row in kept], "rows": rows}
         telling = [case for case in cases if kept and kept[0]["key"] in case["changes"]]
-        return runner.concluded(_verdict(kept, base), price_notes(base, telling), finding)
+        caveats = [*mending_notes(cases), *price_notes(base, telling)]
+        return runner.concluded(_verdict(kept, base), caveats, finding)
 
 
 def usual_inputs(scenario: Scenario) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""A larger fleet can drive any plan of a smaller one, so it must never come out dearer.
+"""A fleet with more vehicles or trips can drive any plan of a smaller one, and is never dearer.
 
 Mending and searching know nothing of the other cases, and may be luckier with fewer vehicles.
 """
@@ -7,11 +7,27 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from scenarios.errors import InputError
 from scenarios.files.plans.formats import plan_from_json
 from scenarios.plan import Plan
+from scenarios.scenario import Scenario
 from twin.results.whatif.figures import MODES, Json, PlanId
 from twin.studies.whatif.worker_state import CaseInputs
+
+
+def with_powers_of(base: Scenario, case: Scenario) -> Scenario:
+    """The case, with each type given back the trips and the customers that it has in the base."""
+    kinds = {vehicle.name: kind for kind, vehicle in enumerate(base.fleet)}
+    sites = np.array([base.number_of.get(site, -1) for site in case.ids])
+    fleet, allowed = list(case.fleet), case.allowed.copy()
+    for kind, vehicle in enumerate(case.fleet):
+        if (was := kinds.get(vehicle.name)) is not None:
+            trips = max(vehicle.terms.trips, base.fleet[was].terms.trips)
+            fleet[kind] = vehicle._replace(terms=vehicle.terms._replace(trips=trips))
+            allowed[:, kind] |= base.allowed[sites, was] & (sites >= 0)
+    return replace(case, fleet=tuple(fleet), allowed=allowed)
 
 
 def plans_of(case: Json) -> dict[PlanId, Plan | Json]:

@@ -22,7 +22,7 @@ class CaseInputs(NamedTuple):
     tables: str
     given: Mapping[str, Any]
     edits: Edits
-    counts: tuple[float, ...]  # Of each type of vehicle.
+    counts: tuple[float, ...]  # Of the vehicles of each type, and of their trips.
     but_for_counts: str  # A digest, which cases share if they differ in nothing else.
     strategies: tuple[StudyStrategy, ...] = ()
 
