@@ -1,14 +1,16 @@
 """A comparison as a table for the terminal."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 
-from twin.cli.tables import heading, print_left_out, shown, table_of, with_margin
+from twin.cli.tables import heading, hours_out, print_left_out, shown, table_of, with_margin
 from twin.cli.terminal import console, note, print_json
 from twin.report.routes import routes_a_day
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 from twin.results.statistics import amount
 
+_TITLE_WIDTH = 13
 _SHOWN_IF_ANY = {
     "unmet_share": "Unmet share (U_D, U_R)",
     "failures": "Failures a day",
@@ -49,14 +51,20 @@ def print_verdict(comparison: Comparison) -> None:
 def print_strategies(comparison: Comparison, uncovered: Mapping[str, float] | None = None) -> None:
     """`uncovered` adds a row: by strategy, the share that the first loads do not reach."""
     console().print(heading(*comparison.runs), style="bold")
-    print_columns({run.name: _figures(comparison, run, uncovered) for run in comparison.runs})
+    columns = {_title(run): _figures(comparison, run, uncovered) for run in comparison.runs}
+    print_columns(columns)
+
+
+def _title(run: Run) -> str:
+    """The name, and under it what its solver does."""
+    return "\n".join([run.name, *textwrap.wrap(run.made_how, _TITLE_WIDTH)])
 
 
 def print_columns(columns: Mapping[str, Mapping[str, str]], corner: str = "") -> None:
     """Side by side as far as the terminal's width allows, so the usual few fit in 80 characters."""
     out, names = console(), list(columns)
     titles = list(dict.fromkeys(title for column in columns.values() for title in column))
-    widths = [3 + max(map(len, [name, *columns[name].values()])) for name in names]
+    widths = [3 + max(map(len, [*name.splitlines(), *columns[name].values()])) for name in names]
     for part in _parts(widths, out.width - max(map(len, [corner, *titles]))):
         rows = [[title, *(columns[x].get(title, "–") for x in names[part])] for title in titles]
         out.print()
@@ -100,7 +108,7 @@ def _figures(
         means = {each.name: each.metrics[metric].mean for each in runs if metric in each.days}
         if any(means.values()) and not (uncovered == means and metric == "unmet_share"):
             figures[title] = shown(metric, means[run.name]) if run.name in means else "–"
-    if run.scenario.is_timed and not uncovered and len(hours := run.route_hours["hours"]):
+    if run.scenario.is_timed and not uncovered and len(hours := hours_out(run)):
         figures["Hours a route"] = f"{hours.min():.1f} to {hours.max():.1f}"
     if any(each.left_out for each in runs):
         figures["Customers left out"] = f"{len(run.left_out):,}"

@@ -17,7 +17,7 @@ from twin.results.verdict import amount
 
 _ALWAYS_SHOWN = ("cost", "unmet_share", "failures")
 _ROUTE_COLUMNS = {
-    "hours": "Hours planned",
+    "hours": "Hours",
     "used": "Out",
     "utilisation": "Busy",
     "dock_wait": "Queue",
@@ -85,19 +85,27 @@ def print_run(run: Run) -> None:
 
 
 def _print_routes(run: Run) -> None:
-    """The longest days as planned and, where the event model followed each route, as driven."""
-    table = run.route_hours.set_axis(range(1, len(run.route_hours) + 1))
-    names = table.pop("route")
-    if run.plan.is_weekly:
-        names += ", " + table.pop("weekday").str[:3].str.title()
-    if run.routes is not None and "utilisation" in run.days and not run.plan.is_weekly:
-        table = table.join(run.routes.drop(columns="hours", errors="ignore"), how="outer")
-    elif not run.scenario.is_timed or table.empty:
+    if (
+        run.routes is None
+        or run.routes.empty
+        or not (run.scenario.is_timed or "utilisation" in run.days)
+    ):
         return
-    longest = table.nlargest(_MOST_ROUTES, [key for key in ("overtime", "hours") if key in table])
-    _print_rows("Route", longest.sort_index().rename(index=names), _ROUTE_COLUMNS)
-    if len(longest) < len(table):
-        console().print(f"Of {len(table)} routes, those with the longest days.", style="dim")
+    names = {
+        number: f"{name}, {route.weekday[:3].title()}" if route.weekday else name
+        for number, (name, route) in enumerate(zip(run.plan.names, run.plan.routes, strict=True), 1)
+    }
+    longest = run.routes.nlargest(_MOST_ROUTES, ["overtime", "hours"]).sort_index()
+    _print_rows("Route", longest.rename(index=names), _ROUTE_COLUMNS)
+    if len(longest) < len(run.routes):
+        console().print(f"Of {len(run.routes)} routes, those with the longest days.", style="dim")
+
+
+def hours_out(run: Run) -> pd.Series:
+    """Each route's mean day as driven, or else as planned."""
+    if run.routes is None or "hours" not in run.routes:
+        return run.route_hours["hours"]
+    return run.routes["hours"][run.routes["used"] > 0]
 
 
 def print_left_out(run: Run) -> None:

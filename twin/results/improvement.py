@@ -12,6 +12,8 @@ from scenarios.files.plans.formats import plan_to_json
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import plan_cost
+from twin.results.money import in_a_year
+from twin.results.real_days import real_dates
 from twin.results.statistics import Estimate
 from twin.results.verdict import amount
 
@@ -106,17 +108,21 @@ class Improvement:
     def verdict(self) -> str:
         """What reordering, the changes and a free hand would save, in words."""
         first, last, free = self.steps[0], self.steps[-1], self.free_hand
+        dates = real_dates(self.scenario)
+        real = None if dates is None else len(dates)
         said = [f"Reordering the stops alone {self._saves(first)}."]
         if last.moves:
             changes = "one change" if len(last.moves) == 1 else f"{len(last.moves)} changes"
             said.append(f"With {changes} as well, the plan {self._saves(last)}.")
         elif last.changes:
             said.append(f"No way was found to save more by moving up to {last.changes}.")
+        if last.saving.low > 0:
+            said.append(in_a_year(self.scenario, "That is", last.saving, real))
         if free and free.changes > last.changes:
             said.append(f"A free hand moves {free.changes:,} customers, and {self._saves(free)}.")
         elif free:
             said.append("A free hand finds nothing better.")
-        return " ".join(said)
+        return " ".join(filter(None, said))
 
     def _saves(self, step: Step) -> str:
         saving, noise = step.saving, 1e-9 * self.cost.mean

@@ -27,6 +27,14 @@ from twin.results.statistics import Estimate, Summary, chance_above, risk_scores
 RESULT_FORMAT = 1
 LOW_IS_BAD = ("on_time_share", "utilisation", "first_time")
 RISK = "risk"  # Stands for the scenario's risk measure, where a metric is asked for.
+SOLVERS_IN_WORDS = {
+    "deterministic": "planned on averages",
+    "buffer": "with spare room",
+    "stochastic": "planned for uncertainty",
+    "robust": "planned for the worst",
+    "replan": "planned each morning",
+    "foresight": "planned with foresight",
+}
 
 
 class Doubts(BaseModel, frozen=True, allow_inf_nan=False):
@@ -101,6 +109,11 @@ class Run:
         failures = self.customers["failures"].reindex(scenario.ids, fill_value=0.0).to_numpy()
         hazards = hazards_of(scenario, self.plan, failures, count, real)
         return Doubts(hazards=hazards, real_days=count if real else None)
+
+    @property
+    def made_how(self) -> str:
+        """What the plan's solver does, such as "planned on averages"; empty for other plans."""
+        return SOLVERS_IN_WORDS.get(str(self.plan.method.get("solver")), "")
 
     @property
     def basis(self) -> str:

@@ -11,6 +11,7 @@ from scenarios.errors import listing
 from scenarios.settings.model import Planning
 from solvers.nominal.replanning import replanning_of
 from solvers.pricing.risk import risk_of
+from twin.results.money import in_a_year
 from twin.results.prices import Side, Stake, price_caveats
 from twin.results.run import RISK, Run
 from twin.results.samples import Sample
@@ -44,12 +45,26 @@ def verdict_on(runs: Sequence[Run], planning: Planning) -> Verdict:
     choices = [run for run in runs if run not in yardsticks] or yardsticks
     verdict = _Ranking(choices, planning).verdict()
     best = next(run for run in runs if run.name == verdict.best)
+    verdict = verdict._replace(ranking=f"{verdict.ranking} {_yearly(best, choices)}".strip())
     if yardsticks and choices is not yardsticks:
         ranking = f"{verdict.ranking} " if len(choices) > 1 else ""
         verdict = verdict._replace(ranking=ranking + _worth_of_foresight(best, yardsticks))
     rivals = [_side(run, planning) for run in choices if run is not best]
     measure: Any = np.mean if planning.risk == "mean" else lambda daily: risk_of(daily, planning)
     return verdict._replace(caveats=tuple(price_caveats(_side(best, planning), rivals, measure)))
+
+
+def _yearly(best: Run, runs: Sequence[Run]) -> str:
+    """The mean saving on the baseline or, if the best is the baseline, on the next cheapest."""
+    opening, daily = "It costs", best.sample()
+    if others := [run for run in runs if run is not best]:
+        other = min(others, key=lambda run: (run is not runs[0], run.daily().mean()))
+        saving = other.daily().mean() - best.daily().mean()  # Below 0 if the aim is not the mean.
+        if abs(saving) <= 1e-9 * best.daily().mean():
+            return ""
+        daily = other.sample().less(daily) if saving > 0 else daily.less(other.sample())
+        opening = f"Against {other.name}, {best.name} {'saves' if saving > 0 else 'adds'}"
+    return in_a_year(best.scenario, opening, daily.estimate(), best.doubts.real_days)
 
 
 def _side(run: Run, planning: Planning) -> Side:

@@ -19,7 +19,8 @@ from solvers.protocol import Effort, Progress
 from twin.results.real_days import drawn_days, real_dates
 from twin.results.run import RISK, Doubts, Run
 from twin.studies.folds import Folds
-from twin.studies.planning import solved, usual_effort
+from twin.studies.planning import plans_of, usual_effort
+from twin.studies.side_by_side import Solve
 from twin.studies.simulate import run_together
 from twin.studies.simulation import Simulation
 from twin.studies.strategies import Candidate
@@ -97,13 +98,14 @@ class Trial:
         """For each seed, one for each fold; none if the candidate's own plan says it all."""
         if candidate.solver in (None, *REPLANNERS) or (self._repeats == 1 and not self._folds):
             return []
-        efforts = [replace(self._effort, seed=self._effort.seed + n) for n in range(self._repeats)]
+        effort = usual_effort(candidate, self._effort)
+        efforts = [replace(effort, seed=effort.seed + number) for number in range(self._repeats)]
         try:
             if self._folds:
                 blind = self._folds.blind(candidate.scenario)
                 return [self._held_out(candidate, blind, effort) for effort in efforts]
-            plans = [solved(candidate, x, self._progress, f", seed {x.seed}") for x in efforts[1:]]
-            return [[own], *([self._simulation(candidate, plan)] for plan in plans)]
+            solves = [Solve(candidate, each, f", seed {each.seed}") for each in efforts[1:]]
+            return [[own], *([each] for each in self._solved(candidate, solves))]
         except InputError as error:
             self._failures.append(
                 f"{WARNING}{candidate.name} is judged by its one plan alone, which may flatter it, "
@@ -114,11 +116,15 @@ class Trial:
     def _held_out(
         self, candidate: Candidate, blind: Sequence[Scenario], effort: Effort
     ) -> list[Simulation]:
-        effort = usual_effort(candidate, effort).part(0, _TIME_FOR_A_FOLD)
-        plans = [
-            solved(candidate._replace(scenario=each), effort, self._progress, f", block {number}")
+        effort = replace(effort.part(0, _TIME_FOR_A_FOLD), workers=1)
+        solves = [
+            Solve(candidate._replace(scenario=each), effort, f", block {number}")
             for number, each in enumerate(blind, start=1)
         ]
+        return self._solved(candidate, solves)
+
+    def _solved(self, candidate: Candidate, solves: Sequence[Solve]) -> list[Simulation]:
+        plans = plans_of(solves, self._effort.workers, self._progress)
         return [self._simulation(candidate, plan) for plan in plans]
 
 

@@ -11,7 +11,8 @@ from scenarios.tours import plan_violations
 from solvers.protocol import Effort, Progress
 from twin.results.run import RISK, Run
 from twin.results.statistics import amount
-from twin.studies.planning import solved, usual_effort
+from twin.studies.planning import plans_of, usual_effort
+from twin.studies.side_by_side import Solve
 from twin.studies.simulate import simulate
 from twin.studies.strategies import Candidate
 
@@ -84,8 +85,9 @@ def _cheaper_run(free: Candidate, own: Run, effort: Effort, progress: Progress) 
     for share in (_LOOK, _SEARCH):
         iterations = effort.iterations and math.ceil(effort.iterations * share)
         stage = replace(effort.part(0, share), iterations=iterations)
+        solve = Solve(free._replace(start=run.plan), stage, " with a limit lifted")
         try:
-            plan = solved(free, stage, progress, " with a limit lifted", run.plan)
+            [plan] = plans_of([solve], effort.workers, progress)
         except InputError:
             return None
         if not plan_violations(own.scenario, plan):

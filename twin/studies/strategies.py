@@ -30,7 +30,7 @@ class Candidate(NamedTuple):
     options: dict[str, Any]
     plan: Plan | None
     policy: Policy | None = None  # The user's own.
-    start: Plan | None = None  # The routes that locked customers stay on.
+    start: Plan | None = None  # To search from. Locked customers stay on its routes.
 
 
 def candidates_of(

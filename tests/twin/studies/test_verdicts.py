@@ -2,6 +2,7 @@
 
 import json
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,9 @@ from tests.builders import make, plan, scattered
 from tests.twin.studies.test_compare import run
 from twin.results.comparison import Comparison
 from twin.results.hazards import hazards_of
+from twin.results.money import in_a_year
 from twin.results.samples import RareEvent, Sample
+from twin.results.statistics import Estimate
 
 PAIR = [(0, 0), (10, 0), (10, 1)]
 TOGETHER, APART = 11 + math.hypot(10, 1), 20 + 2 * math.hypot(10, 1)
@@ -222,3 +225,46 @@ def test_new_routes_take_todays_names_and_the_changes_are_counted(tmp_path):
     assert made["route_hours"] == [
         {"route": x, "hours": pytest.approx(22 / 60)} for x in ("West", "East")
     ]
+
+
+@pytest.mark.parametrize(
+    ("money", "said"),
+    [
+        ({"currency": "€"}, "about €4,800 a year, over 250 days"),  # 19.05 a day.
+        ({"currency": "NZD", "days_a_year": 300}, "about NZD 5,700 a year, over 300 days"),
+        ({"days_a_year": 2}, "about 38 a year"),
+    ],
+)
+def test_the_saving_is_put_in_a_years_money(money, said):
+    scenario = make(PAIR, [0, 4, 4], LOSING)
+    assert "a year" not in twin.compare(scenario, BOTH, days=2).verdict
+    verdict = twin.compare(scenario, BOTH, set={"money": money}, days=2).verdict
+    assert f"Against apart, together saves {said}" in verdict
+
+
+def test_a_years_money_has_its_interval_and_its_days():
+    scenario = make(PAIR, [0, 4, 4], LOSING | {"money.currency": "$"})
+    said = in_a_year(scenario, "That is", Estimate(56, 48, 64), real_days=60)
+    assert "about $14,000 a year ($12,000 to $16,000), over 250 days like the 60 real ones" in said
+    assert "$200 a year (-$800 to $1,200)" in in_a_year(scenario, "", Estimate(0.8, -3.2, 4.8))
+
+
+def test_solving_side_by_side_changes_no_result():
+    scenario = scattered(1, 20, {"fleet.capacity": 30, "demand.cv": 0.3})
+    effort = {"iterations": 20, "days": 100, "repeats": 2, "advice": False}
+    alone, together = (twin.compare(scenario, workers=count, **effort) for count in (1, 3))
+    assert together.to_json() == alone.to_json()
+
+
+def test_cancelling_stops_solves_that_run_side_by_side():
+    calls = []
+
+    def progress(task, done):
+        calls.append(threading.current_thread())
+        if len(calls) > 2:
+            raise KeyboardInterrupt
+
+    scenario = scattered(1, 20, {"fleet.capacity": 30, "demand.cv": 0.3})
+    with pytest.raises(KeyboardInterrupt):
+        twin.compare(scenario, time_limit=600, workers=2, progress=progress)
+    assert set(calls) == {threading.current_thread()}
