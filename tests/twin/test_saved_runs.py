@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import twin
 from tests import awkward
-from tests.builders import plan, scattered
+from tests.builders import make, plan, scattered
 from twin.cli import build_app
 from twin.storage import runs as saving
 from twin.storage.archives import archive_of, open_uploaded
@@ -166,3 +166,10 @@ def test_the_recipe_of_a_run_has_its_strategies(names):
     recipe = Recipe.of(twin.compare(scenario, names, iterations=5, days=5))
     found = [(each.solver, each.recourse or "") for each in recipe.strategies(scenario)]
     assert found == [name.partition(":")[::2] for name in names]
+
+
+def test_the_cost_to_serve_is_saved_and_read_back(tmp_path):
+    scenario = make([(0, 0), (3, 0), (3, 4)], [0, 1, 1], {"fleet.capacity": 5})
+    twin.simulate(scenario, plan("12"), days=2, out=tmp_path)
+    assert pd.read_csv(tmp_path / "customers.csv")["cost_to_serve"].tolist() == [12 - 10, 12 - 6]
+    assert twin.open_run(tmp_path).runs[0].cost_to_serve.to_dict() == {"1": 2, "2": 6}

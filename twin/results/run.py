@@ -16,6 +16,7 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Number
 from solvers.improve.left_out import reasons_left_out
+from twin.engines.cost_to_serve import cost_to_serve
 from twin.engines.events.engine import replication_length
 from twin.results.hazards import Hazard, hazards_of
 from twin.results.hours import hours_of
@@ -67,6 +68,7 @@ class Run:
         routes: Each route's daily means, with times in minutes, if the engine was `events`.
         writer: The function behind `save`.
         known_doubts: What the intervals allow for, if that does not follow from the plan alone.
+        known_cost_to_serve: The `cost_to_serve` of a run that was saved, or that cannot be redone.
     """
 
     name: str
@@ -83,6 +85,7 @@ class Run:
     routes: pd.DataFrame | None = None
     writer: Callable[..., None] = field(kw_only=True)  # Saving builds on results, so it is given.
     known_doubts: Doubts | None = field(default=None, kw_only=True)
+    known_cost_to_serve: pd.Series | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         cost = self.sample().estimate()
@@ -176,6 +179,17 @@ class Run:
     def route_hours(self) -> pd.DataFrame:
         """Each `route` by name, with its `hours` on a nominal day, and `weekday` if it has one."""
         return hours_of(self.scenario, self.plan)
+
+    @cached_property
+    def cost_to_serve(self) -> pd.Series:
+        """By customer id, what a day would save without it, with its route otherwise kept.
+
+        The first use takes up to a few seconds. It is NaN for a customer on no route, and for all
+        under daily re-planning or a policy of your own.
+        """
+        if self.known_cost_to_serve is not None:
+            return self.known_cost_to_serve
+        return cost_to_serve(self.scenario, self.plan, self.seed, len(self.days), self.engine)
 
     @cached_property
     def left_out(self) -> dict[str, str]:

@@ -22,6 +22,7 @@ from twin.storage.runs import save_runs
 
 _INDEXES = {"days": "day", "customers": "customer", "routes": "route", "events": "record"}
 _NEEDED = {"days": ("cost", "unmet_share", *TALLIED), "customers": ("failures", "unmet")}
+_SERVING = "cost_to_serve"
 _TEXTS = ("strategy", "customer", "event", "site", "weekday")
 # From 3.1 on pandas reads every float exactly, and no longer takes this option.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
@@ -45,6 +46,7 @@ class _Record(BaseModel):
     strategies: tuple[_Strategy, ...] = Field(min_length=1)
     findings: Findings | None = None
     doubts: dict[str, Doubts] = {}  # A run without them was saved with Student's intervals alone.
+    cost_to_serve: dict[str, dict[str, int | list[str]]] = {}  # What each one's figures rest on.
 
 
 class _Result(BaseModel):
@@ -77,6 +79,11 @@ def open_run(folder: str | Path) -> Comparison:
         own: dict[str, Any] = {name: parts.get(each.name) for name, parts in tables.items()}
         for name, index in (("days", range(record.days)), ("customers", customers)):
             _check(own[name], pd.Index(index), _NEEDED[name], f"{folder / name}.csv", each.name)
+        serving = None
+        if each.name in record.cost_to_serve:
+            serving = own["customers"].reindex(columns=[_SERVING])[_SERVING]
+            serving.attrs = record.cost_to_serve[each.name]
+            own["customers"] = own["customers"].drop(columns=_SERVING, errors="ignore")
         same_policy = each.policy == scenario.settings.policy.model_dump(mode="json")
         world = scenario if same_policy else scenario.changed({"policy": each.policy})
         runs.append(
@@ -88,6 +95,7 @@ def open_run(folder: str | Path) -> Comparison:
                 seed=record.seed,
                 writer=save_runs,
                 known_doubts=record.doubts.get(each.name, Doubts()),
+                known_cost_to_serve=serving,
             )
         )
     comparison = Comparison(scenario, tuple(runs))

@@ -39,11 +39,12 @@ def save_runs(folder: Path, result: Run | Comparison) -> None:
             for run in runs
         ],
         "findings": comparison.findings.model_dump(mode="json"),
+        "cost_to_serve": {run.name: run.cost_to_serve.attrs for run in runs},
         "doubts": {run.name: run.doubts.model_dump(mode="json") for run in runs},
     }
     tables = {
         "days.csv": {run.name: run.days for run in runs},
-        "customers.csv": {run.name: run.customers for run in runs},
+        "customers.csv": {run.name: run.customers.join(run.cost_to_serve) for run in runs},
         "routes.csv": {run.name: run.routes for run in runs if run.routes is not None},
         "events.csv": {
             run.name: run.events.rename_axis("record") for run in runs if run.events is not None

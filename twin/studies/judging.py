@@ -21,7 +21,7 @@ from twin.results.run import RISK, Doubts, Run
 from twin.studies.folds import Folds
 from twin.studies.planning import plans_of, usual_effort
 from twin.studies.side_by_side import Solve
-from twin.studies.simulate import run_together
+from twin.studies.simulate import finished, run_together
 from twin.studies.simulation import Simulation
 from twin.studies.strategies import Candidate
 from twin.studies.training import flattery
@@ -60,7 +60,7 @@ class Trial:
         everything = [*self._own, *(each for rows in self._further for row in rows for each in row)]
         notes = run_together(list(dict.fromkeys(everything)), days, engine, precision)
         own = [
-            simulation.finished(threshold, [*_warnings(each), *notes])
+            finished(simulation, each.policy, threshold, [*_warnings(each), *notes])
             for each, simulation in zip(self._candidates, self._own, strict=True)
         ]
         further = [[[each.finished() for each in row] for row in rows] for rows in self._further]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress, silent
@@ -77,12 +79,21 @@ def simulate(
         "plan", world, as_plan(plan, world), seed, events, workers, progress, policy
     )
     notes = run_together([simulation], days, engine, precision)
-    run = simulation.finished(threshold, flattery(simulation.plan, world))
+    run = finished(simulation, policy, threshold, flattery(simulation.plan, world))
     unset = price_caveats(Side("the plan", run.daily(), run.stakes), [])
     run = replace(run, notes=(*run.notes, *unset, *notes))
     if out is not None:
         run.save(out)
     return run
+
+
+def finished(
+    simulation: Simulation, policy: Policy | None, threshold: float | None, notes: Sequence[str]
+) -> Run:
+    """A user's own `policy` is not kept, so what would take driving again is left unknown."""
+    run = simulation.finished(threshold, notes)
+    unknown = pd.Series(math.nan, run.customers.index, name="cost_to_serve")
+    return run if policy is None else replace(run, known_cost_to_serve=unknown)
 
 
 def check_run(
