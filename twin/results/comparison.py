@@ -121,7 +121,7 @@ class Comparison:
     def changed_customers(self, name: str) -> list[str] | None:
         """The ids of those on another route than in the first given plan; None if there is none."""
         given = next((run for run in self.runs if run.name == self.findings.given), None)
-        return given and changed_routes(self[name].plan, given.plan)
+        return changed_routes(self[name].plan, given.plan) if given else None
 
     @property
     def table(self) -> pd.DataFrame:
