@@ -109,7 +109,9 @@ def _figures(
         if any(means.values()) and not (uncovered == means and metric == "unmet_share"):
             figures[title] = shown(metric, means[run.name]) if run.name in means else "–"
     if run.scenario.is_timed and not uncovered and len(hours := hours_out(run)):
-        figures["Hours a route"] = f"{hours.min():.1f} to {hours.max():.1f}"
+        figures["Hours a route"] = " to ".join(
+            dict.fromkeys(f"{x:.1f}" for x in hours.agg(["min", "max"]))
+        )
     if any(each.left_out for each in runs):
         figures["Customers left out"] = f"{len(run.left_out):,}"
     if any(comparison.changed_customers(each.name) for each in runs):

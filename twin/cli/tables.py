@@ -63,12 +63,10 @@ def print_run(run: Run) -> None:
             rows.append([name, *(shown(name, value) for value in values)])
     out = console()
     out.print(heading(run), style="bold")
-    routes = (
-        f"{routes_a_day(run.scenario, run.plan)} routes a day"
-        if run.plan.is_weekly
-        else counted(len(run.plan.routes), "route")
+    count, cost = routes_a_day(run.scenario, run.plan), amount(run.planned_cost)
+    out.print(
+        f"{count} route{'s' * (count != '1')}{' a day' * run.plan.is_weekly}, planned cost {cost}\n"
     )
-    out.print(f"{routes}, planned cost {amount(run.planned_cost)}\n")
     out.print(table_of(["Per day", "Mean", "± (95%)", "Std", "95% of days", "CVaR", "Worst"], rows))
     if run.threshold is not None:
         chance = run.chance_above(run.threshold)

@@ -179,6 +179,9 @@ def _absence(scenario: Scenario, tour: Tour, days: float) -> Hazard | None:
     settings, vehicle = scenario.settings, scenario.fleet[tour.vehicle]
     absence = scenario.absence[tour.stops]
     chances = np.minimum(absence, 1 - absence)
+    if scenario.week is not None and not scenario.has_pickups:  # A delivery day is no chance event.
+        present = scenario.week.chance * (1 - scenario.cancel_probability[:, None])
+        chances = np.minimum(present, 1 - present).mean(axis=1)[tour.stops]
     chances[chances * days >= _OFTEN] = 0
     told = settings.cancellations.notice != "door" or (scenario.order_probability < 1).any()
     if not (chances.any() and settings.policy.repair and told):

@@ -140,6 +140,11 @@ class _Ranking:
         hardest = min(unequal, key=lambda name: self.leads[name].mean / self.leads[name].margin)
         gap, lead = self.gaps[hardest], self.leads[hardest]
         usual = gap.estimate()
+        if np.abs(gap.values).max() <= self.noise and gap.rare:
+            return (
+                "they came to the same, but an event too rare to have shown could part them.",
+                None,
+            )
         reason = f"{self.best} leads {hardest} by {amount(usual.mean)} ± {amount(usual.margin)}"
         if usual.margin > 2 * gap._replace(rare={}).estimate().margin:
             reason += ", allowing for a dear event too rare to have shown in full"

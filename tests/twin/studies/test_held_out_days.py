@@ -99,6 +99,13 @@ def test_routes_for_each_weekday_are_shown_where_weekdays_differ():
     assert len(twin.compare(noisy(20), **QUICK).runs) == 3
 
 
+def test_delivery_days_are_no_rare_events():
+    sites = SITES.assign(demand=[0, 4, 4], weekdays=["", "Mon Wed", "Tue"])
+    scenario = twin.from_tables(sites, fleet={"capacity": 10})
+    result = twin.compare(scenario, [plan("AB"), plan("A", "B")], days=30)
+    assert "come to the same" in result.verdict
+
+
 def test_drivers_keep_the_customers_that_they_know():
     week = {"monday": ["AB", "CDE"], "tuesday": ["DC", "ABE"], "friday": ["CD"]}
     routes = [twin.Route(each, weekday=day) for day in week for each in week[day]]
