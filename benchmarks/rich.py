@@ -2,7 +2,7 @@
 
 `certain` sets `stochastic` and `deterministic` against the values in DATA/rich/values.csv.
 `uncertain` gives orders and legs a cv of 0.2 and lateness a price, and sets `stochastic` against
-`buffer` on fresh days. Each solve has one core. The means leave out a solve that found no plan,
+`buffer` on fresh days. Each solve has one core. The means leave out a solve that gave no plan,
 which counts as missed.
 """
 
@@ -16,7 +16,7 @@ import pandas as pd
 
 import twin
 from benchmarks.side_by_side import Row, gap, print_tables, true_cost
-from scenarios.errors import NoPlanError
+from scenarios.errors import NoPlanError, UnsupportedError
 from scenarios.scenario import Scenario
 
 UNCERTAIN = {"demand.cv": 0.2, "travel.cv": 0.2, "prices.late": 1}
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
         limit = self.seconds * len(scenario.customers) / 100
         try:
             plan = twin.solve(scenario, solver, time_limit=limit, seed=self.seed, workers=1)
-        except NoPlanError:
+        except (NoPlanError, UnsupportedError):
             return math.nan
         if scenario.is_uncertain:
             return true_cost(scenario, plan, FRESH_DAYS)

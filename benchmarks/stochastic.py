@@ -66,7 +66,8 @@ class Bench:
         if name == "example":
             return twin.load_scenario(twin.example_path(), keys)
         found = (path for path in self._data.rglob(f"{name}.*") if path.suffix != ".sol")
-        return twin.load_scenario(next(found), keys)
+        closed = (path for path in found if path.parent.name != "ovrp")  # It has the same names.
+        return twin.load_scenario(next(closed), keys)
 
     def solve(self, scenario: Scenario, solver: str, seconds: float) -> Plan:
         limit = seconds * self._scale
