@@ -62,6 +62,8 @@ class _Rounds:
         self, scenario: Scenario, held: Held, effort: Effort, start: list[Tour] | None
     ) -> None:
         self._scenario, self._held, self._start = scenario, held, start
+        # The timetable is compiled before the clock starts.
+        any(breaches(scenario, Tour(np.array(scenario.customers[:1], dtype=np.int64))))
         self._clock, self._iterations, self._seeds = Clock(effort), count(), count(effort.seed)
         self._caution = 0.5 if needs_caution(scenario, held) else 0.0
         self.best: list[Tour] | None = None
