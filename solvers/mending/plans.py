@@ -56,7 +56,9 @@ def _mended_day(
         was = plan.routes[key]
         stated = was.load is not None and _same_load(was, route, before, after)
         load = was.load if stated else route.load
-        result.append(replace(route, name=plan.names[key], locked=was.locked, load=load))
+        start = was.start if set(route.customers) <= set(was.customers) else None
+        kept = replace(route, name=plan.names[key], locked=was.locked, load=load, start=start)
+        result.append(kept)
     numbered = all(route.name == str(number) for number, route in enumerate(result, start=1))
     if numbered and not any(route.name for route in plan.routes):
         result = [replace(route, name=None) for route in result]

@@ -5,9 +5,10 @@ import pytest
 from scenarios.errors import NoPlanError
 from scenarios.load.edits import edited, split_changes
 from scenarios.plan import Plan, Route
-from scenarios.tours import tours_of
+from scenarios.tours import days_of, tours_of
 from solvers.mending import mended
 from tests.builders import anything, make, plan
+from tests.rich_scenarios import rich
 
 POINTS = [(0, 0), (10, 0), (20, 0), (0, 10), (0, 20), (15, 1)]
 TODAY = plan(["1", "2"], ["3", "4"], ["5"])
@@ -184,3 +185,21 @@ def test_a_weekly_plan_is_mended_day_by_day():
     assert [said.split(":")[0] for said in result.method["mended"]] == ["Monday"]
     _, result = mend(before, {"add": {"id": "N", "like": "5"}}, today)
     assert [route.weekday for route in result.routes if "N" in route.customers] == ["friday"]
+
+
+def test_a_route_keeps_its_own_start_until_it_gains_a_customer():
+    today = Plan(tuple(Route(stops, start=60) for stops in ("12", "34", "5")))
+    _, result = mend(scenario(), {"fleet.count": 2, "remove": ["4"]}, today)
+    assert [route.start for route in result.routes] == [None, 60]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_with_all_features_together_a_mended_plan_can_be_driven(seed):
+    before, today = rich(seed, never=["access"])
+    changes = {"fleet.count": 1, "fleet.trips": 1 + seed % 2, "remove": before.ids[-1]}
+    after, result = mend(before, changes | {"add": {"id": "N", "like": before.ids[-2]}}, today)
+    for day, own in days_of(after, result):
+        tours = tours_of(day, own)  # Refuses a plan that misses a customer.
+        assert max(Counter(tour.vehicle for tour in tours).values(), default=0) <= 1
+        assert all(len(route.reloads) <= seed % 2 for route in own.routes)
+    assert mended(result, after, after) == result

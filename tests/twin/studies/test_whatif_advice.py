@@ -103,6 +103,14 @@ def test_the_base_is_no_case_and_what_it_saves_anyway_is_said():
     assert "pays in 2 of 2 cases" in study.verdict
 
 
+def test_with_money_the_verdict_speaks_of_a_year():
+    scenario = pair({"money": {"currency": "€", "days_a_year": 300}})
+    vary, apart = {"travel.scale": [2]}, today(["1"], ["2"])
+    verdict = twin.what_if(scenario, vary, apart, replan="deterministic", **QUICK).verdict
+    assert "That costs about €12,000 a year" in verdict
+    assert "(50.0%). That is about €12,000 a year" in verdict
+
+
 def test_a_sensitivity_quotes_the_figures_of_its_table():
     """Both values are dearer than the base, so the swing is not the gap between them."""
     keys = {"travel.scale": [2, 3]}

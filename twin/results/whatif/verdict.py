@@ -1,14 +1,18 @@
 """What the cases of a study come to, in words. Each figure is one that its tables show."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import pandas as pd
 
 from scenarios.errors import listing
-from twin.results.statistics import amount
+from scenarios.scenario import Scenario
+from twin.results.money import in_a_year
+from twin.results.statistics import Estimate, amount
 from twin.results.whatif.figures import Json
 from twin.results.whatif.prices import price_notes
 from twin.results.whatif.tables import replanning_table, results_table
+
+Yearly = Callable[[str, pd.Series, str], str]  # A sentence on a row's figure, or nothing.
 
 _ROUNDING = 1e-9
 _PLANS = {"keep": "the kept plan", "replan": "the re-plan"}
@@ -19,17 +23,26 @@ _TROUBLES = {
 }
 
 
-def verdict_on(results: Sequence[Json], max_fill: Json) -> tuple[str, list[str]]:
+def verdict_on(
+    scenario: Scenario, results: Sequence[Json], max_fill: Json
+) -> tuple[str, list[str]]:
     """The answer and its caveats.
 
     `results` begin with the base. `max_fill` is what lifting that limit was found to save.
     """
     base, cases = results[0], [case for case in results[1:] if not case["same_as_base"]]
-    answer = [*_keeping(cases)] if cases else ["No case differs from the base."]
-    answer += [*mending_notes(cases), *_replanning(base, cases), *_left_out(base, cases)]
+    real_days = next((each["real_days"] for each in base["keep"] if "real_days" in each), None)
+
+    def yearly(opening: str, row: pd.Series, column: str) -> str:
+        size = abs(float(row[column]))
+        margin = float(row[f"{column}_high"] - row[f"{column}_low"]) / 2
+        return in_a_year(scenario, opening, Estimate(size, size - margin, size + margin), real_days)
+
+    answer = [*_keeping(cases, yearly)] if cases else ["No case differs from the base."]
+    answer += [*mending_notes(cases), *_replanning(base, cases, yearly), *_left_out(base, cases)]
     answer += [*_troubles(results), *_ways_out(base, cases)]
     caveats = [*_noise(cases), *_dearer_replans(cases), *_limit(max_fill)]
-    return " ".join(answer), caveats + price_notes(base, cases)
+    return " ".join(filter(None, answer)), caveats + price_notes(base, cases)
 
 
 def answer_of(verdict: str, caveats: Sequence[str]) -> str:
@@ -37,7 +50,7 @@ def answer_of(verdict: str, caveats: Sequence[str]) -> str:
     return verdict.removesuffix(" ".join(caveats)).strip()
 
 
-def _keeping(cases: list[Json]) -> Iterator[str]:
+def _keeping(cases: list[Json], yearly: Yearly) -> Iterator[str]:
     """The cheapest and the dearest case, for the first strategy that has figures."""
     table = results_table(cases, {})
     kept = table[table["mode"] == "keep"].dropna(subset="change")
@@ -57,6 +70,12 @@ def _keeping(cases: list[Json]) -> Iterator[str]:
             yield (
                 f"On today's routes{whose}, a day costs from {low} the base, with "
                 f"{ends[0]['case']}, to {high} it, with {ends[1]['case']}."
+            )
+        largest = max(ends, key=lambda row: abs(row["change"]))
+        if "the same" not in _change(largest):
+            which = "That" if low == high else f"The change with {largest['case']}"
+            yield yearly(
+                f"{which} {'costs' if largest['change'] > 0 else 'saves'}", largest, "change"
             )
 
 
@@ -96,7 +115,7 @@ def _saves(gains: pd.DataFrame) -> str:
     return f"saves {best['strategy']} {amount(best['value'])} a day ({share:.1%})"
 
 
-def _replanning(base: Json, cases: list[Json]) -> Iterator[str]:
+def _replanning(base: Json, cases: list[Json], yearly: Yearly) -> Iterator[str]:
     """What re-planning saves anyway is no effect of a change."""
     if len(anyway := _clear_gains([base])):
         yield f"With no change at all, re-planning {_saves(anyway)}."
@@ -105,6 +124,7 @@ def _replanning(base: Json, cases: list[Json]) -> Iterator[str]:
         case = sure.loc[sure["value"].idxmax(), "case"]
         share = f"in {sure['case'].nunique()} of {len(cases)} cases, and most " * (len(cases) > 1)
         yield f"Re-planning pays {share}with {case}: it {_saves(sure)}."
+        yield yearly("That is", sure.loc[sure["value"].idxmax()], "value")
     elif len(gains):
         clear = "clear " * bool((gains["value"] > _ROUNDING * gains["keep"]).any())
         where = "In the cases, re-planning" if len(anyway) else "Re-planning"

@@ -76,7 +76,9 @@ def what_if(
     with StudyRunner("what-if", world, list(vary or ()), choice, settings) as runner:
         runner.run(wanted)
         lifted = cost_of_max_fill(runner, world, wanted) if replan else {}
-        return runner.concluded(*verdict_on(runner.cases, lifted), lifted and {"max_fill": lifted})
+        return runner.concluded(
+            *verdict_on(world, runner.cases, lifted), lifted and {"max_fill": lifted}
+        )
 
 
 def _named(scenario: Scenario, given: Cases | None) -> list[Case]:
