@@ -13,7 +13,7 @@ from scipy import sparse
 
 from scenarios.compiled import Floats, Ints
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour
+from scenarios.tours import Tour, customers_of
 
 _FIRST_TREE, _MOST_TO_PRESOLVE = 250, 4000  # Columns.
 _BRIEF = 40  # Times that HiGHS asks whether to stop.
@@ -51,14 +51,16 @@ def partition(
     limits: Limits = Limits(),  # noqa: B008
     budget: float = math.inf,
     tick: Callable[[], object] = lambda: None,
+    prizes: Floats | None = None,
 ) -> list[Column] | None:
     """The best choice found. The first `known` columns are a plan already.
 
     It solves the linear relaxation, and then trees over more and more of its most promising
-    columns. `tick` is called often, and may raise KeyboardInterrupt.
+    columns. `tick` is called often, and may raise KeyboardInterrupt. A customer who needs no route
+    may be left out, at its entry in `prizes`.
     """
     deadline = time.perf_counter() + limits.seconds
-    model, chosen = _Model(scenario, columns, budget), np.arange(known)
+    model, chosen = _Model(scenario, columns, budget, prizes), np.arange(known)
     relaxed = model.over(np.arange(len(columns)), integer=False)
     _solve(relaxed, {"presolve": "off"}, deadline, tick)
     if relaxed.getModelStatus() == highspy.HighsModelStatus.kOptimal:
@@ -99,9 +101,11 @@ def _branch(
 class _Model:
     """A row for each customer, each vehicle type and the budget."""
 
-    def __init__(self, scenario: Scenario, columns: Sequence[Column], budget: float) -> None:
-        customers = len(scenario.customers)
-        stops = [column.tour.stops for column in columns]
+    def __init__(
+        self, scenario: Scenario, columns: Sequence[Column], budget: float, prizes: Floats | None
+    ) -> None:
+        customers, needed = len(scenario.customers), scenario.needs_route[scenario.depot_count :]
+        stops = [customers_of(scenario, column.tour) for column in columns]
         starts = np.cumsum([0, *map(len, stops)])
         rows = np.concatenate(stops) - scenario.depot_count
         visits = sparse.csc_array(
@@ -115,13 +119,16 @@ class _Model:
             ((kinds == kind) * 1.0, most) for kind, most in limited.items()
         ]
         if budget < math.inf:
-            scale = budget or 1.0
+            scale = abs(budget) or 1.0
             sides.append((np.array([column.use for column in columns]) / scale, budget / scale))
         self._matrix = sparse.vstack([visits, *(row[None] for row, _ in sides)], format="csc")
-        self._lower = np.append(np.ones(customers), np.zeros(len(sides)))
+        self._lower = np.append(needed, np.zeros(len(sides)))
+        if budget < math.inf and not needed.all():  # A use may then be negative.
+            self._lower[-1] = -math.inf
         self._upper = np.append(np.ones(customers), [most for _, most in sides])
         prices = np.array([column.price for column in columns])
-        self.prices = prices * (100 / (prices.mean() or 1.0))  # The tolerances are absolute.
+        won = 0.0 if prizes is None else (prizes[scenario.depot_count :] * ~needed) @ visits
+        self.prices = (prices - won) * (100 / (prices.mean() or 1.0))  # Tolerances are absolute.
 
     def over(self, kept: Ints, integer: bool) -> highspy.Highs:
         matrix, model = self._matrix[:, kept], highspy.HighsLp()

@@ -112,7 +112,9 @@ class Solver(Section):
 def not_found(scenario: Scenario) -> NoPlanError:
     return NoPlanError(
         f"{scenario.origin}: no plan within the fleet, windows and shifts was found in time, "
-        "though one may exist. Raise --time-limit or --iterations, or add a vehicle."
+        "though one may exist. Raise --time-limit or --iterations, or add a vehicle. Or let "
+        "vehicles reload (--set fleet.trips=2), or let customers be left out "
+        "(--set planning.optional=true)."
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from scenarios.chance.distributions import Discrete, Uniform
 from scenarios.compiled import Floats
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
+from scenarios.features import AIMS, CHANCE, FLEETS, LIMITS, LIVE, ORDERING, Support
 from scenarios.layout import TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
@@ -13,6 +13,8 @@ from scenarios.settings.base import Amount, Whole
 from scenarios.tours import tours_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
 from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.orders import largest_size
+from solvers.stochastic.rich.problem import ON_THE_TIMETABLE
 from solvers.stochastic.route_price import LENGTH
 
 
@@ -21,21 +23,27 @@ class Robust(Solver):
 
     That holds while at most `gamma` customers of a route order their maximum and the others no
     more than their nominal demand. The maximum is the distribution's, or nominal plus `spread`.
+    Occasional customers may all order on one day, so their loads count in full.
     """
 
-    support = Support(LIMITS - {"pickups"} | {"random_orders"}, CHANCE | AIMS, LIVE)
+    support = Support(
+        (LIMITS | FLEETS | {"random_orders", "locks"}) - {"pickups", "trips", "measures"},
+        averages=CHANCE | ORDERING | AIMS | ON_THE_TIMETABLE,
+        approximates=LIVE - ON_THE_TIMETABLE,
+    )
 
     gamma: Whole | None = None  # Default: all of them.
     spread: Amount | None = None
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        surges = self._maxima(scenario) - scenario.demand
+        surges = (self._maxima(scenario) - scenario.demand) * largest_size(scenario)
         gamma = len(scenario.customers) if self.gamma is None else self.gamma
         surges = np.maximum(surges, 0.0) * (gamma > 0)
         fill = min(1.0, scenario.settings.planning.max_fill)
         nominal = scenario.changed(
             {
-                "planning": {"max_fill": fill, "risk": "mean"},
+                "planning.max_fill": fill,
+                "planning.risk": "mean",
                 "travel.distribution": "fixed",
                 "policy": {"recourse": "none", "repair": False},
             }
@@ -63,8 +71,9 @@ class Robust(Solver):
 def _refuse_the_impossible(scenario: Scenario, surges: Floats, gamma: int) -> None:
     fleet = zip(scenario.planning_room, scenario.fleet, strict=True)
     rooms = [(room, each.count or np.inf) for room, each in fleet if each.count != 0]
-    maxima, largest = scenario.demand + surges, max(rooms)[0]
-    total = scenario.demand.sum() + np.sort(surges)[::-1][:gamma].sum()
+    demand = scenario.demand * largest_size(scenario)
+    maxima, largest = demand + surges, max(rooms)[0]
+    total = demand.sum() + np.sort(surges)[::-1][:gamma].sum()
     room = sum(each * count for each, count in rooms)
     if maxima.max() > largest * (1 + TOLERANCE):
         site = scenario.ids[int(maxima.argmax())]

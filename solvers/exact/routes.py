@@ -47,7 +47,8 @@ class BestOrders:
         self._first, self._count = scenario.depot_count, len(scenario.customers)
         self._rate = vehicle.distance_cost * scenario.travel_law.mean
         self._room = scenario.planning_room[kind] * (1 + TOLERANCE)
-        self._sets = np.flatnonzero(sets_within(scenario.demand[self._first :], self._room))[1:]
+        amounts = np.where(scenario.may_serve[:, kind], scenario.counted_demand, np.nan)
+        self._sets = np.flatnonzero(sets_within(amounts[self._first :], self._room))[1:]
         alone = [each.count for each in scenario.fleet if each.count != 0] == [1]
         self._wanted = self._sets[self._sets == 2**self._count - 1] if alone else self._sets
 

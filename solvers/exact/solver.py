@@ -6,21 +6,23 @@ from typing import Literal
 
 from scenarios.chance.distributions import Normal
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import CHANCE, LIVE, TIME_PRICES, Support
+from scenarios.features import CHANCE, LIMITS, LIVE, TIME_PRICES, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.exact.routes import BestOrders, orders_are_alike, too_large
 from solvers.partition import Column, partition
 from solvers.pricing.rules import rules_of
 from solvers.protocol import Clock, Effort, Solution, Solver
-from solvers.stochastic.pricer import CLOSED_FORM, Pricer, is_exact
+from solvers.stochastic.methods import is_exact
+from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.route_price import LENGTH, RESTOCKED
 
 MOST_CUSTOMERS = 20
 MOST_UNDER_PREVENTIVE = 13
 _DETAIL = 12
+_WHO = frozenset({"occasional", "access", "locks"})
 # What needs no more than the best order of each set. Anything else takes every order.
-_BY_SETS = Support(CHANCE | {"depots", "vehicle_types"}, approximates=LIVE)
+_BY_SETS = Support(CHANCE | _WHO | {"depots", "vehicle_types"}, approximates=LIVE)
 _PUBLISHED = _BY_SETS._replace(models=_BY_SETS.models - {"correlation"})
 
 
@@ -28,7 +30,7 @@ class Exact(Solver):
     """The least expected cost. `formula = "published"` minimises İşleyen's recursion instead."""
 
     support = Support(
-        CLOSED_FORM.models - {"risk"},
+        (LIMITS | CHANCE | _WHO) - {"pickups", "history"},
         approximates=LIVE,
         if_certain=TIME_PRICES | {"pickups", "history"},
     )
@@ -84,7 +86,7 @@ def _refuse_what_it_cannot_prove(scenario: Scenario, published: bool) -> None:
         reason = (
             "has no exact formula for this model. It needs independent demand, no price on time, "
             "no uncertainty with pickups, under unsplit no order above capacity, and under "
-            "preventive no morning cancellations"
+            "preventive no morning cancellations or occasional customers"
         )
     else:
         return

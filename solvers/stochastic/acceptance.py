@@ -8,9 +8,10 @@ from scenarios.timetable import schedule
 from solvers.pricing.repair import repaired_length
 from solvers.stochastic.estimates import excess_of, penalty
 from solvers.stochastic.objective import weigh_days
-from solvers.stochastic.route_price import Pricing, chance_driven, price_route
+from solvers.stochastic.route_price import Pricing, price_route
 from solvers.stochastic.routes import refresh_alone
 from solvers.stochastic.ruin import reverse_stops
+from solvers.stochastic.skipping import chance_driven
 from solvers.stochastic.state import MEAN, Memory, Problem, Routing
 
 KEPT, TRIED = 0, 1
@@ -32,13 +33,13 @@ def is_acceptable(
             continue
         if traits.risk != MEAN:
             saved.price = _weighted(pricing.training.weights, memory.daily[KEPT, slot])
-        route.price = _travel_price(problem, routing, slot)
+        route.price = _travel_price(problem, routing, slot) + route.surcharge
         rise += route.price - saved.price
         penalties += penalty(problem, control, route.excess, route.warp)
         penalties -= penalty(problem, control, saved.excess, saved.warp)
         # Where the estimate overstated the old route's risk, it may well overstate the new one's.
         kind = problem.kinds[saved.kind]
-        seen = max(0.0, saved.price - kind.fixed_cost - kind.rate * saved.length)
+        seen = max(0.0, saved.price - kind.fixed_cost - kind.rate * saved.length - saved.surcharge)
         likely_risk += route.load_risk - max(0.0, saved.load_risk - seen)
     allowance -= penalties
     if rise + _TRUST * max(0.0, likely_risk) > allowance:
@@ -65,8 +66,9 @@ def _travel_price(problem: Problem, routing: Routing, slot: int) -> float:
     kind, stops = problem.kinds[route.kind], routing.stops[slot, : route.size]
     if not problem.traits.skips:
         return kind.fixed_cost * (route.size > 0) + kind.rate * route.length
-    length = repaired_length(problem.distance, kind.depot, stops, problem.absence)
-    return kind.fixed_cost * chance_driven(problem.absence, stops) + kind.rate * length
+    length = repaired_length(problem.distance, kind.depot, stops, problem.skipped)
+    driven = chance_driven(problem.skipped, stops, problem.traits.first_customer)
+    return kind.fixed_cost * driven + kind.rate * length
 
 
 @inline

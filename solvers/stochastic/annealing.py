@@ -37,22 +37,32 @@ def anneal(
     steps: int,
 ) -> None:
     control = routing.control[0]
-    window = max(100, len(problem.sites))
     for _ in range(steps):
         control.step += 1
         control.touched = 0
         _propose(problem, routing)
-        temperature = math.exp(cooling.log_start + cooling.log_fall * control.step)
-        if is_acceptable(
-            problem, pricing, routing, memory, -temperature * math.log(chance(routing))
-        ):
-            _keep(problem, routing, memory)
+        if is_acceptable(problem, pricing, routing, memory, draw_allowance(routing, cooling)):
+            keep(problem, routing, memory)
         else:
             undo(problem, routing)
-        control.steps_within_load += control.overloaded == 0
-        control.steps_within_time += control.warped == 0
-        if control.step % window == 0:
-            _adapt_penalties(problem, routing, window)
+        adapt_penalties(problem, routing)
+
+
+@inner
+def draw_allowance(routing: Routing, cooling: Cooling) -> float:
+    """By how much this step may make the plan worse."""
+    temperature = math.exp(cooling.log_start + cooling.log_fall * routing.control[0].step)
+    return -temperature * math.log(chance(routing))
+
+
+@inner
+def draw_caution(problem: Problem, routing: Routing) -> None:
+    """Each step weighs the estimate of risk differently.
+
+    It is rough, and tails count for more under other measures than the mean.
+    """
+    widest = 4.0 if problem.traits.risk == MEAN else 30.0
+    routing.control[0].caution = 0.5 * widest ** chance(routing)
 
 
 @inner
@@ -65,16 +75,13 @@ def _propose(problem: Problem, routing: Routing) -> None:
         change_vehicle(problem, routing, routing.slot_of[seed])
         removes = chance(routing) < 0.7
     if removes:
-        # The estimate of risk is rough, and tails count for more under other measures than the
-        # mean. So each step weighs it differently.
-        widest = 4.0 if problem.traits.risk == MEAN else 30.0
-        routing.control[0].caution = 0.5 * widest ** chance(routing)
+        draw_caution(problem, routing)
         remove_strings(problem, routing, seed)
     recreate(problem, routing)
 
 
 @inner
-def _keep(problem: Problem, routing: Routing, memory: Memory) -> None:
+def keep(problem: Problem, routing: Routing, memory: Memory) -> None:
     control = routing.control[0]
     touched = routing.touched[: control.touched]
     for slot in touched:
@@ -82,7 +89,7 @@ def _keep(problem: Problem, routing: Routing, memory: Memory) -> None:
         control.overloaded += int(route.excess > 0) - int(saved.excess > 0)
         control.warped += int(route.warp > 0) - int(saved.warp > 0)
     if control.overloaded + control.warped == 0:
-        if control.objective < control.best * (1 - 1e-12):
+        if control.objective + control.aside < control.best * (1 - 1e-12):
             note_best(routing, memory)
         for slot in touched:
             _pool(problem, routing, memory, slot)
@@ -91,7 +98,7 @@ def _keep(problem: Problem, routing: Routing, memory: Memory) -> None:
 @lean
 def note_best(routing: Routing, memory: Memory) -> None:
     control, count = routing.control[0], 0
-    control.best = control.objective
+    control.best = control.objective + control.aside
     for slot in range(control.top):
         route = routing.routes[slot]
         memory.best_routes[slot, 0], memory.best_routes[slot, 1] = route.size, route.kind
@@ -103,7 +110,8 @@ def note_best(routing: Routing, memory: Memory) -> None:
 @inner
 def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None:
     """Keep each set of customers in its cheapest order. In a clash, the better plan's wins."""
-    route, objective = routing.routes[slot], routing.control[0].objective
+    route, control = routing.routes[slot], routing.control[0]
+    objective = control.objective + control.aside
     if route.size == 0:
         return
     key = scramble(np.uint64(route.kind + 1))
@@ -120,9 +128,13 @@ def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None
 
 
 @inner
-def _adapt_penalties(problem: Problem, routing: Routing, window: int) -> None:
+def adapt_penalties(problem: Problem, routing: Routing) -> None:
     """Quickly at first, and then slowly: penalties that swing keep the plan from settling."""
-    control, traits = routing.control[0], problem.traits
+    control, traits, window = routing.control[0], problem.traits, max(100, len(problem.sites))
+    control.steps_within_load += control.overloaded == 0
+    control.steps_within_time += control.warped == 0
+    if control.step % window:
+        return
     gain = _LEAST_GAIN + window / (window + 0.3 * control.step)
     for_load = gain * (_FEASIBLE_SHARE - control.steps_within_load / window)
     for_time = gain * (_FEASIBLE_SHARE - control.steps_within_time / window)

@@ -4,24 +4,22 @@ import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import cache
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from scenarios.compiled import Floats
-from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
-from scenarios.sources import Sources
 from scenarios.tours import Tour
 from solvers.partition import Column, Limits, partition
 from solvers.protocol import Clock, Effort, Solution, not_found
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
+from solvers.stochastic.rich.problem import needs_rich
 from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round, Search
+from solvers.stochastic.searches import compile_kernels, searches_of
 from solvers.stochastic.state import MEAN
 
 # So that one iteration takes about as long as one of PyVRP's.
@@ -42,6 +40,7 @@ class Aim(NamedTuple):
     method: int | None = None  # Of pricing, if not the best there is.
     surges: Floats | None = None  # See `problem_of`.
     gamma: int = 0
+    limits: Scenario | None = None  # Whose limits to keep, if not those of the scenario priced.
 
 
 class Best(NamedTuple):
@@ -56,7 +55,7 @@ class Campaign:
     """
 
     def __init__(self, scenario: Scenario, effort: Effort, aim: Aim) -> None:
-        _compile()
+        compile_kernels(needs_rich(aim.limits or scenario))
         self._scenario, self._effort = scenario, effort
         self._clock = Clock(effort)
         self._deadline = time.perf_counter() + (effort.time_limit or math.inf)
@@ -66,10 +65,8 @@ class Campaign:
         self.judge = Pricer(scenario, effort.seed, max(days, judging_days(scenario)), method)
         self._problem = problem_of(scenario, self.judge.pricing, aim.surges, aim.gamma)
         count = aim.searches or (1 if effort.time_limit is None else effort.workers)
-        self._searches = [
-            Search(self._problem, Pricer(scenario, effort.seed, days, method), effort.seed, number)
-            for number in range(count)
-        ]
+        pricers = [Pricer(scenario, effort.seed, days, method) for _ in range(count)]
+        self._searches = searches_of(aim.limits or scenario, self._problem, pricers, effort.seed)
         self._sampled = self.judge.method == REPLAYED
         self._rounds = 0
         self.columns: dict[tuple[int, bytes], Column] = {}  # By vehicle type and set of customers.
@@ -179,10 +176,12 @@ class Campaign:
         self._gather(math.inf if repeatable else (time.perf_counter() + deadline) / 2)
         known = [Column(tour, self.judge.price(tour)) for tour in self.best.tours]
         seconds = math.inf if repeatable else deadline - time.perf_counter()
-        if seconds > 0.01:
+        columns, prizes = [*known, *self.columns.values()], self.judge.left_out_prices
+        if seconds > 0.01 and columns:
             limits = Limits(seconds, _TREE, brief=repeatable)
-            columns = [*known, *self.columns.values()]
-            chosen = partition(self._scenario, columns, len(known), limits, tick=self._tick)
+            chosen = partition(
+                self._scenario, columns, len(known), limits, tick=self._tick, prizes=prizes
+            )
             self.offer([column.tour for column in chosen] if chosen else None)
 
     def _gather(self, deadline: float) -> None:
@@ -204,23 +203,3 @@ class Campaign:
 
 def judging_days(scenario: Scenario) -> int:
     return int(np.clip(2_000_000 // len(scenario.ids), 1000, 6000))
-
-
-@cache
-def _compile() -> None:
-    """Run every kernel once on a toy, so that no time limit pays for compiling."""
-    sites = pd.DataFrame({"id": ["0", "1"], "depot": [True, False], "x": [0, 1], "y": [0, 0]})
-    toy = build(
-        {
-            "planning": {"risk": "worst"},
-            "demand": {"correlation": 0.5},
-            "cancellations": {"probability": 0.5},
-        },
-        Sources(sites),
-    )
-    pricer = Pricer(toy, 0, 2, REPLAYED)
-    search = Search(problem_of(toy, pricer.pricing), pricer, 0, 0)
-    search.load([])
-    search.run(Round(1, math.inf, 1.0, 1.0), threading.Event())
-    search.load(search.present())
-    pricer.measure(search.present())

@@ -9,6 +9,7 @@ from solvers.stochastic.state import Problem
 
 TAIL_REACH, TAIL_POINTS = 5.0, 1001
 LEAST_BREACH = 0.03  # In typical orders or legs.
+FAR_FUTURE = 1e12  # Spans subtract times, which inf does not survive.
 _CHANCE, _LOSS = 0, 1
 
 
@@ -95,7 +96,19 @@ def overtime_risk(problem: Problem, duration: float, shift: float) -> float:
 
 
 @inner
-def late_risk(problem: Problem, slack: float) -> float:
+def added_late_risk(
+    problem: Problem, head: Span, own: Span, tail: Span, ways: tuple[float, float, float]
+) -> float:
+    """Of a stop between two spans. `ways` are the minutes to it, from it, and without it."""
+    leaves = head.earliest + head.duration - head.warp
+    arrives = leaves + ways[0]
+    goes_on = max(arrives, own.earliest) + own.duration + ways[1]
+    risk = _late_risk(problem, own.latest - arrives) + _late_risk(problem, tail.latest - goes_on)
+    return risk - _late_risk(problem, tail.latest - leaves - ways[2])
+
+
+@inner
+def _late_risk(problem: Problem, slack: float) -> float:
     spread = problem.traits.arrival_deviation
     if slack >= TAIL_REACH * spread or spread == 0:
         return 0.0

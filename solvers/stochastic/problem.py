@@ -7,26 +7,27 @@ from scipy import special
 
 from scenarios.chance.generator import keys_for
 from scenarios.compiled import Floats, Ints
+from scenarios.layout import Layout
 from scenarios.scenario import Scenario
-from solvers.pricing.rules import rules_of
-from solvers.stochastic.estimates import TAIL_POINTS, TAIL_REACH
+from solvers.stochastic.estimates import FAR_FUTURE, TAIL_POINTS, TAIL_REACH
+from solvers.stochastic.orders import amount_moments, largest_size
 from solvers.stochastic.route_price import LENGTH, REPLAYED, Pricing
 from solvers.stochastic.state import KIND, RISKS, SITE, Problem, Records, Traits
 
 _NEIGHBOURS = 100
-_FAR_FUTURE = 1e12  # Spans subtract times, which inf does not survive.
 
 
 def problem_of(
     scenario: Scenario, pricing: Pricing, surges: Floats | None = None, gamma: int = 0
 ) -> Problem:
-    """With `gamma`, a route must also have room for that many of its customers' `surges`."""
+    """With `surges`, a route must hold all its orders in full, and its `gamma` largest surges."""
     distance = scenario.distance
     symmetric = bool(np.array_equal(distance, distance.T))
     inbound = distance if symmetric else np.ascontiguousarray(distance.T)
     neighbours = _neighbours(scenario, inbound)
     sites = _sites(scenario)
-    sites["surge"] = 0.0 if surges is None else surges
+    if surges is not None:
+        sites["demand"], sites["surge"] = scenario.demand * largest_size(scenario), surges
     scores = np.linspace(-TAIL_REACH, TAIL_REACH, TAIL_POINTS)
     tail = special.ndtr(-scores)
     return Problem(
@@ -34,12 +35,18 @@ def problem_of(
         distance=distance,
         inbound=inbound,
         duration=scenario.duration,
-        absence=np.ascontiguousarray(scenario.absence),
+        skipped=pricing.skipped,
         sites=sites,
         kinds=_kinds(scenario),
         neighbours=neighbours,
         tails=np.array([tail, np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi) - scores * tail]),
     )
+
+
+def as_searched(layout: Layout) -> Layout:
+    """Where no refill may be planned, an overloaded route's are not worth the time to find."""
+    refills = layout.basics.refills and layout.basics.max_fill > 1
+    return layout._replace(basics=layout.basics._replace(refills=refills))
 
 
 def _neighbours(scenario: Scenario, inbound: Floats) -> Ints:
@@ -53,19 +60,15 @@ def _neighbours(scenario: Scenario, inbound: Floats) -> Ints:
 
 def _sites(scenario: Scenario) -> Records:
     sites = np.zeros(len(scenario.ids), dtype=SITE)
-    depots, ordering = slice(scenario.depot_count), 1 - scenario.absence
+    depots = scenario.depots
     trips = (scenario.distance[depots] + scenario.distance[:, depots].T).min(axis=0)
-    mean, variance = np.array([(law.mean, law.variance) for law in scenario.demand_laws]).T
-    pickup_variance = np.array([law.variance for law in scenario.pickup_laws])
     sites["key"] = keys_for(0, "search", scenario.ids)
-    sites["demand"], sites["pickup"] = scenario.demand, scenario.pickup
-    sites["bias"] = ordering * mean - scenario.demand
-    sites["variance"] = ordering * (variance + pickup_variance + scenario.absence * mean**2)
-    sites["deviation"] = ordering * np.sqrt(variance + pickup_variance)
+    sites["demand"], sites["pickup"] = scenario.counted_demand, scenario.pickup
+    sites["bias"], sites["variance"], sites["deviation"] = amount_moments(scenario, 0)
     none = scenario.settings.policy.recourse == "none"
     sites["stake"] = scenario.unmet_price if none else trips
     sites["service"] = scenario.nominal_service
-    sites["earliest"], sites["latest"] = scenario.earliest, np.minimum(scenario.latest, _FAR_FUTURE)
+    sites["earliest"], sites["latest"] = scenario.earliest, np.minimum(scenario.latest, FAR_FUTURE)
     sites["remoteness"] = trips / 2
     return sites
 
@@ -100,13 +103,20 @@ def _traits(
     driving = near_time / (near_time + sites["service"][first:].mean() + 1e-12)
     independent = 0.15  # A route's variance over that of one leg as long: about seven equal legs.
     shared = independent + (1 - independent) * settings.travel.correlation
+    timed = scenario.has_windows or scenario.has_shifts
+    reversible = not scenario.has_windows and not (plain and symmetric)
+    typical_cost = max(
+        near_length * each.distance_cost + near_time * each.terms.time_cost
+        for each in scenario.fleet
+    )
     return Traits(
         first_customer=first,
         pickups=scenario.has_pickups,
-        timed=scenario.has_windows or scenario.has_shifts,
-        reversible=not scenario.has_windows and not (plain and symmetric),
+        timed=timed,
+        reversible=reversible,
         by_ends=pricing.method == REPLAYED and symmetric and not scenario.has_pickups,
-        skips=rules_of(scenario).skips,
+        flips=reversible or not timed,
+        skips=pricing.rules.skips,
         plain=plain,
         gamma=gamma,
         risk=RISKS.index(settings.planning.risk if pricing.method == REPLAYED else "mean"),
@@ -118,7 +128,7 @@ def _traits(
         late_price=settings.prices.late,
         duration_cv=float(travel_cv * math.sqrt(driving * shared)),
         arrival_deviation=float(2 * travel_cv * near_time),
-        typical_load=float(np.maximum(scenario.demand, scenario.pickup)[first:].mean() or 1.0),
+        typical_load=float(np.maximum(sites["demand"], sites["pickup"])[first:].mean() or 1.0),
         typical_time=float(near_time or 1.0),
-        typical_cost=float(near_length * max(each.distance_cost for each in scenario.fleet) or 1.0),
+        typical_cost=float(typical_cost or 1.0),
     )

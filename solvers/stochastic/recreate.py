@@ -7,22 +7,22 @@ import numpy as np
 from scenarios.compiled import inline, inner, lean
 from solvers.stochastic.estimates import (
     Span,
+    added_late_risk,
     excess_of,
     joined,
-    late_risk,
     load_risk,
     overtime_risk,
     penalty,
     span_at,
     warp_of,
 )
-from solvers.stochastic.routes import free_slot, refresh, resize, span_of, touch
+from solvers.stochastic.routes import add_stop, free_slot, refresh, span_of
 from solvers.stochastic.state import Problem, Routing, chance
 
 BLINK_CHANCE = 0.01
-_NEW_ROUTE_CHANCE = 0.03
-_NEAR = 24  # Only the routes of so many neighbours are tried, unless none of them will do.
-_FEW_ROUTES = 12
+NEW_ROUTE_CHANCE = 0.03
+NEAR = 24  # Only the routes of so many neighbours are tried, unless none of them will do.
+FEW_ROUTES = 12
 
 
 class Insertion(NamedTuple):
@@ -35,9 +35,9 @@ class Insertion(NamedTuple):
 def recreate(problem: Problem, routing: Routing) -> None:
     """Bring the touched routes up to date, and insert the removed customers."""
     control = routing.control[0]
-    _sort_removed(problem, routing)
+    sort_removed(problem, routing)
     # One customer rarely pays for a route, though those that follow it might.
-    insists = chance(routing) < _NEW_ROUTE_CHANCE
+    insists = chance(routing) < NEW_ROUTE_CHANCE
     touched = control.touched
     for turn in range(touched + control.removed):
         if turn < touched:
@@ -55,17 +55,13 @@ def recreate(problem: Problem, routing: Routing) -> None:
 @inner
 def _insert(routing: Routing, site: int, where: Insertion) -> int:
     slot, place = (free_slot(routing), 0) if where.slot < 0 else (where.slot, where.place)
-    touch(routing, slot)
-    route, stops = routing.routes[slot], routing.stops[slot]
-    for later in range(route.size, place, -1):
-        stops[later] = stops[later - 1]
-    stops[place] = site
-    resize(routing, slot, route.size + 1, where.place if where.slot < 0 else route.kind)
+    kind = where.place if where.slot < 0 else routing.routes[slot].kind
+    add_stop(routing, slot, place, site, kind)
     return slot
 
 
 @inner
-def _sort_removed(problem: Problem, routing: Routing) -> None:
+def sort_removed(problem: Problem, routing: Routing) -> None:
     """At random, largest first, farthest first, nearest first, or tightest window first."""
     rule = chance(routing) * (14 if problem.traits.timed else 11)
     removed, keys = routing.removed, routing.scratch
@@ -115,7 +111,7 @@ def best_insertion(
     """The cheapest place in the routes there are, if it beats `best`."""
     control = routing.control[0]
     control.stamp += 1
-    near = problem.neighbours[site, : _NEAR if control.top > _FEW_ROUTES else 0]
+    near = problem.neighbours[site, : NEAR if control.top > FEW_ROUTES else 0]
     apart = 0.0
     for turn in range(len(near) + control.top):
         if turn == len(near) and turn > 0:
@@ -195,10 +191,7 @@ def _time_cost(
     cost -= penalty(problem, control, 0.0, route.warp)
     if problem.traits.plain:
         return cost
-    leaves = head.earliest + head.duration - head.warp
-    arrives = leaves + duration[before, number]
-    goes_on = max(arrives, own.earliest) + own.duration + duration[number, after]
-    risk = late_risk(problem, own.latest - arrives) + late_risk(problem, tail.latest - goes_on)
-    risk -= late_risk(problem, tail.latest - leaves - duration[before, after])
+    ways = duration[before, number], duration[number, after], duration[before, after]
+    risk = added_late_risk(problem, head, own, tail, ways)
     risk += overtime_risk(problem, whole.duration, shift) - route.time_risk
     return cost + control.caution * risk

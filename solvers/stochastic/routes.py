@@ -31,6 +31,16 @@ def resize(routing: Routing, slot: int, size: int, kind: int) -> None:
 
 
 @inner
+def add_stop(routing: Routing, slot: int, place: int, site: int, kind: int) -> None:
+    touch(routing, slot)
+    size, stops = routing.routes[slot].size, routing.stops[slot]
+    for later in range(size, place, -1):
+        stops[later] = stops[later - 1]
+    stops[place] = site
+    resize(routing, slot, size + 1, kind)
+
+
+@inner
 def free_slot(routing: Routing) -> int:
     """-1 if there is none."""
     for slot in range(len(routing.routes)):
@@ -42,13 +52,21 @@ def free_slot(routing: Routing) -> int:
 @inner
 def undo(problem: Problem, routing: Routing) -> None:
     for slot in routing.touched[: routing.control[0].touched]:
-        saved = routing.saved_routes[slot]
-        if routing.routes[slot].key != saved.key:
-            resize(routing, slot, saved.size, saved.kind)
-            for place in range(saved.size):
-                routing.stops[slot, place] = routing.saved_stops[slot, place]
+        if restore(routing, slot):
             refresh(problem, routing, slot)
-        routing.routes[slot].price = saved.price
+
+
+@inner
+def restore(routing: Routing, slot: int) -> bool:
+    """Give a touched route its stops and price back. Returns whether it needs refreshing."""
+    route, saved = routing.routes[slot], routing.saved_routes[slot]
+    route.price = saved.price
+    if route.key == saved.key:
+        return False
+    resize(routing, slot, saved.size, saved.kind)
+    for place in range(saved.size):
+        routing.stops[slot, place] = routing.saved_stops[slot, place]
+    return True
 
 
 @lean
@@ -89,7 +107,7 @@ def refresh(problem: Problem, routing: Routing, slot: int) -> None:
         mean = route.peak + bias
         route.load_risk = load_risk(problem, kind, mean, variance, deviation, route.stake)
     if traits.gamma:
-        _refresh_surge(problem, routing, slot)
+        refresh_surge(problem, routing, slot)
     route.excess = excess_of(route.peak + route.surge, kind.room)
     if traits.timed:
         _refresh_spans(problem, routing, slot)
@@ -109,7 +127,7 @@ def _refresh_loads(problem: Problem, routing: Routing, slot: int) -> float:
 
 
 @inner
-def _refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
+def refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
     route, largest, gamma = routing.routes[slot], routing.scratch, problem.traits.gamma
     count = 0
     for number in routing.stops[slot, : route.size]:
@@ -132,21 +150,21 @@ def _refresh_spans(problem: Problem, routing: Routing, slot: int) -> None:
     at_depot = Span(0.0, 0.0, kind.start, problem.sites[kind.depot].latest)
     span, here = at_depot, kind.depot
     for leg in range(route.size):
-        _store(span, spans[leg], 0)
+        store(span, spans[leg], 0)
         span = joined(span, problem.duration[here, stops[leg]], span_of(problem, stops[leg]))
         here = stops[leg]
-    _store(span, spans[route.size], 0)
+    store(span, spans[route.size], 0)
     whole = joined(span, problem.duration[here, kind.depot], at_depot)
     route.duration, route.warp = whole.duration, warp_of(whole, kind.shift) if route.size else 0.0
     route.time_risk = overtime_risk(problem, whole.duration, kind.shift)
     span, here = at_depot, kind.depot
     for leg in range(route.size, 0, -1):
-        _store(span, spans[leg], 4)
+        store(span, spans[leg], 4)
         span = joined(
             span_of(problem, stops[leg - 1]), problem.duration[stops[leg - 1], here], span
         )
         here = stops[leg - 1]
-    _store(span, spans[0], 4)
+    store(span, spans[0], 4)
 
 
 @inner
@@ -156,5 +174,5 @@ def span_of(problem: Problem, number: int) -> Span:
 
 
 @inner
-def _store(span: Span, row: Floats, first: int) -> None:
+def store(span: Span, row: Floats, first: int) -> None:
     row[first], row[first + 1], row[first + 2], row[first + 3] = span

@@ -23,11 +23,19 @@ def random_customer(problem: Problem, routing: Routing) -> int:
 
 
 @inner
-def _place_of(routing: Routing, site: int) -> int:
+def place_of(routing: Routing, site: int) -> int:
     slot, place = routing.slot_of[site], 0
     while routing.stops[slot, place] != site:
         place += 1
     return place
+
+
+@inner
+def set_aside(routing: Routing, site: int) -> None:
+    """Add a customer who is on no route any more to those who wait to be put back."""
+    control = routing.control[0]
+    routing.removed[control.removed], routing.slot_of[site] = site, -1
+    control.removed += 1
 
 
 @inner
@@ -36,9 +44,8 @@ def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
     control, routes = routing.control[0], 0
     for count in routing.in_use:
         routes += count
-    longest = min(
-        float(_LONGEST_STRING), (len(problem.sites) - problem.traits.first_customer) / routes
-    )
+    customers = len(problem.sites) - problem.traits.first_customer
+    longest = min(float(_LONGEST_STRING), customers / max(routes, 1))
     strings = int(1 + chance(routing) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     control.stamp += 1
     for site in problem.neighbours[seed]:
@@ -55,16 +62,16 @@ def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
             kept = 1
             while length + kept < size and chance(routing) > _SPLIT_ENDS:
                 kept += 1
-        _remove_string(routing, site, length, kept)
+        _remove_string(problem, routing, site, length, kept)
         strings -= 1
         if strings == 0:
             return
 
 
 @inner
-def _remove_string(routing: Routing, site: int, length: int, kept: int) -> None:
-    """Remove `length` stops around `site`, leaving `kept` others in their midst."""
-    control, slot, place = routing.control[0], routing.slot_of[site], _place_of(routing, site)
+def _remove_string(problem: Problem, routing: Routing, site: int, length: int, kept: int) -> None:
+    """Remove `length` stops around `site`, leaving `kept` others in their midst, and reloads."""
+    slot, place = routing.slot_of[site], place_of(routing, site)
     size, stops, whole = routing.routes[slot].size, routing.stops[slot], length + kept
     lowest = max(0, place - whole + 1)
     first = lowest + below(routing, min(place, size - whole) - lowest + 1)
@@ -72,10 +79,9 @@ def _remove_string(routing: Routing, site: int, length: int, kept: int) -> None:
     touch(routing, slot)
     left = first
     for place in range(first, size):
-        if place < first + whole and not keep_from <= place < keep_from + kept:
-            routing.removed[control.removed] = stops[place]
-            routing.slot_of[stops[place]] = -1
-            control.removed += 1
+        goes = place < first + whole and not keep_from <= place < keep_from + kept
+        if goes and stops[place] >= problem.traits.first_customer:
+            set_aside(routing, stops[place])
         else:
             stops[left] = stops[place]
             left += 1
@@ -106,19 +112,21 @@ def reconnect(problem: Problem, routing: Routing, site: int) -> None:
     """
     other = problem.neighbours[site, below(routing, min(_NEAR, problem.neighbours.shape[1]))]
     one, two = routing.slot_of[site], routing.slot_of[other]
-    cut, join = _place_of(routing, site) + 1, _place_of(routing, other)
+    if two < 0:
+        return
+    cut, join = place_of(routing, site) + 1, place_of(routing, other)
     touch(routing, one)
     touch(routing, two)
     if one == two:
         shift = below(routing, 2)
         reverse_stops(routing, one, min(cut - 1, join) + shift, max(cut - 1, join) + shift)
     else:
-        if problem.traits.reversible or not problem.traits.timed:
+        if problem.traits.flips:
             for slot in (one, two):
                 if chance(routing) < 0.5:
                     reverse_stops(routing, slot, 0, routing.routes[slot].size)
-            cut, join = _place_of(routing, site) + 1, _place_of(routing, other)
-        _swap_tails(routing, one, cut, two, join)
+            cut, join = place_of(routing, site) + 1, place_of(routing, other)
+        swap_tails(routing, one, cut, two, join)
 
 
 @inner
@@ -130,7 +138,7 @@ def reverse_stops(routing: Routing, slot: int, first: int, end: int) -> None:
 
 
 @inner
-def _swap_tails(routing: Routing, one: int, cut: int, two: int, join: int) -> None:
+def swap_tails(routing: Routing, one: int, cut: int, two: int, join: int) -> None:
     first, second = routing.routes[one], routing.routes[two]
     first_tail, second_tail = first.size - cut, second.size - join
     if max(cut + second_tail, join + first_tail) > routing.stops.shape[1]:

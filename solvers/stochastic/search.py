@@ -12,15 +12,15 @@ from scenarios.tours import Tour
 from solvers.partition import Column
 from solvers.stochastic.acceptance import KEPT, TRIED, price_slot
 from solvers.stochastic.annealing import Cooling, anneal, note_best
+from solvers.stochastic.arrays import empty_memory, empty_routing, longest_route, most_routes
 from solvers.stochastic.objective import weigh_days
 from solvers.stochastic.pricer import Pricer
+from solvers.stochastic.problem import as_searched
 from solvers.stochastic.recreate import recreate
 from solvers.stochastic.routes import refresh_alone
-from solvers.stochastic.state import CONTROL, MEAN, POOLED, ROUTE, Memory, Problem, Routing
+from solvers.stochastic.state import MEAN, Problem, Routing
 
 _SECONDS_A_CALL = 0.02
-_CACHE_ENTRIES = 2**18
-_POOL_ENTRIES, _POOL_STOPS = 2**15, 2**22
 
 
 class Round(NamedTuple):
@@ -35,8 +35,9 @@ class Round(NamedTuple):
 class Search:
     def __init__(self, problem: Problem, pricer: Pricer, seed: int, number: int) -> None:
         self.problem, self.pricer = problem, pricer
-        self.routing = _routing(problem)
-        self.memory = _memory(problem, self.routing, pricer.days)
+        pricer.pricing = pricer.pricing._replace(layout=as_searched(pricer.pricing.layout))
+        self.routing = self._empty_routing()
+        self.memory = empty_memory(problem, self.routing, pricer.days)
         self.steps = 0
         self._chunk = 1
         self._control = self.routing.control[0]
@@ -54,12 +55,13 @@ class Search:
     def load(self, tours: list[Tour]) -> None:
         """Start from these tours. Customers for whom they have no place are inserted."""
         self.place(tours)
-        missing = np.flatnonzero(self.routing.slot_of < 0)[self.problem.traits.first_customer :]
+        first = self.problem.traits.first_customer
+        missing = first + np.flatnonzero(self.routing.slot_of[first:] < 0)
         self.routing.removed[: len(missing)], self._control["removed"] = missing, len(missing)
         penalties = self._control["load_penalty"], self._control["time_penalty"]
         # So that there is a plan within the limits from the start, if the fleet allows it.
         self._control["load_penalty"], self._control["time_penalty"] = np.multiply(penalties, 1e6)
-        recreate(self.problem, self.routing)
+        self._complete()
         self._control["load_penalty"], self._control["time_penalty"] = penalties
         self._reprice()
 
@@ -77,7 +79,7 @@ class Search:
                 routing.routes["size"][slot], routing.routes["kind"][slot] = size, kind
                 routing.in_use[kind] += 1
                 control["top"] += 1
-                refresh_alone(problem, routing, slot)
+                self._refresh(slot)
 
     def run(self, plan: Round, stop: threading.Event) -> None:
         started, done = time.perf_counter(), 0
@@ -91,7 +93,7 @@ class Search:
             late = by_time > done / plan.steps
             cooling = Cooling(log_hottest + fall * by_time, 0.0) if late else by_steps
             steps = min(self._chunk, plan.steps - done)
-            anneal(self.problem, self.pricer.pricing, self.routing, self.memory, cooling, steps)
+            self._anneal(cooling, steps)
             done, self.steps = done + steps, self.steps + steps
             wanted = min(_SECONDS_A_CALL, (plan.deadline - started) / 50)
             self._chunk = max(1, int(steps * min(4.0, wanted / (time.perf_counter() - now))))
@@ -100,7 +102,7 @@ class Search:
         if math.isinf(self.objective):
             return None
         sizes, kinds = self.memory.best_routes[: self._control["top"]].T
-        parts = np.split(self.memory.best_stops[: sizes.sum()].copy(), np.cumsum(sizes)[:-1])
+        parts = np.split(self.memory.best_stops[: sizes.sum()].copy(), np.cumsum(sizes))[:-1]
         return [Tour(part, int(kind)) for part, kind in zip(parts, kinds, strict=True) if len(part)]
 
     def present(self) -> list[Tour]:
@@ -128,6 +130,24 @@ class Search:
         self.memory.cache_keys[:] = 0
         self.memory.pool["key"], self.memory.pool["objective"] = 0, math.inf
 
+    def _empty_routing(self) -> Routing:
+        problem, traits = self.problem, self.problem.traits
+        shape = most_routes(problem), longest_route(problem), 2 * traits.pickups, 8 * traits.timed
+        return empty_routing(problem, *shape)
+
+    def _refresh(self, slot: int) -> None:
+        refresh_alone(self.problem, self.routing, slot)
+
+    def _complete(self) -> None:
+        recreate(self.problem, self.routing)
+
+    def _anneal(self, cooling: Cooling, steps: int) -> None:
+        anneal(self.problem, self.pricer.pricing, self.routing, self.memory, cooling, steps)
+
+    def _stranded(self) -> int:
+        """How many customers must be served, and have no place."""
+        return 0
+
     def _reprice(self) -> None:
         problem, pricing = self.problem, self.pricer.pricing
         memory, control = self.memory, self._control
@@ -143,7 +163,7 @@ class Search:
             memory.totals[KEPT] = memory.daily[KEPT, :top].sum(axis=0)
             totals = memory.totals
             control["objective"] = weigh_days(problem.traits, totals[KEPT], totals[2], weights)
-        control["overloaded"] = np.count_nonzero(routes["excess"])
+        control["overloaded"] = np.count_nonzero(routes["excess"]) + self._stranded()
         control["warped"] = np.count_nonzero(routes["warp"])
         control["best"] = math.inf
         if control["overloaded"] + control["warped"] == 0:
@@ -153,54 +173,7 @@ class Search:
         """The geometric mean of a leg of this plan and one between near neighbours."""
         routes = self.routing.routes[: self._control["top"]]
         travel = routes["length"] @ self.problem.kinds["rate"][routes["kind"]]
-        leg = travel / (routes["size"].sum() + np.count_nonzero(routes["size"]))
+        legs = routes["size"].sum() + np.count_nonzero(routes["size"])
+        leg = (travel + routes["surcharge"].sum()) / max(1, legs)
         near = self.problem.traits.typical_cost
         return math.sqrt(max(leg, near) * near)
-
-
-def _longest_route(problem: Problem) -> int:
-    """Enough stops for any route within the limits, and for all customers to have a place."""
-    sites, kinds = problem.sites[problem.traits.first_customer :], problem.kinds
-    smallest = np.cumsum(np.sort(sites["demand"] + sites["pickup"]))
-    reach = kinds["room"].max() * (2.4 if problem.traits.pickups else 1.2)
-    fitting = int(np.searchsorted(smallest, reach, side="right"))
-    return min(len(sites), max(fitting, len(sites) // int(kinds["count"].sum())) + 2)
-
-
-def _routing(problem: Problem) -> Routing:
-    sites, traits = len(problem.sites), problem.traits
-    slots = min(sites - traits.first_customer, int(problem.kinds["count"].sum()))
-    longest = _longest_route(problem)
-    return Routing(
-        control=np.zeros(1, dtype=CONTROL),
-        routes=np.zeros(slots, dtype=ROUTE),
-        stops=np.zeros((slots, longest), dtype=np.int64),
-        legs=np.zeros((slots, longest + 1)),
-        loads=np.zeros((slots * traits.pickups, longest + 1, 2)),
-        spans=np.zeros((slots * traits.timed, longest + 1, 8)),
-        slot_of=np.zeros(sites, dtype=np.int64),
-        in_use=np.zeros(len(problem.kinds), dtype=np.int64),
-        removed=np.zeros(sites, dtype=np.int64),
-        touched=np.zeros(slots, dtype=np.int64),
-        marks=np.zeros((slots, 2), dtype=np.int64),
-        saved_routes=np.zeros(slots, dtype=ROUTE),
-        saved_stops=np.zeros((slots, longest), dtype=np.int64),
-        scratch=np.zeros(sites + 1),
-    )
-
-
-def _memory(problem: Problem, routing: Routing, days: int) -> Memory:
-    slots, longest = routing.stops.shape
-    pool = np.zeros(min(_POOL_ENTRIES, _POOL_STOPS // longest), dtype=POOLED)
-    pool["objective"] = math.inf
-    return Memory(
-        best_stops=np.zeros(len(problem.sites), dtype=np.int64),
-        best_routes=np.zeros((slots, 2), dtype=np.int64),
-        cache_keys=np.zeros(_CACHE_ENTRIES, dtype=np.uint64),
-        cache_prices=np.zeros(_CACHE_ENTRIES),
-        pool=pool,
-        pool_stops=np.zeros((len(pool), longest), dtype=np.int32),
-        reverse=np.zeros(longest, dtype=np.int64),
-        daily=np.zeros((2, slots * (problem.traits.risk != MEAN), days)),
-        totals=np.zeros((3, days)),
-    )

@@ -11,10 +11,11 @@ import numpy as np
 
 from scenarios.errors import NoPlanError
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour
+from scenarios.tours import Tour, balance_cost, customers_of
 from solvers.partition import Column, Limits, partition
 from solvers.protocol import Clock, Effort, Solution, not_found
 from solvers.stochastic.campaign import Aim, Campaign, judging_days
+from solvers.stochastic.orders import expected_amounts
 from solvers.stochastic.pricer import Pricer
 
 _STAGES = 6
@@ -29,7 +30,7 @@ def frontier_tours(scenario: Scenario, effort: Effort, points: int) -> list[list
     plans: list[list[Tour]] = []
     for number, price in enumerate(np.geomspace(_LOWEST, _HIGHEST, points)):
         stage = effort.part(number / points, 1 / points)
-        campaign = Campaign(_priced(scenario, price * _unit(scenario)), stage, Aim())
+        campaign = Campaign(_priced(scenario, price * _unit(scenario)), stage, Aim(limits=scenario))
         campaign.run(plans[-1] if plans else [])
         if campaign.interrupted:
             raise KeyboardInterrupt
@@ -47,13 +48,16 @@ def cheapest_at_level(
 ) -> Solution:
     """Close in on the price that just meets the level, then choose among all the routes seen."""
     books = _Books(scenario, effort.seed)
-    budget, share = (1 - level) * scenario.nominal_total, (1 - _SHARE_TO_CHOOSE) / _STAGES
+    budget = (1 - level) * scenario.nominal_total - books.optional.sum()
+    share = (1 - _SHARE_TO_CHOOSE) / _STAGES
     plans = [books.columns(usable)] if usable else []
     pools: list[list[Column]] = []
     too_low, enough, price, interrupted = 0.0, math.inf, _FIRST, False
     for number in range(_STAGES):
         stage = effort.part(number * share, share)
-        campaign = Campaign(_priced(scenario, price * _unit(scenario)), stage, aim)
+        campaign = Campaign(
+            _priced(scenario, price * _unit(scenario)), stage, aim._replace(limits=scenario)
+        )
         campaign.run(start)
         if campaign.best:
             start = campaign.best.tours
@@ -67,25 +71,33 @@ def cheapest_at_level(
             if too_low and enough < math.inf
             else (price * 10 if too_low else price / 5)
         )
-    best = min((plan for plan in plans if _use(plan) <= budget), key=_cost, default=None)
+    best = min((plan for plan in plans if _use(plan) <= budget), key=books.cost, default=None)
     if best is None:
-        raise KeyboardInterrupt if interrupted else _out_of_reach(scenario, level, plans)
-    if not interrupted:
+        raise (
+            KeyboardInterrupt
+            if interrupted
+            else _out_of_reach(scenario, level, [*map(books.level, plans)])
+        )
+    if best and not interrupted:
         try:
             last = effort.part(1 - _SHARE_TO_CHOOSE, _SHARE_TO_CHOOSE)
             best = _choose(scenario, last, books, [best, *plans], pools, budget)
         except KeyboardInterrupt:
             interrupted = True
-    findings = {"objective": _cost(best), "service_level": _level(scenario, best)}
+    findings = {"objective": books.cost(best), "service_level": books.level(best)}
     stopped = {"interrupted": True} if interrupted else {}
     return Solution([column.tour for column in best], findings | stopped)
 
 
 class _Books:
-    """A route's cost, unmet demand apart, and the amount that it leaves uncovered."""
+    """A route's cost, unmet demand apart, and the amount that it leaves uncovered.
+
+    Optional customers count as uncovered from the outset, and a route earns their amounts back.
+    """
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        days = judging_days(scenario)
+        self._scenario, days = scenario, judging_days(scenario)
+        self.optional = expected_amounts(scenario) * scenario.optional
         unpriced = replace(scenario, unmet_price=np.zeros(len(scenario.ids)))
         self._cost = Pricer(unpriced, seed, days)
         self._free, self._dear = (
@@ -94,10 +106,18 @@ class _Books:
 
     def column(self, tour: Tour) -> Column:
         uncovered = max(0.0, self._dear.price(tour) - self._free.price(tour))
-        return Column(tour, self._cost.price(tour), uncovered)
+        served = self.optional[customers_of(self._scenario, tour)].sum()
+        return Column(tour, self._cost.price(tour), float(uncovered - served))
 
     def columns(self, tours: list[Tour]) -> list[Column]:
         return [self.column(tour) for tour in tours if len(tour.stops)]
+
+    def cost(self, plan: list[Column]) -> float:
+        uneven = balance_cost(self._scenario, [column.tour for column in plan])
+        return sum(column.price for column in plan) + uneven
+
+    def level(self, plan: list[Column]) -> float:
+        return float(1 - (_use(plan) + self.optional.sum()) / (self._scenario.nominal_total or 1.0))
 
 
 def _choose(
@@ -122,7 +142,7 @@ def _choose(
     chosen = partition(scenario, columns, len(plans[0]), limits, budget, lambda: clock.spent(0))
     return (
         chosen
-        if chosen and _use(chosen) <= budget and _cost(chosen) < _cost(plans[0])
+        if chosen and _use(chosen) <= budget and books.cost(chosen) < books.cost(plans[0])
         else plans[0]
     )
 
@@ -139,23 +159,14 @@ def _unit(scenario: Scenario) -> float:
     return (1.5 * trip * vehicle.distance_cost + vehicle.fixed_cost) / vehicle.capacity or 1.0
 
 
-def _cost(plan: list[Column]) -> float:
-    return sum(column.price for column in plan)
-
-
 def _use(plan: list[Column]) -> float:
     return sum(column.use for column in plan)
 
 
-def _level(scenario: Scenario, plan: list[Column]) -> float:
-    return 1 - _use(plan) / (scenario.nominal_total or 1.0)
-
-
-def _out_of_reach(scenario: Scenario, level: float, plans: list[list[Column]]) -> NoPlanError:
-    if not plans:
+def _out_of_reach(scenario: Scenario, level: float, reached: list[float]) -> NoPlanError:
+    if not reached:
         return not_found(scenario)
-    reached = max(_level(scenario, plan) for plan in plans)
     return NoPlanError(
         f"{scenario.origin}: no plan was found with a service level of {level:g}; the best reached "
-        f"{reached:.6g}. Lower the level, or add vehicles."
+        f"{max(reached):.6g}. Lower the level, or add vehicles."
     )

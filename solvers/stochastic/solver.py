@@ -7,7 +7,17 @@ from pydantic import Field
 
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
+from scenarios.features import (
+    AIMS,
+    CHANCE,
+    CONTROL,
+    FLEETS,
+    LIMITS,
+    LIVE,
+    ORDERING,
+    Support,
+    features,
+)
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
@@ -18,6 +28,7 @@ from solvers.pricing.rules import rules_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
 from solvers.replay.blocks import Replay
 from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.rich.problem import ON_THE_TIMETABLE
 from solvers.stochastic.service_level import cheapest_at_level
 
 _SHARE_FOR_THE_MEAN = 0.3
@@ -30,7 +41,11 @@ _MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of th
 class Stochastic(Solver):
     """Ruin and recreate on true route prices, recombined by set partitioning."""
 
-    support = Support(LIMITS | CHANCE | AIMS, approximates=LIVE)
+    support = Support(
+        LIMITS | FLEETS | CHANCE | ORDERING | AIMS | CONTROL,
+        averages=ON_THE_TIMETABLE,
+        approximates=LIVE - ON_THE_TIMETABLE,
+    )
 
     # The least share of the nominal amount that the vehicles' first loads must cover, on average.
     service_level: Annotated[Share, Field(lt=1)] | None = None
@@ -78,9 +93,11 @@ def _search_on_average(
     """With time windows, PyVRP's moves find routes that strings miss, so `buffer` goes first."""
     findings: dict[str, Any] = {}
     small = len(scenario.customers) <= _MOST_FOR_A_HEAD_START
-    if scenario.has_windows and scenario.is_uncertain and small and not given:
+    helps = scenario.has_windows and scenario.is_uncertain and small and not given
+    if helps and not _HEAD_START.support.refused(scenario):
+        seen = _HEAD_START.support.nearest(scenario)
         with suppress(NoPlanError):
-            given, findings = _HEAD_START.solve(scenario, effort.part(0, _HEAD_START_SHARE))
+            given, findings = _HEAD_START.solve(seen, effort.part(0, _HEAD_START_SHARE))
             usable = given
         effort = effort.part(_HEAD_START_SHARE, 1 - _HEAD_START_SHARE)
     campaign = Campaign(scenario, effort, aim)
@@ -94,7 +111,8 @@ def _search_on_average(
 def _no_worse(scenario: Scenario, solution: Solution, start: list[Tour], seed: int) -> Solution:
     """Where prices leave out the morning's new thresholds, the full replay has the last word."""
     daily = scenario.settings.policy.recourse == "preventive" and rules_of(scenario).forewarned
-    if not daily or solution.tours is start or "interrupted" in solution.findings:
+    comparable = not features(scenario, CONTROL)  # The replay prices just the routes.
+    if not (daily and comparable) or solution.tours is start or "interrupted" in solution.findings:
         return solution
     replay, sampler = Replay(scenario), Sampler(scenario, seed, training=True)
     old, new = (

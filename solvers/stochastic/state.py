@@ -11,11 +11,11 @@ from scenarios.compiled import Floats, Ints, Keys, inner
 Records = NDArray[Any]
 
 
-def _record(**fields: type) -> np.dtype:
+def record(**fields: type) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
-SITE = _record(
+SITE = record(
     key=np.uint64,
     demand=float,
     pickup=float,
@@ -29,7 +29,7 @@ SITE = _record(
     latest=float,
     remoteness=float,  # Distance from the nearest depot.
 )
-KIND = _record(
+KIND = record(
     depot=np.int64,
     count=np.int64,
     capacity=float,
@@ -39,7 +39,7 @@ KIND = _record(
     start=float,
     shift=float,
 )
-ROUTE = _record(
+ROUTE = record(
     size=np.int64,
     kind=np.int64,
     key=np.uint64,  # A hash of its vehicle type and its stops in order.
@@ -61,8 +61,14 @@ ROUTE = _record(
     load_risk=float,  # Estimates.
     time_risk=float,
     price=float,  # The true one.
+    # Only the rich search sets the rest.
+    surcharge=float,  # The least that it costs beyond its fixed cost and its expected length.
+    reloads=np.int64,
+    minutes=float,  # Of its nominal day.
+    prize=float,  # What it would cost to leave its optional customers out.
+    needed=np.int64,  # How many of its customers are not optional.
 )
-CONTROL = _record(
+CONTROL = record(
     key=np.uint64,
     draws=np.int64,
     step=np.int64,
@@ -77,7 +83,8 @@ CONTROL = _record(
     warped=np.int64,
     steps_within_load=np.int64,  # Since the penalties were last adapted.
     steps_within_time=np.int64,
-    objective=float,
+    objective=float,  # Of the routes,
+    aside=float,  # and of the rest: the customers left out, and uneven days.
     best=float,
 )
 
@@ -90,7 +97,8 @@ class Traits(NamedTuple):
     timed: bool
     reversible: bool  # Whether a route may be cheaper the other way round.
     by_ends: bool  # To save replays, try that only if the route would end where failing is cheaper.
-    skips: bool  # Cancelled customers are driven past.
+    flips: bool  # Whether routes may be turned round before they exchange tails.
+    skips: bool  # Customers known to need nothing are driven past.
     plain: bool  # A route's price is just its expected length and fixed cost.
     gamma: int  # For `robust`; otherwise 0.
     risk: int  # A place in RISKS.
@@ -116,7 +124,7 @@ class Problem(NamedTuple):
     distance: Floats
     inbound: Floats  # Its transpose, so that all of one site's distances lie in two rows.
     duration: Floats
-    absence: Floats
+    skipped: Floats  # The chance of being driven past.
     sites: Records
     kinds: Records
     neighbours: Ints  # (sites, some) Customers, nearest first, starting with itself.
@@ -156,7 +164,7 @@ class Memory(NamedTuple):
     totals: Floats  # (3, days) Their sums, and room to select in.
 
 
-POOLED = _record(
+POOLED = record(
     key=np.uint64,  # Of its vehicle type and its set of customers.
     size=np.int64,
     kind=np.int64,

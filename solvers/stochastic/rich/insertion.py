@@ -1,0 +1,191 @@
+"""Where a customer costs least: on a trip as it is, or beside a new reload."""
+
+from typing import Any, NamedTuple
+
+from scenarios.compiled import inner, lean
+from solvers.stochastic.estimates import added_late_risk, joined, penalty, span_at, warp_of
+from solvers.stochastic.recreate import FEW_ROUTES, NEAR
+from solvers.stochastic.rich.cargo import NOBODY, trip_figures
+from solvers.stochastic.rich.routes import between, loading, so_far, time_risk, too_far, walked
+from solvers.stochastic.rich.state import (
+    EARLIER,
+    EXCESS,
+    LATER,
+    RELEASE_AFTER,
+    RELEASE_BEFORE,
+    RISK,
+    WITHIN,
+    Rich,
+)
+from solvers.stochastic.routes import span_of
+from solvers.stochastic.state import Problem, Routing, chance
+
+# The customer joins a trip; closes one, before a new reload; or opens one, after a new reload.
+JOINS, CLOSES, OPENS = range(3)
+
+
+class Spot(NamedTuple):
+    site: int
+    slot: int  # -1: it is left out.
+    place: int
+    way: int
+
+
+class Insertion(NamedTuple):
+    cost: float
+    spot: Spot
+
+
+@lean
+def best_insertion(
+    problem: Problem, rich: Rich, routing: Routing, site: int, limit: float, blink: float
+) -> Insertion:
+    """The cheapest spot that costs less than `limit`.
+
+    It tries the neighbours' routes, then new ones, and all others only if none of those will do.
+    """
+    control, kinds, insists = routing.control[0], len(problem.kinds), rich.steering[0].insists
+    control.stamp += 1
+    near = problem.neighbours[site, :NEAR]
+    best = Insertion(limit, Spot(site, -1, 0, JOINS))
+    for turn in range(len(near) + kinds + control.top):
+        kind = turn - len(near)
+        if kind == kinds and control.top > FEW_ROUTES:
+            apart = problem.distance[site, near[-1]] + problem.inbound[site, near[-1]]
+            if best.cost < 0.5 * apart * problem.kinds[0].rate:
+                break
+        if 0 <= kind < kinds:
+            slot = len(routing.routes) - kinds + kind
+            usable = routing.in_use[kind] < problem.kinds[kind].count
+        else:
+            slot = routing.slot_of[near[turn]] if kind < 0 else kind - kinds
+            usable = slot >= 0 and 0 < routing.routes[slot].size < routing.stops.shape[1]
+        if usable and routing.marks[slot, 1] != control.stamp:
+            routing.marks[slot, 1], route = control.stamp, routing.routes[slot]
+            if rich.layout.may_serve[site, route.kind]:
+                spare_trip = route.reloads + 1 < rich.layout.terms[route.kind]["trips"]
+                ways = 3 if spare_trip and 0 < route.size < routing.stops.shape[1] - 1 else 1
+                for way in range(CLOSES if insists and route.size else JOINS, ways):
+                    best = _best_in_route(problem, rich, routing, slot, way, best, blink)
+    return best
+
+
+@inner
+def _best_in_route(
+    problem: Problem,
+    rich: Rich,
+    routing: Routing,
+    slot: int,
+    way: int,
+    best: Insertion,
+    blink: float,
+) -> Insertion:
+    control, route, traits = routing.control[0], routing.routes[slot], problem.traits
+    kind, stops, site = problem.kinds[route.kind], routing.stops[slot], best.spot.site
+    end, distance = rich.layout.terms[route.kind]["end"], problem.distance
+    outbound, inbound = distance[site], problem.inbound[site]
+    by_trip = way == JOINS and not traits.pickups  # Whether loads cost the same all along a trip.
+    least = 0.0  # That they can cost. A new reload may take away all excess and risk.
+    if way != JOINS:
+        least -= penalty(problem, control, route.excess, 0.0) + control.caution * route.load_risk
+    for place in range(route.size + 1):
+        before = stops[place - 1] if place else kind.depot
+        after = stops[place] if place < route.size else end
+        begins, spot = before < traits.first_customer, Spot(site, slot, place, way)
+        if way == JOINS:
+            detour = inbound[before] + (outbound[after] if after >= 0 else 0.0)
+        elif way == CLOSES and after >= traits.first_customer:
+            detour = inbound[before] + outbound[kind.depot] + distance[kind.depot, after]
+        elif way == OPENS and not begins:
+            detour = distance[before, kind.depot] + inbound[kind.depot]
+            detour += outbound[after] if after >= 0 else 0.0
+        else:
+            continue
+        detour -= routing.legs[slot, place]
+        cost = kind.rate * detour + (0.0 if route.size else kind.fixed_cost)
+        for_load = least
+        if begins if by_trip else cost + least < best.cost:
+            for_load = _load_cost(problem, rich, routing, spot)
+            least = for_load if by_trip else least
+            if by_trip and least >= best.cost and route.reloads == 0:
+                break
+        cost += for_load
+        if traits.timed and cost < best.cost:
+            cost += _time_cost(problem, rich, routing, spot, detour, best.cost - cost)
+        if cost < best.cost and (best.spot.slot < 0 or chance(routing) >= blink):
+            best = Insertion(cost, spot)
+    return best
+
+
+@inner
+def _load_cost(problem: Problem, rich: Rich, routing: Routing, spot: Spot) -> float:
+    control, route, way = routing.control[0], routing.routes[spot.slot], spot.way
+    leg = routing.loads[spot.slot, spot.place]
+    excess, risk = route.excess - leg[EXCESS], -leg[RISK]
+    for trip in range(1 if way == JOINS else 2):
+        site = spot.site if (trip == 1) == (way == OPENS) else NOBODY
+        figures = trip_figures(
+            problem, rich, route, leg, trip == 0, site, trip == 1 or way == JOINS
+        )
+        excess, risk = excess + figures[0], risk + figures[1]
+    if route.size - route.reloads >= rich.layout.terms[route.kind]["max_stops"]:
+        excess += problem.traits.typical_load
+    cost = penalty(problem, control, excess, 0.0) - penalty(problem, control, route.excess, 0.0)
+    return cost + control.caution * risk
+
+
+@inner
+def _time_cost(
+    problem: Problem, rich: Rich, routing: Routing, spot: Spot, detour: float, limit: float
+) -> float:
+    """By spans, and then by the timetable if they are not the whole truth and allow `limit`."""
+    route, stops, (site, slot, place, way) = routing.routes[spot.slot], routing.stops, spot
+    kind, leg, slowness = problem.kinds[route.kind], routing.spans[slot, place], rich.slowness
+    before = stops[slot, place - 1] if place else kind.depot
+    after = stops[slot, place] if place < route.size else rich.layout.terms[route.kind]["end"]
+    duration, factor = problem.duration, slowness[route.kind]
+    first = max(leg[RELEASE_BEFORE], 0.0 if way == OPENS else rich.layout.release[site])
+    second = max(leg[RELEASE_AFTER], rich.layout.release[site] if way == OPENS else 0.0)
+    release = max(first, second) if way == JOINS else first
+    head, tail = so_far(span_at(leg, EARLIER), span_at(leg, WITHIN), release), span_at(leg, LATER)
+    direct = factor * between(duration, before, after)
+    if way == OPENS:
+        head = joined(head, factor * duration[before, kind.depot], loading(rich, second))
+        before = kind.depot
+    elif way == CLOSES:
+        tail = joined(loading(rich, second), factor * duration[kind.depot, after], tail)
+        after = kind.depot
+    own = span_of(problem, site)
+    ways = factor * duration[before, site], factor * between(duration, site, after), direct
+    whole = joined(joined(head, ways[0], own), ways[1], tail)
+    warp = warp_of(whole, kind.shift) + too_far(rich, route.kind, route.length + detour)
+    minutes = route.minutes + whole.duration - route.duration
+    cost = -_day_cost(problem, rich, routing, route, route.warp, route.minutes)
+    if not problem.traits.plain:
+        risk = time_risk(problem, rich, route.kind, whole) - route.time_risk
+        risk += added_late_risk(problem, head, own, tail, ways)
+        cost += routing.control[0].caution * risk
+    if rich.walks:
+        warp = max(warp, route.warp) if way == JOINS else warp
+        if cost + _day_cost(problem, rich, routing, route, warp, minutes) < limit:
+            warp, minutes = _tried(rich, routing, spot, kind.depot)
+    return cost + _day_cost(problem, rich, routing, route, warp, minutes)
+
+
+@inner
+def _day_cost(
+    problem: Problem, rich: Rich, routing: Routing, route: Any, warp: float, minutes: float
+) -> float:
+    steering, wage = rich.steering[0], rich.layout.terms[route.kind]["time_cost"]
+    uneven = steering.tilt * max(0.0, minutes - steering.target)
+    return penalty(problem, routing.control[0], 0.0, warp) + wage * minutes + uneven
+
+
+@inner
+def _tried(rich: Rich, routing: Routing, spot: Spot, depot: int) -> tuple[float, float]:
+    route, added = routing.routes[spot.slot], 1 if spot.way == JOINS else 2
+    rich.trial[spot.place] = rich.trial[spot.place + 1] = depot
+    for place in range(route.size):
+        rich.trial[place + added * (place >= spot.place)] = routing.stops[spot.slot, place]
+    rich.trial[spot.place + (spot.way == OPENS)] = spot.site
+    return walked(rich, rich.trial[: route.size + added], route.kind)

@@ -1,0 +1,44 @@
+"""What the rich search needs beside the plain one's `Problem` and `Routing`.
+
+A route's stops may hold its depot, for a planned reload. A customer on no route is left out.
+After the real slots comes one for each vehicle type that stays empty, to price a new route on.
+"""
+
+from typing import NamedTuple
+
+from scenarios.compiled import Floats, Ints
+from scenarios.layout import Layout
+from solvers.stochastic.state import Records, record
+
+# A leg's entries in `Routing.spans`: the spans from its trip's loading up to it, from it to the
+# route's end, and up to that loading; the release of its trip's stops before it, and after it.
+WITHIN, LATER, EARLIER, RELEASE_BEFORE, RELEASE_AFTER, SPAN_ENTRIES = 0, 4, 8, 12, 13, 14
+# In `Routing.loads`: its trip's excess and risk; then the cargo before and after it, by measure.
+EXCESS, RISK, CARGOES = range(3)
+
+STEERING = record(
+    eagerness=float,  # This step takes optional customers to be worth so many times their prize.
+    insists=bool,  # Its first customer begins a new route or trip.
+    target=float,  # It puts a price on each minute of a day beyond this,
+    tilt=float,  # and this is the price.
+    shortest=float,  # Of the present plan's days.
+    longest=float,
+)
+
+
+class Rich(NamedTuple):
+    layout: Layout  # For the timetable, which has the last word on limits.
+    walks: bool  # Spans leave out something that takes time, so insertions are tried on it.
+    prices_minutes: bool  # A day's length has a price, so routes are timed on it.
+    reloads: bool  # Some vehicle may drive several trips.
+    leaves_out: bool  # Some customer is optional.
+    balance: float
+    counts: Ints  # (kinds,) The vehicles whose days count in the balance even if they stay at home.
+    sure_share: float  # Of the nominal minutes, which a mean day takes at least.
+    minutes_a_length: float  # To weigh `max_distance` against time.
+    slowness: Floats  # (kinds,) The least factor on a leg's minutes.
+    holds: Records  # (kinds, measures) A kind, with its capacity and room in that measure.
+    orders: Floats  # (sites, measures, 6) Each site's `Cargo`.
+    prizes: Floats  # (sites,) The price of leaving out; inf if that is not allowed.
+    steering: Records  # (1,)
+    trial: Ints  # Room for one route.

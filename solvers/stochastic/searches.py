@@ -1,0 +1,49 @@
+"""Which search a scenario gets, and compiling it."""
+
+import math
+import threading
+from functools import cache
+
+import pandas as pd
+
+from scenarios.load.scenario_file import build
+from scenarios.scenario import Scenario
+from scenarios.sources import Sources
+from solvers.stochastic.pricer import Pricer
+from solvers.stochastic.problem import problem_of
+from solvers.stochastic.rich.problem import needs_rich, rich_of
+from solvers.stochastic.rich.search import RichSearch
+from solvers.stochastic.route_price import REPLAYED
+from solvers.stochastic.search import Round, Search
+from solvers.stochastic.state import Problem
+
+
+def searches_of(
+    scenario: Scenario, problem: Problem, pricers: list[Pricer], seed: int
+) -> list[Search]:
+    """One for each pricer. They keep the limits of `scenario`."""
+    if not needs_rich(scenario):
+        return [Search(problem, pricer, seed, number) for number, pricer in enumerate(pricers)]
+    problem, rich = rich_of(scenario, problem, pricers[0].left_out_prices)
+    return [RichSearch(problem, rich, each, seed, number) for number, each in enumerate(pricers)]
+
+
+@cache
+def compile_kernels(rich: bool) -> None:
+    """Run every kernel once on a toy, so that no time limit pays for compiling."""
+    sites = pd.DataFrame({"id": ["0", "1"], "depot": [True, False], "x": [0, 1], "y": [0, 0]})
+    toy = build(
+        {
+            "fleet": {"trips": 2 if rich else 1},
+            "planning": {"risk": "worst"},
+            "demand": {"correlation": 0.5},
+            "cancellations": {"probability": 0.5},
+        },
+        Sources(sites),
+    )
+    pricer = Pricer(toy, 0, 2, REPLAYED)
+    (search,) = searches_of(toy, problem_of(toy, pricer.pricing), [pricer], 0)
+    search.load([])
+    search.run(Round(1, math.inf, 1.0, 1.0), threading.Event())
+    search.load(search.present())
+    pricer.measure(search.present())
