@@ -12,7 +12,8 @@ Records = NDArray[Any]
 
 
 def record(**fields: type) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
+    """Its fields are attributes in Python too, so that the kernels run with the JIT off."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 SITE = record(
