@@ -12,8 +12,7 @@ Records = NDArray[Any]
 
 
 def record(**fields: type) -> np.dtype:
-    """Its fields are attributes in Python too, so that the kernels run with the JIT off."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+    return np.dtype(list(fields.items()), align=True)
 
 
 SITE = record(
