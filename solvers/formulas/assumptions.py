@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from scenarios.chance.distributions import Normal, Poisson
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
+from solvers.formulas.mornings import in_doubt
 from solvers.formulas.resolution import likely_most
-from solvers.formulas.routes import always_fits, in_doubt
+from solvers.formulas.routes import always_fits
 
 Assumption = Callable[[Scenario, Sequence[Tour]], str | None]
 
@@ -53,12 +54,16 @@ def _unless_all(scenario: Scenario, holds: list[bool], family: str) -> str | Non
 
 def few_mornings(scenario: Scenario, tours: Sequence[Tour]) -> str | None:
     most = max((len(in_doubt(scenario, tour)) for tour in tours), default=0)
-    if scenario.settings.cancellations.notice != "morning" or most <= MOST_IN_DOUBT:
+    if most <= MOST_IN_DOUBT:
         return None
     return (
-        f"each morning's cancellations give new thresholds, and a route with {most} customers who "
-        f"may cancel has too many mornings to list (the limit is {MOST_IN_DOUBT} customers)"
+        f"each morning's absences give new thresholds, and a route with {most} customers who "
+        f"may be absent has too many mornings to list (the limit is {MOST_IN_DOUBT} customers)"
     )
+
+
+def ordering_apart(scenario: Scenario, _: Sequence[Tour]) -> str | None:
+    return "customers tend to order on the same days" if scenario.order_together else None
 
 
 def no_refills(scenario: Scenario, tours: Sequence[Tour]) -> str | None:

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.chance.distributions import Law, Normal, Uniform
-from scenarios.compiled import Flags, Floats, Ints
+from scenarios.compiled import Floats, Ints
 from scenarios.layout import TOLERANCE
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, length_of
 from solvers.formulas.loads import FAILURE, REFILL, TRIPS, UNMET, Visits, follow_loads
+from solvers.formulas.mornings import in_doubt, mornings_of, skip_chances
 from solvers.formulas.poisson import poisson_recourse
 from solvers.formulas.resolution import likely_most, pricing_grids
 from solvers.formulas.unmet import normal_unmet
@@ -33,6 +33,19 @@ class Priced(NamedTuple):
     error: float = 0.0
     failure_error: float = 0.0
     thresholds: Floats | None = None  # Refill before each stop if the load is below this.
+
+
+def mean_of(days: Sequence[Priced]) -> Priced:
+    """Of a route on each of several kinds of day, which are equally frequent."""
+    if len(days) == 1:
+        return days[0]
+    failures = [day.failures for day in days if day.failures is not None]
+    return Priced(
+        value=float(np.mean([day.value for day in days])),
+        failures=np.mean(failures, axis=0) if failures else None,
+        error=float(np.mean([day.error for day in days])),
+        failure_error=max(day.failure_error for day in days),
+    )
 
 
 def by_poisson(scenario: Scenario, tour: Tour) -> Priced:
@@ -63,7 +76,7 @@ def by_repair(scenario: Scenario, tour: Tour) -> Priced:
     length = length_of(scenario, tour)
     if rules_of(scenario).skips:
         depot = scenario.fleet[tour.vehicle].depot
-        length = repaired_length(scenario.distance, depot, tour.stops, scenario.absence)
+        length = repaired_length(scenario.distance, depot, tour.stops, skip_chances(scenario))
     return Priced(_rate(scenario, tour) * length)
 
 
@@ -99,7 +112,7 @@ def by_restocking(scenario: Scenario, tour: Tour) -> Priced:
     priced on a finer one.
     """
     laws, capacity = _laws(scenario, tour), _capacity(scenario, tour)
-    vehicle, mornings = scenario.fleet[tour.vehicle], _mornings(scenario, tour)
+    vehicle, mornings = scenario.fleet[tour.vehicle], mornings_of(scenario, tour)
     grids = pricing_grids(laws, capacity, thrift=1 if len(mornings) <= _FEW_MORNINGS else 4)
     policy = _policy_grid(scenario.demand_laws, capacity, scenario.settings.policy.grid)
     space, nothing = restocking_space(len(laws), policy.steps), _chances_of_nothing(laws)
@@ -123,12 +136,6 @@ def by_restocking(scenario: Scenario, tour: Tour) -> Priced:
     )
 
 
-def in_doubt(scenario: Scenario, tour: Tour) -> Ints:
-    """The places in the route of the customers who may or may not cancel."""
-    absence = scenario.absence[tour.stops]
-    return np.flatnonzero((absence > 0) & (absence < 1))
-
-
 def stops_to_price(scenario: Scenario, tour: Tour) -> int:
     """A measure of the work: `preventive` goes through the route for each possible morning."""
     rules = rules_of(scenario)
@@ -143,21 +150,6 @@ def always_fits(scenario: Scenario, tour: Tour) -> bool:
         for law in _laws(scenario, tour)
     )
     return most <= _capacity(scenario, tour) * (1 + TOLERANCE)
-
-
-def _mornings(scenario: Scenario, tour: Tour) -> list[tuple[float, Flags, Floats]]:
-    """What the driver may know on leaving: its chance, who is visited, and who may order."""
-    rules, chance = rules_of(scenario), 1 - scenario.absence[tour.stops]
-    everybody = np.ones(len(chance), dtype=bool)
-    if not rules.forewarned:
-        return [(1.0, everybody, chance)]
-    doubtful, mornings = in_doubt(scenario, tour), []
-    for pattern in product((0.0, 1.0), repeat=len(doubtful)):
-        known = chance.copy()
-        known[doubtful] = pattern
-        weight = float(np.where(known, chance, 1 - chance).prod())
-        mornings.append((weight, known > 0 if rules.skips else everybody, known))
-    return mornings
 
 
 def _follow(scenario: Scenario, tour: Tour, recourse: int) -> Floats:
@@ -202,7 +194,7 @@ def _rate(scenario: Scenario, tour: Tour) -> float:
 
 
 def _fixed_cost(scenario: Scenario, tour: Tour) -> float:
-    idle = scenario.absence[tour.stops].prod() if rules_of(scenario).skips else 0.0
+    idle = skip_chances(scenario)[tour.stops].prod()
     return scenario.fleet[tour.vehicle].fixed_cost * float(1 - idle)
 
 

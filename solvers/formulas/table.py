@@ -7,31 +7,54 @@ from functools import partial
 import numpy as np
 
 from scenarios.errors import UnsupportedError
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, in_words
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, features, in_words
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.formulas import assumptions as assume
 from solvers.formulas import routes as pricing
 
-_ANY = Support(LIMITS | CHANCE | AIMS | LIVE)  # For a formula whose `needs` say it all.
+# For a formula whose `needs` say it all.
+_ANY = Support(LIMITS | CHANCE | AIMS | LIVE | {"occasional"})
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """What a formula says of a plan. The dictionaries are by customer id."""
+    """What a formula says of a plan.
 
-    value: float  # The daily mean of `metric`.
+    Attributes:
+        value: The daily mean of `metric`.
+        metric: The column of a run's days that it predicts: "cost", "travel_cost" or "unmet".
+        failures: By customer id, the chance on any one day that something is short there.
+        grid_error: How far counting the load in steps may have put `value` out, in its unit.
+        failure_error: The same for any of `failures`.
+        thresholds: By customer id, the load below which a driver refills before going there.
+            Only `preventive` has them, and only if they are the same on all days.
+    """
+
+    value: float
     metric: str = "cost"
-    failures: dict[str, float] = field(default_factory=dict)  # The chance, on any one day.
-    grid_error: float = 0.0  # How far the grid may have put `value` out,
-    failure_error: float = 0.0  # and any of `failures`.
-    thresholds: dict[str, float] = field(default_factory=dict)  # Refill first below this load.
+    failures: dict[str, float] = field(default_factory=dict)
+    grid_error: float = 0.0
+    failure_error: float = 0.0
+    thresholds: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Formula:
+    """A way to a plan's daily mean without simulating.
+
+    Attributes:
+        name: Its key in `FORMULAS`.
+        exact: Whether it is exact but for its grid, or else an approximation.
+        metric: The column of a run's days that it predicts.
+        assumptions: What it takes for granted, in words.
+        needs: The checks of those. Each takes a scenario and tours, and says why it fails.
+        price: Works out one route, from a scenario and a tour.
+        support: The features of a scenario that it allows for.
+    """
+
     name: str
-    exact: bool  # But for its grid.
+    exact: bool
     metric: str
     assumptions: str
     needs: tuple[assume.Assumption, ...]
@@ -39,12 +62,26 @@ class Formula:
     support: Support = _ANY
 
     def why_not(self, scenario: Scenario, tours: Sequence[Tour]) -> str | None:
-        """The reason why it does not apply, or None if it does."""
-        if refused := self.support.refused(scenario):
-            return f"it leaves out {in_words(refused)}"
-        return next(filter(None, (need(scenario, tours) for need in self.needs)), None)
+        """The reason why it does not apply, or None if it does.
+
+        Args:
+            scenario: The orders, fleet and policy.
+            tours: The plan's routes, from `tours_of`.
+        """
+        for day in _kinds_of_day(scenario):
+            if refused := self.support.refused(day):
+                return f"it leaves out {in_words(refused)}"
+            if reason := next(filter(None, (need(day, tours) for need in self.needs)), None):
+                return reason
+        return None
 
     def predict(self, scenario: Scenario, tours: Sequence[Tour]) -> Prediction:
+        """What it says of a plan. Raises UnsupportedError if it does not apply.
+
+        Args:
+            scenario: The orders, fleet and policy.
+            tours: The plan's routes, from `tours_of`, driven on every open day.
+        """
         if reason := self.why_not(scenario, tours):
             raise UnsupportedError(
                 f"{scenario.origin}: the formula '{self.name}' does not apply: {reason}."
@@ -54,7 +91,8 @@ class Formula:
             for tour in tours
             if len(tour.stops)
         ]
-        routes = [self.price(scenario, tour) for tour in driven]
+        days = _kinds_of_day(scenario)
+        routes = [pricing.mean_of([self.price(day, tour) for day in days]) for tour in driven]
         failures: dict[str, float] = {}
         thresholds: dict[str, float] = {}
         for tour, route in zip(driven, routes, strict=True):
@@ -72,12 +110,20 @@ class Formula:
         )
 
 
+def _kinds_of_day(scenario: Scenario) -> list[Scenario]:
+    """Customers who keep to their weekdays are independent only within each weekday."""
+    if scenario.week is None or not features(scenario, {"weekdays"}):
+        return [scenario]
+    return [scenario.on(day) for day in scenario.week.days]
+
+
 def _loads(recourse: str, *more: assume.Assumption) -> tuple[assume.Assumption, ...]:
     return assume.recourse_is(recourse), assume.leaves_full, *more
 
 
-_ALL_ORDER = Support(LIMITS - {"pickups"} | {"random_orders", "traffic", "risk"})
-_COSTS = Support(_ALL_ORDER.models | {"cancellations"})
+_FREE_OF_COST = {"access", "locks", "max_stops", "max_distance"}  # They only limit the plan.
+_ALL_ORDER = Support(LIMITS - {"pickups"} | _FREE_OF_COST | {"random_orders", "traffic", "risk"})
+_COSTS = Support(_ALL_ORDER.models | {"cancellations", "occasional"})
 _AMOUNTS = Support(_COSTS.models | {"overtime_price", "late_price"})
 _LENGTHS = Support(_AMOUNTS.models | {"pickups", "correlation"})
 _formula = partial(Formula, exact=True, metric="cost", support=_COSTS)
@@ -114,7 +160,7 @@ _TABLE = (
     _formula(
         name="preventive",
         assumptions="Preventive recourse; any independent orders and cancellations; time is free. "
-        f"With morning notice, at most {assume.MOST_IN_DOUBT} customers of a route may cancel.",
+        f"At most {assume.MOST_IN_DOUBT} customers of a route may be known absent in the morning.",
         needs=_loads("preventive", assume.few_mornings),
         price=pricing.by_restocking,
     ),
@@ -122,7 +168,7 @@ _TABLE = (
         name="repair",
         metric="travel_cost",
         assumptions="Each customer orders with its own independent chance; no vehicle refills.",
-        needs=(assume.no_refills,),
+        needs=(assume.ordering_apart, assume.no_refills),
         support=_LENGTHS,
         price=pricing.by_repair,
     ),
@@ -155,7 +201,12 @@ FORMULAS = {formula.name: formula for formula in _TABLE}
 
 
 def expected_cost(scenario: Scenario, tours: Sequence[Tour]) -> float | None:
-    """The mean daily cost by an exact formula, or None if none applies."""
+    """The mean daily cost by an exact formula, or None if none applies.
+
+    Args:
+        scenario: The orders, fleet, policy and prices.
+        tours: The plan's routes, from `tours_of`, driven on every open day.
+    """
     for formula in _TABLE:
         if formula.exact and formula.metric == "cost" and not formula.why_not(scenario, tours):
             return formula.predict(scenario, tours).value

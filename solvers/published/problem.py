@@ -17,7 +17,7 @@ def problem_of(scenario: Scenario) -> NominalProblem:
     cost = scenario.distance * vehicle.distance_cost
     cost[0] += vehicle.fixed_cost / 2
     cost[:, 0] += vehicle.fixed_cost / 2
-    amounts = scenario.demand + scenario.pickup
+    amounts = scenario.counted_demand + scenario.pickup
     minutes = scenario.duration + scenario.nominal_service
     np.fill_diagonal(cost, 0)
     np.fill_diagonal(minutes, 0)
@@ -25,7 +25,7 @@ def problem_of(scenario: Scenario) -> NominalProblem:
     return NominalProblem(
         cost=cost,
         minutes=minutes,
-        demand=np.array(scenario.demand, dtype=float),
+        demand=np.array(scenario.counted_demand, dtype=float),
         pickup=np.array(scenario.pickup, dtype=float),
         room=float(min(room, 2 * amounts.sum() + vehicle.capacity)),
         shift=float(vehicle.shift + TIME_TOLERANCE / 2),

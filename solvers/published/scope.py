@@ -1,14 +1,15 @@
 """What a paper's model lacks: a refusal where its plan would be wrong, and otherwise a note."""
 
-from scenarios.errors import UnsupportedError
-from scenarios.features import AIMS, CHANCE, LIVE, Support, in_words
+from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.features import AIMS, CHANCE, LIVE, ORDERING, Support, in_words
 from scenarios.layout import TOLERANCE
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.tours import Tour, breaches
 
-DELIVERIES = Support(averages=CHANCE | AIMS, approximates=LIVE)
+DELIVERIES = Support(averages=CHANCE | ORDERING | AIMS, approximates=LIVE)
 FLEET = DELIVERIES._replace(models=frozenset({"shifts", "pickups"}))
-SAMPLED = Support(CHANCE | AIMS | {"shifts"}, approximates=LIVE)
+SAMPLED = Support(CHANCE | ORDERING | AIMS | {"shifts"}, approximates=LIVE)
 ONE_TOUR = Support(frozenset({"random_orders", "traffic"}), frozenset({"risk"}), LIVE)
 
 
@@ -26,6 +27,16 @@ def require_one_tour(scenario: Scenario, solver: str) -> None:
             f"{total:g} units are above the {room:g} that a route may be planned to carry. "
             "Allow it with --set planning.max_fill=inf."
         )
+
+
+def within_shift(scenario: Scenario, solver: str, tours: list[Tour]) -> list[Tour]:
+    """The tours, unless the refills that are certain break the shift. No paper counts those."""
+    if breach := next((said for tour in tours for said in breaches(scenario, tour)), None):
+        raise NoPlanError(
+            f"{scenario.origin}: {solver} leaves refills out of the shift, and a route of its plan "
+            f"would {breach}. Use the solver stochastic, or --set planning.max_fill=1."
+        )
+    return tours
 
 
 def objective_notes(scenario: Scenario, solver: str, recourse: str) -> list[str]:

@@ -4,7 +4,6 @@ import numpy as np
 
 from scenarios.compiled import Floats
 from scenarios.scenario import Scenario
-from solvers.pricing.rules import rules_of
 
 
 def _chance_and_size(scenario: Scenario) -> tuple[Floats, Floats, Floats]:
@@ -43,12 +42,3 @@ def largest_size(scenario: Scenario) -> Floats:
     if week is None:
         return (scenario.order_probability > 0) * 1.0
     return (week.size * (week.chance > 0)).max(axis=1)
-
-
-def skip_chances(scenario: Scenario) -> Floats:
-    """That the driver goes past: it is known in the morning that the customer needs nothing."""
-    rules = rules_of(scenario)
-    if not rules.skips:
-        return np.zeros(len(scenario.ids))
-    ordering = np.where(scenario.pickup > 0, 1.0, scenario.order_probability)
-    return np.where(rules.doubt > 0, 1 - ordering, scenario.absence)

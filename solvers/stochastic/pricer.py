@@ -10,12 +10,13 @@ from scenarios.days import Days, Sampler
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, balance_cost, left_out
+from solvers.formulas.mornings import skip_chances
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
 from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.blocks import empty_tally, van_space
 from solvers.stochastic.methods import method_for, time_has_a_price
-from solvers.stochastic.orders import expected_amounts, skip_chances
+from solvers.stochastic.orders import expected_amounts
 from solvers.stochastic.route_price import EXPOSED, REPLAYED, Pricing, Training, price_route
 from solvers.stochastic.sums import exposure_of
 

@@ -50,7 +50,8 @@ class Glnpso(SwarmSolver):
         if not search.has_plan:
             raise no_plan(scenario, "glnpso")
         notes = scope.nominal_notes(scenario, "glnpso") + scope.start_notes(start, "glnpso")
-        return Solution(judge.best_tours(), search.findings(notes))
+        tours = scope.within_shift(scenario, "glnpso", judge.best_tours())
+        return Solution(tours, search.findings(notes))
 
 
 class _Judge:

@@ -43,7 +43,7 @@ class Milp(Solver):
             tours = [Tour(stops) for used in driven if len(stops := _walk(used))]
         if not tours:
             raise _failure(scenario, outcome)
-        objective = planned_cost(scenario, tours)
+        objective = planned_cost(scenario, scope.within_shift(scenario, "milp", tours))
         if model == "isleyen":
             length = expected_length(recursion_of(scenario, "milp"), np.pad(tours[0].stops, 1))
             objective = tour_cost(scenario, length)

@@ -62,7 +62,7 @@ class Mapm(Solver):
             "measures": run.best_measures,
             "non_dominated": run.front.listed(scenario),
         }
-        return Solution(run.best_tours, findings)
+        return Solution(scope.within_shift(scenario, "mapm", run.best_tours), findings)
 
 
 class Diversity:

@@ -112,11 +112,7 @@ def test_prices_equal_the_formulas(demand, cancelling, recourse):
 def test_it_handles_the_whole_model_and_beats_buffer(seed):
     recourse = ["none", "simple", "unsplit", "preventive"][seed % 4]
     scenario, _ = anything(seed + 100, {"policy.recourse": recourse}, customers=12)
-    try:
-        result = twin.compare(scenario, ["buffer", "stochastic"], iterations=100, days=4000)
-    except NoPlanError as error:
-        assert error.proven
-        return
+    result = twin.compare(scenario, ["buffer", "stochastic"], iterations=100, days=4000)
     assert not violations(scenario, tours_of(scenario, result["stochastic"].plan))
     assert result.difference("stochastic").low <= 1e-9
 
