@@ -35,7 +35,7 @@ class Pricer:
         reloads = any(vehicle.terms.trips > 1 for vehicle in scenario.fleet)
         sites, longest = len(scenario.ids), len(scenario.customers) * (1 + reloads)
         self._has_amounts = scenario.demand + scenario.pickup > 0
-        amounts = np.where(self._has_amounts, expected_amounts(scenario), 1.0)
+        amounts = np.where(self._has_amounts, expected_amounts(scenario), 1 - scenario.absence)
         self.left_out_prices = scenario.unmet_price * amounts  # By site, on a mean day.
         self.pricing = Pricing(
             method=self.method,

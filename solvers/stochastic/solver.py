@@ -7,21 +7,11 @@ from pydantic import Field
 
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import (
-    AIMS,
-    CHANCE,
-    CONTROL,
-    FLEETS,
-    LIMITS,
-    LIVE,
-    ORDERING,
-    Support,
-    features,
-)
+from scenarios.features import AIMS, CHANCE, CONTROL, FLEETS, LIMITS, LIVE, ORDERING, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
-from scenarios.tours import Tour, tours_of, violations
+from scenarios.tours import Tour, balance_cost, tours_of, violations
 from solvers.nominal.buffer import Buffer
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
@@ -111,12 +101,12 @@ def _search_on_average(
 def _no_worse(scenario: Scenario, solution: Solution, start: list[Tour], seed: int) -> Solution:
     """Where prices leave out the morning's new thresholds, the full replay has the last word."""
     daily = scenario.settings.policy.recourse == "preventive" and rules_of(scenario).forewarned
-    comparable = not features(scenario, CONTROL)  # The replay prices just the routes.
-    if not (daily and comparable) or solution.tours is start or "interrupted" in solution.findings:
+    if not daily or solution.tours is start or "interrupted" in solution.findings:
         return solution
     replay, sampler = Replay(scenario), Sampler(scenario, seed, training=True)
     old, new = (
         risk_of(replay.daily_costs(tours, sampler, _DAYS_TO_CONFIRM), scenario.settings.planning)
+        + balance_cost(scenario, tours)
         for tours in (start, solution.tours)
     )
     return solution if new <= old else Solution(start, solution.findings | {"objective": old})

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from scenarios.compiled import inner, lean
+from scenarios.compiled import inline, inner
+from scenarios.layout import TIME_TOLERANCE
 from solvers.stochastic.estimates import added_late_risk, joined, penalty, span_at, warp_of
 from solvers.stochastic.recreate import FEW_ROUTES, NEAR
 from solvers.stochastic.rich.cargo import NOBODY, trip_figures
@@ -11,6 +12,7 @@ from solvers.stochastic.rich.state import (
     EARLIER,
     EXCESS,
     LATER,
+    READY,
     RELEASE_AFTER,
     RELEASE_BEFORE,
     RISK,
@@ -36,7 +38,7 @@ class Insertion(NamedTuple):
     spot: Spot
 
 
-@lean
+@inline
 def best_insertion(
     problem: Problem, rich: Rich, routing: Routing, site: int, limit: float, blink: float
 ) -> Insertion:
@@ -103,13 +105,17 @@ def _best_in_route(
             continue
         detour -= routing.legs[slot, place]
         cost = kind.rate * detour + (0.0 if route.size else kind.fixed_cost)
-        for_load = least
-        if begins if by_trip else cost + least < best.cost:
-            for_load = _load_cost(problem, rich, routing, spot)
-            least = for_load if by_trip else least
-            if by_trip and least >= best.cost and route.reloads == 0:
+        if by_trip and begins:
+            least = _load_cost(problem, rich, routing, spot)
+            if least >= best.cost and route.reloads == 0:
                 break
-        cost += for_load
+        if cost + least >= best.cost or (
+            traits.timed
+            and cost + least + _for_windows(problem, rich, routing, spot, before, after)
+            >= best.cost
+        ):
+            continue
+        cost += least if by_trip else _load_cost(problem, rich, routing, spot)
         if traits.timed and cost < best.cost:
             cost += _time_cost(problem, rich, routing, spot, detour, best.cost - cost)
         if cost < best.cost and (best.spot.slot < 0 or chance(routing) >= blink):
@@ -132,6 +138,20 @@ def _load_cost(problem: Problem, rich: Rich, routing: Routing, spot: Spot) -> fl
         excess += problem.traits.typical_load
     cost = penalty(problem, control, excess, 0.0) - penalty(problem, control, route.excess, 0.0)
     return cost + control.caution * risk
+
+
+@inner
+def _for_windows(
+    problem: Problem, rich: Rich, routing: Routing, spot: Spot, before: int, after: int
+) -> float:
+    """The least penalty for missing windows, which rules out most places at a glance."""
+    route, site = routing.routes[spot.slot], problem.sites[spot.site]
+    leg, factor = routing.spans[spot.slot, spot.place], rich.slowness[route.kind]
+    arrives = leg[READY] + factor * problem.duration[before, spot.site]
+    leaves = min(max(arrives, site.earliest), site.latest) + site.service
+    goes_on = leaves + factor * between(problem.duration, spot.site, after)
+    warp = max(0.0, arrives - site.latest) + max(0.0, goes_on - span_at(leg, LATER).latest)
+    return routing.control[0].time_penalty * max(0.0, warp - route.warp - TIME_TOLERANCE)
 
 
 @inner

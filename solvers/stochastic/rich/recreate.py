@@ -5,7 +5,7 @@ import numpy as np
 from scenarios.compiled import inner, lean
 from solvers.stochastic.recreate import BLINK_CHANCE, sort_removed
 from solvers.stochastic.rich.insertion import CLOSES, JOINS, Spot, best_insertion
-from solvers.stochastic.rich.routes import between, refresh
+from solvers.stochastic.rich.routes import between, refresh, refresh_all
 from solvers.stochastic.rich.state import Rich
 from solvers.stochastic.routes import add_stop, free_slot, resize
 from solvers.stochastic.ruin import set_aside
@@ -18,7 +18,7 @@ def recreate(problem: Problem, rich: Rich, routing: Routing) -> None:
     control, steering = routing.control[0], rich.steering[0]
     for slot in routing.touched[: control.touched]:
         _tidy(problem, rich, routing, slot)
-        refresh(problem, rich, routing, slot)
+    refresh_all(problem, rich, routing, routing.touched[: control.touched])
     sort_removed(problem, routing)
     turn = 0
     while turn < control.removed:
@@ -29,10 +29,10 @@ def recreate(problem: Problem, rich: Rich, routing: Routing) -> None:
             refresh(problem, rich, routing, _insert(problem, routing, spot))
         turn += spot.slot >= 0 or not steering.insists
         steering.insists = False
-    for slot in routing.touched[: control.touched if steering.eagerness > 1 else 0]:
+    for turn, slot in enumerate(routing.touched[: control.touched * (steering.eagerness > 1)]):
         if _shed(problem, rich, routing, slot):
             _tidy(problem, rich, routing, slot)
-            refresh(problem, rich, routing, slot)
+            refresh_all(problem, rich, routing, routing.touched[turn : turn + 1])
     control.removed = 0
 
 

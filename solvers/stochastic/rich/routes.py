@@ -11,6 +11,7 @@ from solvers.stochastic.rich.cargo import refresh_cargo
 from solvers.stochastic.rich.state import (
     EARLIER,
     LATER,
+    READY,
     RELEASE_AFTER,
     RELEASE_BEFORE,
     WITHIN,
@@ -33,12 +34,21 @@ def undo(problem: Problem, rich: Rich, routing: Routing) -> None:
         if routing.routes[slot].key != routing.saved_routes[slot].key:
             for site in routing.stops[slot, : routing.routes[slot].size]:
                 routing.slot_of[site] = -1
+    changed = 0
     for slot in touched:
         if restore(routing, slot):
-            refresh(problem, rich, routing, slot)
+            touched[changed] = slot
+            changed += 1
+    refresh_all(problem, rich, routing, touched[:changed])
 
 
 @lean
+def refresh_all(problem: Problem, rich: Rich, routing: Routing, slots: Ints) -> None:
+    for slot in slots:
+        refresh(problem, rich, routing, slot)
+
+
+@inner
 def refresh(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     """Recompute all that follows from a route's stops, except its true price."""
     route, traits = routing.routes[slot], problem.traits
@@ -87,6 +97,8 @@ def _refresh_times(problem: Problem, rich: Rich, routing: Routing, slot: int) ->
     for leg in range(route.size + 1):
         store(earlier, spans[leg], EARLIER)
         store(within, spans[leg], WITHIN)
+        begins = max(earlier.earliest + earlier.duration - earlier.warp, release, within.earliest)
+        spans[leg, READY] = min(begins, within.latest) + within.duration - within.warp
         spans[leg, RELEASE_BEFORE] = release
         if leg == route.size:
             break

@@ -9,13 +9,13 @@ from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.rich.annealing import anneal, extremes
 from solvers.stochastic.rich.cargo import CARGO_ENTRIES
 from solvers.stochastic.rich.recreate import recreate
-from solvers.stochastic.rich.routes import refresh
+from solvers.stochastic.rich.routes import refresh_all
 from solvers.stochastic.rich.state import CARGOES, SPAN_ENTRIES, Rich
 from solvers.stochastic.search import Search
 from solvers.stochastic.state import Problem, Routing
 
 _MOST_LEGS = 2**22  # In all slots together, unless the customers need more.
-_FIRST_EAGERNESS = 2.0
+_FIRST_EAGERNESS = 30.0  # A plan with too many customers is sooner mended than one with too few.
 
 
 class RichSearch(Search):
@@ -48,7 +48,7 @@ class RichSearch(Search):
         return empty_routing(problem, slots + len(problem.kinds), longest, loads, spans)
 
     def _refresh(self, slot: int) -> None:
-        refresh(self.problem, self.rich, self.routing, slot)
+        refresh_all(self.problem, self.rich, self.routing, np.array([slot]))
 
     def _complete(self) -> None:
         """The routes given may hold customers and reloads that their vehicles cannot take."""

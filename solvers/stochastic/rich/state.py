@@ -11,8 +11,9 @@ from scenarios.layout import Layout
 from solvers.stochastic.state import Records, record
 
 # A leg's entries in `Routing.spans`: the spans from its trip's loading up to it, from it to the
-# route's end, and up to that loading; the release of its trip's stops before it, and after it.
-WITHIN, LATER, EARLIER, RELEASE_BEFORE, RELEASE_AFTER, SPAN_ENTRIES = 0, 4, 8, 12, 13, 14
+# route's end, and up to that loading; the release of its trip's stops before it, and after it;
+# and the earliest time at which the vehicle sets out on it.
+WITHIN, LATER, EARLIER, RELEASE_BEFORE, RELEASE_AFTER, READY, SPAN_ENTRIES = 0, 4, 8, 12, 13, 14, 15
 # In `Routing.loads`: its trip's excess and risk; then the cargo before and after it, by measure.
 EXCESS, RISK, CARGOES = range(3)
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -117,7 +118,8 @@ def test_the_running_objective_equals_the_replay(seed):
     }
     scenario = everything(seed, keys)
     search = searched(scenario, 200, REPLAYED)
-    costs = Replay(scenario).daily_costs(search.present(), Sampler(scenario, 0, training=True), 64)
+    replay = Replay(replace(scenario, optional=np.zeros(SIZE, dtype=bool)))  # Just the routes.
+    costs = replay.daily_costs(search.present(), Sampler(scenario, 0, training=True), 64)
     expected = risk_of(costs, scenario.settings.planning)
     assert search.routing.control[0]["objective"] == pytest.approx(expected)
 
