@@ -18,7 +18,7 @@ from solvers.pricing.risk import risk_of
 from solvers.replay.blocks import Replay
 from solvers.stochastic.estimates import LEAST_BREACH
 from solvers.stochastic.pricer import Pricer
-from solvers.stochastic.problem import problem_of
+from solvers.stochastic.problem import as_searched, problem_of
 from solvers.stochastic.recreate import Insertion, best_insertion
 from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round, Search
@@ -43,7 +43,7 @@ def test_running_figures_equal_recomputed_ones(seed):
     }
     scenario, _ = anything(seed, keys, customers=14)
     search = searched(scenario, 400, REPLAYED)
-    tours, layout = search.present(), layout_of(scenario)
+    tours, layout = search.present(), as_searched(layout_of(scenario))
     assert sorted(np.concatenate([tour.stops for tour in tours])) == list(scenario.customers)
     routes = search.routing.routes[search.routing.routes["size"] > 0]
     for route, tour in zip(routes, tours, strict=True):
