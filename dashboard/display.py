@@ -12,6 +12,7 @@ from twin.surface import PLOT_CONFIG, Document, Headline, Panel, TextTable, in_r
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FLAGS = {
     "--set ": "",
+    "use --repeats": "run twin compare --repeats",
     "--iterations": "the iterations",
     "--time-limit": "the seconds for each plan",
 }
@@ -43,8 +44,8 @@ def notes(lines: Sequence[str], kind: str = "note") -> None:
 
 
 def summary(content: Headline) -> None:
-    lines = [_for_the_page(line) for line in content.notes]
-    st.html(markup.summary(content._replace(notes=lines)))
+    lines, caveats = ([*map(_for_the_page, each)] for each in (content.notes, content.caveats))
+    st.html(markup.summary(content._replace(notes=lines, caveats=caveats)))
 
 
 def panels(items: Sequence[Panel], key: str) -> None:

@@ -141,7 +141,10 @@ def _row(each: "RouteDay") -> dict[str, str]:
     marks = [scenario.fleet[each.tour.vehicle].name] * (len(scenario.fleet) > 1)
     marks += ["locked"] * each.route.locked
     trips = (" ".join(scenario.ids[site] for site in trip) for trip in each.trips)
-    hours = {"Out": f"{clock(each.start)}-{clock(each.end)}", "Hours": clock(each.end - each.start)}
+    hours = {
+        "Out": f"{clock(each.start)}-{clock(each.end)}",
+        "Hours": f"{(each.end - each.start) / 60:.1f}",
+    }
     timed = scenario.is_timed or scenario.geographic or scenario.settings.travel.speed
     return {
         "Route": each.name + f" ({', '.join(marks)})" * bool(marks),

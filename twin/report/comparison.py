@@ -34,9 +34,7 @@ def document(comparison: Comparison, frontier: Sequence[Run] = ()) -> Document:
 
 def _tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
     runs, scenario = comparison.runs, comparison.scenario
-    customers = stacked(
-        {x.name: x.customers.assign(cost_to_serve=getattr(x, "cost_to_serve", None)) for x in runs}
-    )
+    customers = stacked({x.name: x.customers.assign(cost_to_serve=x.cost_to_serve) for x in runs})
     names = dict(zip(scenario.ids, scenario.labels, strict=True))
     customers.insert(2, "name", customers["customer"].map(names))
     routes = {run.name: _named(run.routes, run.plan) for run in runs if run.routes is not None}
@@ -90,7 +88,7 @@ def summary(comparison: Comparison) -> Headline:
             number(cost.cvar),
             number(base.metrics["cost"].cvar),
         ),
-        tile("Days on which a stop runs short", troubled(best), troubled(base)),
+        tile("Days with a short stop", troubled(best), troubled(base)),
         tile("Routes", *(routes_a_day(run.scenario, run.plan) for run in (best, base))),
     ]
     if best.plan.left_out or base.plan.left_out:

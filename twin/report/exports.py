@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from scenarios.errors import listing
 from scenarios.files.atomic import replacing
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from twin.report import drivers, stops
 from twin.report.parts.page import report_page, sheets_page
 from twin.report.parts.panels import Headline, Panel
-from twin.report.parts.words import POLICIES, site_name
+from twin.report.parts.words import POLICIES
 from twin.report.parts.workbook import workbook
 from twin.report.routes import route_days, routes_table
 from twin.results.run import stacked
@@ -61,9 +60,6 @@ class Document:
             f"Strategy {name}. Policy: {POLICIES[scenario.settings.policy.recourse].lower()}. "
             "Times and amounts are those of a day that goes as planned."
         )
-        if plan.left_out:
-            missing = (site_name(scenario, scenario.number_of[each]) for each in plan.left_out)
-            subtitle += f" Left out: {listing(missing, most=20)}."
         title = f"Driver sheets: {scenario.name}"
         return sheets_page(title, subtitle, drivers.sheets(scenario, plan)).encode()
 

@@ -7,7 +7,7 @@ from twin.report import tables
 from twin.report.figures import maps
 from twin.report.parts.panels import Cell, Panel, TextTable
 from twin.report.parts.style import colours_of
-from twin.report.parts.words import clock, counted, number, percent, site_name
+from twin.report.parts.words import clock, counted, duration, number, percent, site_name
 from twin.report.routes import RouteDay, fill, route_days
 from twin.results.comparison import Comparison
 from twin.results.run import Run
@@ -48,10 +48,11 @@ def _map(run: Run, colour: str, most_risk: float, weekday: str | None) -> Panel:
     reloads = sum(len(route.reloads) for route in plan.routes)
     count = counted(len(plan.routes), "route")
     count += f" with {counted(reloads, 'planned reload')}" * bool(reloads)
+    week = ", over the whole week" * bool(weekday)
     return Panel(
         f"Routes of {run.name}" + (f" on {weekday.title()}" if weekday else ""),
         f"{count}."
-        + " A larger, redder stop more often finds the vehicle short." * (most_risk > 0),
+        + f" A larger, redder stop more often finds the vehicle short{week}." * (most_risk > 0),
         maps.routes(run, colour, most_risk, weekday),
     )
 
@@ -62,10 +63,8 @@ def _hours(run: Run, weekday: str | None, wide: bool) -> list[Panel]:
     if not routes:
         return []
     lengths = [each.end - each.start for each in routes]
-    caption = (
-        f"On a day that goes as planned, they take {clock(min(lengths))} to {clock(max(lengths))} "
-        "hours."
-    )
+    span = " to ".join(dict.fromkeys(duration(each(lengths)) for each in (min, max)))
+    caption = f"On a day that goes as planned, a route takes {span}."
     if len(routes) > _ROWS_SHOWN:
         caption += f" The workbook has all {len(routes):,}."
     header = ["Route", "Stops", Cell("Fill", "fullest trip"), "Distance", "Hours"]
@@ -81,7 +80,7 @@ def _row(each: RouteDay) -> list[Cell]:
         Cell(str(len(each.route.customers)), f"in {trips} trips" * (trips > 1)),
         Cell(percent(share, 0), measure and f"in {measure}"),
         Cell(number(length_of(each.scenario, each.tour))),
-        Cell(clock(each.end - each.start), f"{clock(each.start)}–{clock(each.end)}"),
+        Cell(duration(each.end - each.start), f"{clock(each.start)}–{clock(each.end)}"),
     ]
 
 
@@ -92,6 +91,7 @@ def _left_out(run: Run) -> Panel:
         for customer, reason in list(reasons.items())[:_ROWS_SHOWN]
     ]
     caption = "Their orders count as unmet, at their price."
+    caption += " Each is left out on at least the day that is named." * run.plan.is_weekly
     if len(reasons) > _ROWS_SHOWN:
         caption += f" The workbook has all {len(reasons):,}."
     return Panel(f"Left out by {run.name}", caption, TextTable(["Customer", "Why"], rows, 2), True)

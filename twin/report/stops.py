@@ -17,14 +17,16 @@ from twin.report.routes import RouteDay, labels_of
 
 START, STOP, AGAIN, END = "start", "stop", "again", "end"  # What a row is.
 RELOAD, REFILL, BREAK = "reload", "refill", "break"
-_ONLY_IF_USED = ("locked", "queue", "address", "notes", "orders")
+_ONLY_IF_USED = ("locked", "shift_start", "queue", "address", "notes", "orders")
 Row = dict[str, Any]
 
 
 def stops_table(routes: list[RouteDay]) -> pd.DataFrame:
     """The `visits` of all routes. Read as a plan, the table gives those routes again."""
     table = pd.DataFrame(
-        labels_of(each) | row | {"locked": each.route.locked}
+        labels_of(each)
+        | row
+        | {"locked": each.route.locked, "shift_start": each.route.start or np.nan}
         for each, rows in zip(routes, visits(routes), strict=True)
         for row in rows
     )

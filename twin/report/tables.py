@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from scenarios import features
 from scenarios.settings.inputs import WEEKDAYS
 from twin.report.parts.panels import Cell, Panel, TextTable
 from twin.report.parts.style import GREY
@@ -77,7 +78,9 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
             ]
         )
     for name in comparison.findings.figures.get("without_plan", ()):
-        rows.append([Cell(name, "Found no plan", GREY), *[Cell("–")] * (len(header) - 1)])
+        rows.append(
+            [Cell(name, "Has no plan: see the warning", GREY), *[Cell("–")] * (len(header) - 1)]
+        )
     best = list(colours).index(comparison.recommended)
     rivals = tuple(at for at, name in enumerate(colours) if name in comparison.contenders[1:])
     return TextTable(header, rows, marked=best, shaded=rivals)
@@ -146,7 +149,7 @@ def cost_to_serve(run: Run) -> list[Panel]:
     """The customers without whom a day would save most."""
     scenario, costs = (
         run.scenario,
-        getattr(run, "cost_to_serve", pd.Series(dtype=float)).dropna().nlargest(_CUSTOMERS_SHOWN),
+        run.cost_to_serve.dropna().nlargest(_CUSTOMERS_SHOWN),
     )
     sites, usual = map(scenario.number_of.__getitem__, costs.index), scenario.amounts.sum(axis=0)
     rows = [
@@ -157,5 +160,7 @@ def cost_to_serve(run: Run) -> list[Panel]:
         f"What a day of {run.name} would save without the customer, with its route otherwise "
         "kept. That includes the refills and lateness that it causes others."
     )
+    if ignored := run.cost_to_serve.attrs.get("ignored"):
+        caption += f" It leaves out {features.in_words(ignored)}."
     table = TextTable(["Customer", "Usual order", Cell("Cost to serve", "a day")], rows)
     return [Panel("The dearest customers to serve", caption, table)] if rows else []

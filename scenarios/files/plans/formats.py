@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from scenarios import limits
 from scenarios.errors import InputError, listing
@@ -20,12 +20,12 @@ from scenarios.files.safe_csv import write_csv
 from scenarios.files.text import check_nesting, read_text
 from scenarios.plan import Plan, Route
 from scenarios.scenario import Scenario
-from scenarios.settings.base import Amount, Count, Section, validated
+from scenarios.settings.base import Amount, Count, Minutes, Section, validated
 from scenarios.settings.inputs import WEEKDAYS
 from scenarios.tours import days_of, left_out, tours_of
 
 PLAN_FORMAT = 2  # The latest. A plan with nothing that 1 lacks is written as 1.
-_ADDED = ("name", "weekday", "locked", "reloads")  # To a route, by format 2.
+_ADDED = ("name", "weekday", "locked", "reloads", "start")  # To a route, by format 2.
 WRITABLE = (".json", ".csv", ".sol")
 
 
@@ -43,6 +43,7 @@ class _SavedRoute(Section):
     name: str | None = None
     locked: bool = False
     reloads: tuple[Count, ...] = ()
+    start: Annotated[Minutes, Field(le=1e9)] | None = None
     weekday: Annotated[str, BeforeValidator(_weekday)] | None = None
 
 

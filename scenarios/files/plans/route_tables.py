@@ -17,7 +17,7 @@ from scenarios.files.tables.reader import read_table
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.inputs import TableKeys
-from scenarios.spelling import folded
+from scenarios.spelling import clock, folded
 
 _FIELDS: Fields = {
     "route": tiers("route route+id route+number"),
@@ -31,6 +31,7 @@ _FIELDS: Fields = {
     "customers": tiers("customers stops stores sites clients visits"),
     "load": tiers("load"),
     "weekday": tiers("weekday dayofweek", "day"),
+    "shift_start": tiers("shift+start route+start"),
     "locked": tiers("locked"),
     "strategy": tiers("strategy"),
 }
@@ -44,8 +45,14 @@ def routes_table(plan: Plan, scenario: Scenario) -> pd.DataFrame:
         table.loc[0, ["route", "customer"]] = [1, scenario.ids[0]]
     else:
         names = distinct_names(plan.names, [route.weekday for route in plan.routes])
+        if any(route.start for route in plan.routes):
+            table["shift_start"] = [_time(plan.routes[at - 1].start) for at in table["route"]]
         table["route"] = [names[number - 1] for number in table["route"]]
     return table
+
+
+def _time(minutes: float | None) -> str:
+    return "" if not minutes else repr(float(minutes)) if minutes % 1 else clock(minutes)
 
 
 def read_routes(path: Path, scenario: Scenario, notes: list[str]) -> Plan:

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from scenarios.errors import WARNING, listing
-from scenarios.files.cells import lists, numbers
+from scenarios.files.cells import lists, numbers, times
 from scenarios.files.cells.ids import Directory
 from scenarios.files.cells.table import Table
 from scenarios.fleet import VehicleType
@@ -95,6 +95,9 @@ def _routes(
     runs = groupby(visits, lambda visit: (visit.site >= scenario.depot_count, visit.trip))
     trips = [(trip, [scenario.ids[x.site] for x in run]) for (serves, trip), run in runs if serves]
     route = Route((), vehicle, name=name, weekday=listed.weekday)
+    if "shift_start" in columns:
+        starts = times.minutes(table, columns["shift_start"], None)[rows]
+        route = replace(route, start=min(map(float, starts[starts > 0]), default=None))
     if "locked" in columns:
         flags = list(table.parsed(columns["locked"], lists.flag)[sorted(set(rows))])
         route = replace(route, locked=any(flags))

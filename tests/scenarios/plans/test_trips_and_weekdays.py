@@ -73,8 +73,8 @@ def test_optional_customers_are_left_out(tmp_path, ending):
 def test_everything_comes_back(tmp_path, ending):
     routes = (
         Route("214", "van", name="=North", weekday="monday", reloads=(1, 2), locked=True),
-        Route("2", "van", name="=North", weekday="tuesday"),
-        Route("3", "van", name="007", weekday="tuesday"),
+        Route("2", "van", name="=North", weekday="tuesday", start=375),
+        Route("3", "van", name="007", weekday="tuesday", start=400.25),
     )
     written = Plan(routes, left_out=("4",))
     write_plan(written, tmp_path / f"p.{ending}", week())

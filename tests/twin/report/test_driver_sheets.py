@@ -78,7 +78,7 @@ def weekly():
     keys = {"fleet": {"name": "van", "capacity": 10, "trips": 2}, "planning.max_fill": 2}
     routes = (
         Route("12", "van", name="North", weekday="monday", locked=True),
-        Route("32", "van", name="North", weekday="friday", reloads=(1,)),
+        Route("32", "van", name="North", weekday="friday", reloads=(1,), start=375),
     )
     return make(LINE, [0, 6, 6, 6], keys, weekdays=days), Plan(routes)
 

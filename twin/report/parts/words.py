@@ -143,6 +143,11 @@ def clock(minutes: float) -> str:
     return spelling.clock(minutes) if math.isfinite(minutes) else ""
 
 
+def duration(minutes: float) -> str:
+    """As in "8 h 05", which nobody takes for a time of day."""
+    return "{} h {:02}".format(*divmod(round(minutes), 60))
+
+
 def window(scenario: Scenario, site: int) -> str:
     """When a site is open, as in "08:00–12:00, 14:00–17:00"; empty if it always is."""
     gaps = [each for each in scenario.gaps[site].ravel() if math.isfinite(each)]

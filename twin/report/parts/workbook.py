@@ -19,7 +19,7 @@ _TITLES = {
     "unmet_share": "Unmet share (U)",
 }
 _SHARES = ("extra_cost", "fill", "fill_rate", "utilisation", "bias", "bias_low", "bias_high")
-_TIMES = ("arrive", "leave", "start", "end")
+_TIMES = ("arrive", "leave", "start", "end", "shift_start")
 
 
 def workbook(title: str, lines: Sequence[str], tables: Mapping[str, pd.DataFrame]) -> bytes:
