@@ -171,5 +171,3 @@ class Sampler:
         chances = np.empty(count)
         fill_uniform(self._day_keys[2], first, chances)
         return (chances * recorded).astype(np.int64)
-
-    _past_days = past_days

@@ -5,38 +5,34 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from scenarios.chance.distributions import Gamma, Law, Lognormal, Normal, Poisson, Uniform
+from scenarios.chance.distributions import Gamma, Law, Lognormal, Normal, Uniform
 from scenarios.compiled import Floats
 from scenarios.history.shrinkage import Sizes
 
 _OWN_FAMILY = 6.0  # A customer departs from the pool's family if that is e^6 times as likely.
+_WIDEST_NORMAL = 0.5  # As a cv. A wider one draws too many orders below zero.
 _FREAKS = 0.02  # The share of orders scored by a Cauchy law, so that one typo decides nothing.
 
 
-def poisson_rate(mean: float) -> float:
+def _poisson_rate(mean: Floats) -> Floats:
     """The Poisson mean whose draws above zero average `mean`, since a zero is no order."""
-    if mean > 30:
-        return mean
-    return (
-        max(1e-3, mean + float(special.lambertw(-mean * math.exp(-mean)).real))
-        if mean > 1.001
-        else 1e-3
-    )
+    mean = mean.clip(1.001)
+    return mean + special.lambertw(-mean * np.exp(-mean)).real
 
 
 def spread_of(cv: float) -> float:
     return min(1.0, cv * math.sqrt(3))
 
 
-# Each family's law for the mean and cv of the orders.
+# Each continuous family's law for the mean and cv of the orders.
 FAMILIES: dict[str, Callable[[float, float], Law]] = {
     "normal": lambda mean, cv: Normal(mean, mean * cv),
     "gamma": Gamma,
     "lognormal": Lognormal,
     "uniform": lambda mean, cv: Uniform(mean * (1 - spread_of(cv)), mean * (1 + spread_of(cv))),
-    "poisson": lambda mean, _: Poisson(poisson_rate(mean)),
 }
 
 
@@ -53,42 +49,64 @@ class Trial(NamedTuple):
         return self.below + shares * (self.upto - self.below)
 
 
-def try_families(past: Floats, sizes: Sizes) -> dict[str, Trial]:
-    """Each family that the amounts allow. Whole amounts count as rounded, so that all compare."""
+def try_families(past: Floats, sizes: Sizes, scales: Floats) -> dict[str, Trial]:
+    """Each family that the amounts allow. Whole amounts count as rounded, so that all compare.
+
+    `scales` (days, customers) multiply a customer's mean on each day of `past`.
+    """
     whole = not (past % 1).any()
-    counts = whole and past.max() < 1e5
-    return {
-        name: _trial(name, past, sizes, whole) for name in FAMILIES if counts or name != "poisson"
-    }
+    names = [*FAMILIES, "poisson"] if whole and past.max() < 1e5 else FAMILIES
+    return {name: _trial(name, past, sizes, scales, whole) for name in names}
 
 
-def _trial(family: str, past: Floats, sizes: Sizes, whole: bool) -> Trial:
+def _trial(family: str, past: Floats, sizes: Sizes, scales: Floats, whole: bool) -> Trial:
     score = np.zeros(past.shape[1])
     below, upto = np.full((2, *past.shape), np.nan)
     for customer in np.flatnonzero(sizes.cv > 0):
-        mean, cv = sizes.mean[customer], sizes.cv[customer]
-        law, ordered = FAMILIES[family](mean, cv), past[:, customer] > 0
-        amounts = past[ordered, customer]
-        step = 0.5 if whole else mean * cv / 1000
-        nothing = float(law.cdf(np.array([0.5 * whole]))[0])
-        low, high = (
-            np.clip((law.cdf(np.maximum(edge, 0)) - nothing) / max(1 - nothing, 1e-12), 0, 1)
-            for edge in (amounts - step, amounts + step)
-        )
+        ordered, cv = past[:, customer] > 0, sizes.cv[customer]
+        amounts, means = past[ordered, customer], sizes.mean[customer] * scales[ordered, customer]
+        step = 0.5 if whole else means * cv / 1000
+        edges = np.array([amounts * 0 + 0.5 * whole, amounts - step, amounts + step]).clip(0)
+        if family == "poisson":
+            nothing, *chances = special.pdtr(np.floor(edges), _poisson_rate(means))
+        else:
+            nothing, *chances = FAMILIES[family](1.0, cv).cdf(edges / means)
+        low, high = ((chances - nothing) / (1 - nothing).clip(1e-12)).clip(0, 1)
         below[ordered, customer], upto[ordered, customer] = low, high
-        angles = [np.arctan((amounts + edge - mean) / (mean * cv)) for edge in (-step, step)]
+        angles = np.arctan((edges[1:] / means - 1) / cv)
         likelihood = (1 - _FREAKS) * (high - low) + _FREAKS * (angles[1] - angles[0]) / np.pi
         spent = 0.0 if family == "poisson" else sizes.cv_weight[customer] + 1 / len(score)
         score[customer] = np.log(np.maximum(likelihood, 1e-300)).sum() - spent
     return Trial(score, below, upto)
 
 
-def best_families(trials: dict[str, Trial]) -> tuple[str, list[str]]:
+def mixed(trials: dict[str, Trial], own: list[str]) -> Trial:
+    """Each customer under its `own` family."""
+    columns = [[part[..., at] for part in trials[name]] for at, name in enumerate(own)]
+    return Trial(*(np.stack(parts, axis=-1) for parts in zip(*columns, strict=True)))
+
+
+def family_table(trials: dict[str, Trial]) -> pd.DataFrame:
+    """Each family's score against the best, and its gap. Empty if no order varies."""
+    rows = {
+        name: (trial.score.sum(), distance_from_uniform(trial.ranks()))
+        for name, trial in trials.items()
+        if not np.isnan(trial.below).all()
+    }
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["score", "gap"])
+    table["score"] -= table["score"].max()
+    return table.sort_values("score", ascending=False).rename_axis("distribution")
+
+
+def best_families(trials: dict[str, Trial], cv: Floats) -> tuple[str, list[str]]:
     """The pool's family, and each customer's. Normal stays unless another is clearly better."""
     names = list(trials)
     scores = np.array([trial.score for trial in trials.values()])
     pool = int((scores.sum(axis=1) + (np.arange(len(names)) == 0)).argmax())
     own = np.where(scores.max(axis=0) > scores[pool] + _OWN_FAMILY, scores.argmax(axis=0), pool)
+    own[(own == names.index("normal")) & (cv > _WIDEST_NORMAL)] = names.index("gamma")
+    if cv.any():
+        pool = int(np.bincount(own[cv > 0]).argmax())
     return names[pool], [names[each] for each in own]
 
 

@@ -1,6 +1,6 @@
 """Estimates for each customer that lean on the others where its own history is thin.
 
-All three are empirical Bayes: how much customers differ is itself estimated, and sets the weights.
+All are empirical Bayes: how much customers differ is itself estimated, and sets the weights.
 """
 
 from typing import NamedTuple
@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from scenarios.compiled import Floats, Ints
+from scenarios.compiled import Flags, Floats
 
-_STANDING_ORDER = 6  # So many equal orders in a row, and no other, are taken as fixed.
 _FEW = 3  # Customers. Fewer say nothing of how customers differ.
 _MOST_PRIOR_ORDERS = 200.0
+_ROUNDS = 50
 
 
 class Sizes(NamedTuple):
@@ -24,11 +24,11 @@ class Sizes(NamedTuple):
     cv_weight: Floats  # The same for its cv.
 
 
-def chances_of_ordering(orders: Ints, days: int) -> Floats:
+def chances_of_ordering(orders: Floats, days: Floats) -> Floats:
     """Posterior means under the beta prior that makes the counts of `orders` most likely."""
-    rate = orders.mean() / days
-    if len(orders) < _FEW or rate in (0, 1):
-        return orders / days
+    rate = orders.sum() / days.sum()
+    if len(orders) < _FEW or not 0 < rate < 1 - 1e-12:
+        return orders / np.maximum(days, 1e-12)
 
     def surprise(logs: Floats) -> float:
         yes, no = np.exp(logs)
@@ -39,21 +39,38 @@ def chances_of_ordering(orders: Ints, days: int) -> Floats:
     return (orders + yes) / (days + yes + no)
 
 
-def sizes_of_orders(past: Floats) -> Sizes:
-    """`past` is (days, customers), with 0 for no order. The cv includes doubt about the mean."""
-    counts = (past > 0).sum(axis=0)
-    means = past.sum(axis=0) / np.maximum(counts, 1)
-    relative = np.where(past > 0, past / np.where(counts, means, 1) - 1, 0)
-    freedom = np.maximum(counts - 1, 0)
-    squares = np.round((relative**2).sum(axis=0) / np.maximum(freedom, 1), 20)
-    standing = (counts >= _STANDING_ORDER) & (squares == 0)
-    squares, cv_weight = _moderated(squares, np.where(standing, 0, freedom))
+def sizes_of_orders(past: Floats, weights: Floats, standing: Flags, flattery: Floats) -> Sizes:
+    """`past` and its `weights` are (days, customers), with 0 for no order.
+
+    `standing` orders never vary. The others' variances are `flattery` times what they seem, and
+    their cv includes the doubt about the mean.
+    """
+    weights = weights * (past > 0)
+    total = weights.sum(axis=0)
+    shares = weights / np.where(total > 0, total, 1)
+    counts = np.where(total > 0, 1 / np.maximum((shares**2).sum(axis=0), 1e-12), 0).round(9)
+    means = (shares * past).sum(axis=0)
+    relative = past / np.where(total > 0, means, 1) - 1
+    freedom = np.where(standing, 0, np.maximum(counts - 1, 0))
+    squares = (shares * relative**2).sum(axis=0) * counts / np.maximum(freedom, 1e-9) * flattery
+    squares, cv_weight = _moderated(np.round(squares * (freedom > 0), 20), freedom)
     squares[standing] = 0
     means, own_weight, doubt = _pooled(means, counts, squares)
     return Sizes(means, np.sqrt(squares + doubt), own_weight, cv_weight)
 
 
-def _moderated(squares: Floats, freedom: Ints) -> tuple[Floats, Floats]:
+def posterior_of(log_likelihoods: Floats) -> Floats:
+    """Each customer's chances of some (hypotheses, customers), whose prior is fitted by EM."""
+    likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=0))
+    prior = np.ones(len(likelihoods))
+    for _ in range(_ROUNDS):
+        posterior = likelihoods * prior[:, None]
+        posterior /= posterior.sum(axis=0)
+        prior = posterior.sum(axis=1) + 0.1
+    return posterior
+
+
+def _moderated(squares: Floats, freedom: Floats) -> tuple[Floats, Floats]:
     """Squared cvs, as if each customer also had some orders with the pool's.
 
     They are the more, the less the customers' own differ beyond what sampling explains.
@@ -61,7 +78,7 @@ def _moderated(squares: Floats, freedom: Ints) -> tuple[Floats, Floats]:
     if not freedom.any():
         return np.zeros(len(squares)), np.zeros(len(squares))
     pool = np.average(squares, weights=freedom)
-    telling = (freedom > 0) & (squares > 0)
+    telling = (freedom > 0.5) & (squares > 0)
     prior = 2.0
     if telling.sum() >= _FEW:
         half = freedom[telling] / 2
@@ -73,7 +90,7 @@ def _moderated(squares: Floats, freedom: Ints) -> tuple[Floats, Floats]:
     return weight * squares + (1 - weight) * pool, weight
 
 
-def _pooled(means: Floats, counts: Ints, squares: Floats) -> tuple[Floats, Floats, Floats]:
+def _pooled(means: Floats, counts: Floats, squares: Floats) -> tuple[Floats, Floats, Floats]:
     """Means by a random-effects model of their logarithms, their weights, and the doubt left."""
     seen = counts > 0
     logs, noise = np.log(means[seen]), np.log1p(squares[seen]) / counts[seen]

@@ -1,62 +1,80 @@
-"""How orders differ by the day of the week."""
+"""Whether orders differ by the day of the week, and how."""
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from scenarios.compiled import Floats
-from scenarios.errors import listing
+from scenarios.compiled import Flags, Floats
+from scenarios.history.past import Past, past_of
 from scenarios.settings.inputs import WEEKDAYS
 
 _SURE = 0.005
+_SHUFFLES, _MOST_DAYS = 600, 400
 
 
-def weekday_table(past: pd.DataFrame, means: Floats) -> pd.DataFrame:
+def weekdays_differ(table: pd.DataFrame) -> bool:
+    """Whether who orders, or how much, depends on the weekday by more than chance explains."""
+    past = past_of(table)
+    everyday = np.ones(past.amounts.shape, dtype=bool)
+    return depends_on_weekday(past, past.ordered.astype(float), everyday) or depends_on_weekday(
+        past, past.amounts, past.ordered
+    )
+
+
+def depends_on_weekday(past: Past, values: Floats, counted: Flags) -> bool:
+    """Whether the `counted` ones of `values` (days, customers) do, for all or for some customers.
+
+    Whole days are shuffled, so that busy and quiet days are not taken for a pattern.
+    """
+    if past.week_length < 2 or len(values) < 2 * past.week_length:
+        return False
+    scores = _standardised(values, counted)
+    if keep_to_weekdays(past, values, counted).any():
+        return True
+    scores, weekday = scores[-_MOST_DAYS:], past.weekday[-_MOST_DAYS:]
+    members = np.eye(past.week_length)[weekday]
+    members /= np.sqrt(members.sum(axis=0).clip(1))
+    shared = scores.mean(axis=1, keepdims=True)
+    parts = [part @ part.T for part in (shared, scores - shared)]
+    return any(_is_rare(likeness, members) for likeness in parts)
+
+
+def keep_to_weekdays(past: Past, values: Floats, counted: Flags) -> Flags:
+    """The customers whose own `values` prove a pattern, by a chi-squared test."""
+    sums, days = past.by_weekday(_standardised(values, counted)), past.by_weekday(counted)
+    statistic = (sums**2 / days.clip(1)).sum(axis=0)
+    freedom = ((days > 0).sum(axis=0) - 1).clip(1)
+    return special.chdtrc(freedom, statistic) < _SURE / values.shape[1]
+
+
+def _standardised(values: Floats, counted: Flags) -> Floats:
+    days = counted.sum(axis=0).clip(1)
+    mean = (values * counted).sum(axis=0) / days
+    centred = (values - mean) * counted
+    deviation = np.sqrt((centred**2).sum(axis=0) / days)
+    return centred / np.where(deviation > 1e-9 * mean, deviation, np.inf)
+
+
+def _is_rare(likeness: Floats, members: Floats) -> bool:
+    """Whether days of one weekday are more alike than in nearly every shuffle."""
+    random, as_alike = np.random.default_rng(0), 0
+    real = (members * (likeness @ members)).sum()
+    for _ in range(_SHUFFLES):
+        shuffled = random.permutation(members)
+        as_alike += (shuffled * (likeness @ shuffled)).sum() >= real - 1e-9
+        if as_alike >= _SURE * _SHUFFLES:
+            return False
+    return True
+
+
+def weekday_table(past: Past, means: Floats) -> pd.DataFrame:
     """For each weekday: its days, the share who order, their orders against usual, the total."""
     columns = ["days", "chance", "size_factor", "total", "total_factor"]
-    rows = {}
-    if isinstance(past.index, pd.DatetimeIndex):
-        usual_total = past.to_numpy().sum() / len(past)
-        for weekday, days in past.groupby(past.index.day_of_week):
-            amounts = days.to_numpy()
-            total, usual = amounts.sum() / len(days), ((amounts > 0) * means).sum()
-            size = amounts.sum() / usual if usual else 0.0
-            figures = [(amounts > 0).mean(), size, total, total / usual_total]
-            rows[WEEKDAYS[weekday]] = [len(days), *figures]
+    rows, usual_total = {}, past.amounts.sum() / len(past.amounts)
+    for place, weekday in enumerate(past.open_days):
+        amounts = past.amounts[past.weekday == place]
+        total, usual = amounts.sum() / len(amounts), ((amounts > 0) * means).sum()
+        size = amounts.sum() / usual if usual else 0.0
+        figures = [(amounts > 0).mean(), size, total, total / usual_total]
+        rows[WEEKDAYS[weekday]] = [len(amounts), *figures]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("weekday")
-
-
-def weekdays_differ(past: pd.DataFrame) -> bool:
-    """Whether who orders, or how much, depends on the weekday by more than chance explains."""
-    return bool(weekday_notes(past, weekday_table(past, past.mean().to_numpy())))
-
-
-def weekday_notes(past: pd.DataFrame, table: pd.DataFrame) -> list[str]:
-    """A fitted scenario describes one kind of day, so it matters if there are several."""
-    if len(table) < 2 or len(past) < 2 * len(table):
-        return []
-    notes, weekday = [], past.index.day_of_week
-    if _chance_of_difference(past.sum(axis=1).to_frame(), weekday)[0] < _SURE:
-        odd = (table["total_factor"] - 1).abs().idxmax()
-        notes.append(
-            f"Weekdays differ: {odd.title()} has {table['total_factor'][odd]:.0%} of the usual "
-            f"total. The fit mixes them; for one kind of day, add --set history.weekdays={odd[:3]}."
-        )
-    regular = _chance_of_difference(past > 0, weekday) < _SURE / past.shape[1]
-    if regular.any():
-        notes.append(
-            f"Some customers keep to certain weekdays: {listing(past.columns[regular], most=3)}. "
-            "Routes for each weekday (history.weekdays) may cost less."
-        )
-    return notes
-
-
-def _chance_of_difference(values: pd.DataFrame, weekday: pd.Index) -> Floats:
-    """For each column, the p-value of a one-way analysis of variance."""
-    values = values.astype(float)
-    fitted = values.groupby(weekday).transform("mean")
-    between = ((fitted - values.mean()) ** 2).sum().to_numpy()
-    within = ((values - fitted) ** 2).sum().to_numpy()
-    groups, rest = weekday.nunique() - 1, len(values) - weekday.nunique()
-    ratio = np.round(between, 9) / groups / np.maximum(within / rest, 1e-12)
-    return special.fdtrc(groups, rest, ratio)

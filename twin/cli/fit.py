@@ -21,7 +21,7 @@ def command(
     scenario: flags.ScenarioFile,
     out: Annotated[
         Path | None,
-        Option(metavar="DIR", help="Write the fitted scenario to this folder, or .toml file."),
+        Option(metavar="DIR", help="Write the fitted scenario and report to this folder or .toml."),
     ] = None,
     backtest: Annotated[bool, Option(help="Plan on the earlier days and replay the later.")] = True,
     holdout: Annotated[float, Option(help="The share of the days to test on.")] = 0.25,
@@ -35,7 +35,7 @@ def command(
     workers: flags.Workers = None,
     json: flags.Json = False,
 ) -> None:
-    """Fit distributions to the order history, and back-test them."""
+    """Fit a model of days to the order history, and back-test it."""
     result = run_study("fit", locals())
     from scenarios.load.copies import target_of
 
@@ -49,8 +49,11 @@ def command(
     if out is None:
         console(stderr=True).print("\nTo write the fitted scenario, add --out DIR.")
     else:
-        path = quoted(target_of(out)[0].as_posix())
-        console(stderr=True).print(f"\nThe fitted scenario is written. Next: twin compare {path}")
+        path, prefix = target_of(out)
+        console(stderr=True).print(
+            f"\nThe fitted scenario is written, with the report {prefix}fit-report.html. "
+            f"Next: twin compare {quoted(path.as_posix())}"
+        )
 
 
 def _print_fit(fit: "Fit") -> None:
@@ -69,12 +72,16 @@ def _print_fit(fit: "Fit") -> None:
     facts = {
         "Distribution": f"{fit.distribution}, with a typical cv of {customers['cv'].median():.2f}",
         "Ordering": f"on {customers['chance'].mean():.1%} of days",
-        "Correlation": f"{fit.correlation:.2f}" + f" ± {margin:.2f}" * math.isfinite(margin),
+        "Correlation": f"{fit.correlation:.2f}"
+        + f" ± {margin:.2f}" * math.isfinite(margin)
+        + f" of sizes, {fit.order_correlation:.2f} of ordering"
+        + f" ({fit.group_correlation:.2f} within groups)" * bool(fit.group_correlation),
         "Fit": f"{quality['orders_within_90']:.1%} of orders are in their 90% range; "
         f"{customers['fits'].sum():,} of {len(customers):,} customers fit",
         "Largest gap": gaps,
         "Daily total": f"{amount(quality['total_mean'])} with std {amount(quality['total_std'])}; "
-        f"fitted {amount(quality['total_mean_fitted'])} with std "
+        f"{quality['totals_within_90']:.0%} of days are in their 90% range",
+        "Coming days": f"{amount(quality['total_mean_fitted'])} with std "
         f"{amount(quality['total_std_fitted'])}",
     }
     print_listing((label, text) for label, text in facts.items() if text)
@@ -85,10 +92,11 @@ def _print_fit(fit: "Fit") -> None:
         ]
         out.print()
         out.print(table_of(["Weekday", "Days", "Ordering", "Order size", "Total"], rows))
+    shown = customers[["orders", "chance", "mean", "cv", "own_weight"]]
     largest = (customers["chance"] * customers["mean"]).nlargest(_MOST_CUSTOMERS).index
     rows = [
         [name, f"{orders:,}", f"{chance:.0%}", amount(mean), f"{cv:.2f}", f"{weight:.0%}"]
-        for name, orders, chance, mean, cv, _, weight, _ in customers.loc[largest].itertuples()
+        for name, orders, chance, mean, cv, weight in shown.loc[largest].itertuples()
     ]
     title = "Customer" if len(largest) == len(customers) else "Largest customers"
     out.print()

@@ -1,11 +1,13 @@
 """A scenario, and the fit of its history, as summaries and panels."""
 
 import numpy as np
+import pandas as pd
 
 from scenarios.checks.description import describe
 from scenarios.scenario import Scenario
-from twin.report.figures import maps
+from twin.report.figures import maps, totals
 from twin.report.parts import style
+from twin.report.parts.page import report_page
 from twin.report.parts.panels import Cell, Headline, Panel, TextTable, Tile
 from twin.report.parts.style import GREY, RED, axis, figure, hover
 from twin.report.parts.words import METRICS, counted, number, percent, site_name
@@ -40,33 +42,65 @@ def facts(scenario: Scenario) -> Panel:
     return Panel("What was read", "The scenario in words.", table)
 
 
+def fit_report(fit: Fit) -> bytes:
+    subtitle = f"A model of {counted(fit.days, 'past day')}"
+    return report_page(fit.scenario.name, subtitle, fit_summary(fit), fit_panels(fit)).encode()
+
+
 def fit_summary(fit: Fit) -> Headline:
-    verdict = f"Order sizes are best described as {fit.distribution}."
+    quality = fit.quality
+    verdict = (
+        f"Expect {number(quality['total_mean_fitted'])} units a day, give or take "
+        f"{number(quality['total_std_fitted'])}."
+    )
     if fit.backtest:
         held = float(fit.backtest.table.xs("cost", level="metric")["held"].mean())
         verdict += (
             f" On days held back from the fit, the cost fell in the predicted range "
             f"{percent(held, 0)} of the time; about 90% is right."
         )
+    variation = percent(fit.customers["cv"].median(), 0)
     figures = [
         Tile("Days of history", f"{fit.days:,}", " to ".join(fit.span)),
-        Tile(
-            "An order varies by",
-            percent(fit.customers["cv"].median(), 0),
-            "for the median customer",
-        ),
+        Tile("Past daily total", number(quality["total_mean"]), "units, on average"),
         Tile("Chance of ordering", percent(fit.customers["chance"].mean(), 0), "on any day"),
-        Tile("Busy days shared", f"{fit.correlation:.2f}", "correlation"),
+        Tile("An order varies by", variation, f"typically ({fit.distribution})"),
+        Tile("Totals in their range", percent(quality["totals_within_90"], 0), "90% is right"),
     ]
     return Headline(verdict, figures, [note for note in fit.notes if note not in fit.source.notes])
 
 
 def fit_panels(fit: Fit) -> list[Panel]:
-    panels = [_customers(fit)]
+    past = fit.source.past_orders
+    dates = past.index if past is not None and isinstance(past.index, pd.DatetimeIndex) else None
+    caption = (
+        "Dots are real days. The line is the model for each day's weekday and time, and nine dots "
+        "in ten should lie in its band."
+    )
+    panels = [
+        Panel("Fitted and real daily totals", caption, totals.by_day(fit.totals, dates), wide=True),
+        _customers(fit),
+        *([_weekdays(fit, dates)] if dates is not None and len(fit.weekdays) > 1 else []),
+    ]
     if fit.backtest:
         colours = style.colours_of(fit.backtest.table.index.get_level_values("strategy"))
         panels += [_back_test(fit.backtest, colours), _predictions(fit.backtest, colours)]
     return panels
+
+
+def _weekdays(fit: Fit, dates: pd.DatetimeIndex) -> Panel:
+    ordinary = ~fit.totals["holiday"].to_numpy()
+    means = fit.totals[ordinary].groupby(dates[ordinary].day_name().str.lower()).mean()
+    rows = [
+        [
+            name.title(),
+            percent(fit.weekdays["chance"][name], 0),
+            *(number(each) for each in means.loc[name, ["real", "fitted"]]),
+        ]
+        for name in fit.weekdays.index.intersection(means.index)
+    ]
+    table = TextTable(["Weekday", "Customers ordering", "Real total", "Fitted total"], rows)
+    return Panel("The week", "Means over the history. Totals leave out holidays.", table)
 
 
 def _customers(fit: Fit) -> Panel:
@@ -93,7 +127,7 @@ def _customers(fit: Fit) -> Panel:
     )
 
 
-def _back_test(test: "Backtest", colours: dict[str, str]) -> Panel:
+def _back_test(test: Backtest, colours: dict[str, str]) -> Panel:
     places, traces = np.arange(len(test.tested_on)), []
     for name, colour in colours.items():
         predicted, costs = test.table.loc[name, "cost"], test.days.loc[name, "cost"]
@@ -116,10 +150,11 @@ def _back_test(test: "Backtest", colours: dict[str, str]) -> Panel:
         figure(
             traces, axis("Day held back (date)", **ticks), axis(METRICS["cost"]), showlegend=True
         ),
+        wide=True,
     )
 
 
-def _predictions(test: "Backtest", colours: dict[str, str]) -> Panel:
+def _predictions(test: Backtest, colours: dict[str, str]) -> Panel:
     header = ["Strategy", "Per day", "Predicted", "Range for 9 days in 10", "Real", "Days in range"]
     rows = [
         [

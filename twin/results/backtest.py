@@ -42,7 +42,3 @@ class Backtest:
             key: {"days": len(days), "first": days[0], "last": days[-1]}
             for key, days in spans.items()
         } | {"level": LEVEL, "strategies": strategies}
-
-
-def day_names(past: pd.DataFrame) -> tuple[str, ...]:
-    return tuple(past.index.astype(str))

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import UnsupportedError
-from scenarios.history.model import fit_model, fitted_scenario
+from scenarios.history.fitted import fitted_scenario
+from scenarios.history.model import HORIZON, day_names, fit_model
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress
 from twin.engines.events.engine import replication_length
-from twin.results.backtest import LEVEL, METRICS, Backtest, day_names
+from twin.results.backtest import LEVEL, METRICS, Backtest
 from twin.results.run import Run
 from twin.studies.compare import compare
 from twin.studies.simulate import simulate
@@ -35,8 +36,10 @@ def back_test(
         raise UnsupportedError(f"it needs {_LEAST_TO_FIT} days with orders before those it tests.")
     if replication_length(scenario) > 1:
         raise UnsupportedError("a backlog needs longer runs. Add --set backlog.carry=false.")
-    fitted = fitted_scenario(scenario, fit_model(scenario, earlier))
-    comparison = compare(fitted, strategies, progress=progress, **arguments)
+    dated = isinstance(past.index, pd.DatetimeIndex)
+    horizon = (later.index[-1] - earlier.index[-1]).days if dated else HORIZON
+    fitted = fitted_scenario(scenario, fit_model(scenario, earlier, horizon=horizon))
+    comparison = compare(fitted, strategies, advice=False, progress=progress, **arguments)
     rows, days = {}, {}
     for predicted in comparison.runs:
         realised = simulate(

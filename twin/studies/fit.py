@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from scenarios.errors import InputError, NoPlanError, UnsupportedError
-from scenarios.history.model import fit_model, fitted_scenario
+from scenarios.errors import WARNING, InputError, NoPlanError, UnsupportedError
+from scenarios.history.fitted import fitted_scenario
+from scenarios.history.model import fit_model
 from scenarios.load.demands import DRAWN_FROM_HISTORY
 from solvers.protocol import Progress, silent
 from twin.results.fit import Fit, check_target
@@ -75,12 +76,23 @@ def fit(
                 seed=seed,
                 **effort,
             )
-            notes += [f"Back-test: {note}" for note in tested.notes]
+            notes += [_of_the_back_test(note) for note in tested.notes]
         except (NoPlanError, UnsupportedError) as error:
             notes.append(f"There is no back-test: {str(error).removeprefix('scenario: ')}")
     read = [note for note in world.notes if note != DRAWN_FROM_HISTORY]
     fields: dict[str, Any] = vars(model) | {"notes": (*read, *notes)}
-    result = Fit(**fields, source=world, scenario=fitted_scenario(world, model), backtest=tested)
+    fitted = fitted_scenario(world, model)
+    result = Fit(**fields, source=world, scenario=fitted, backtest=tested, _report=_report)
     if out is not None:
         result.save(out)
     return result
+
+
+def _of_the_back_test(note: str) -> str:
+    return f"{WARNING * note.startswith(WARNING)}Back-test: {note.removeprefix(WARNING)}"
+
+
+def _report(result: Fit) -> bytes:
+    from twin.report.scenario import fit_report  # Plotly is slow to import.
+
+    return fit_report(result)

@@ -11,35 +11,11 @@ from typer.testing import CliRunner
 import twin
 from scenarios.days import Sampler
 from scenarios.examples import example_path
-from scenarios.load.scenario_file import from_tables, load_scenario
+from scenarios.load.scenario_file import load_scenario
 from tests.builders import SHARED, needs_shared, plan
+from tests.histories import LAWS, generated, with_history
 from tests.spreadsheets import refused
 from twin.cli import build_app
-
-LAWS = {
-    "normal": lambda mean, cv: stats.norm(mean, mean * cv),
-    "gamma": lambda mean, cv: stats.gamma(cv**-2, scale=mean * cv**2),
-    "lognormal": lambda mean, cv: stats.lognorm(
-        np.log1p(cv**2) ** 0.5, scale=mean / np.hypot(1, cv)
-    ),
-    "uniform": lambda mean, cv: stats.uniform(mean * (1 - cv * 3**0.5), 2 * mean * cv * 3**0.5),
-    "poisson": lambda mean, _: stats.poisson(mean),
-}
-
-
-def generated(days, means, cv=0.25, chance=1.0, correlation=0.0, family="normal", seed=0):
-    random = np.random.default_rng(seed)
-    own, common = random.normal(size=(days, len(means))), random.normal(size=(days, 1))
-    ranks = stats.norm.cdf(own * (1 - correlation) ** 0.5 + common * correlation**0.5)
-    return LAWS[family](means, cv).ppf(ranks).clip(0) * (random.random(own.shape) < chance)
-
-
-def with_history(amounts, **sections):
-    """Customer k is k from the depot, on a line. The first day is a Monday."""
-    ids = [f"C{number + 1}" for number in range(amounts.shape[1])]
-    sites = pd.DataFrame({"id": ["depot", *ids], "x": range(len(ids) + 1), "y": 0})
-    past = pd.DataFrame(amounts, pd.date_range("2025-01-06", periods=len(amounts)), ids)
-    return from_tables(sites, history=past, **({"fleet": {"capacity": 500}} | sections))
 
 
 def fitted(amounts, **sections):
@@ -190,3 +166,53 @@ def test_the_auckland_files_untouched():
     fit = twin.fit(scenario, ["deterministic"], iterations=50, days=500, workers=1)
     cost = fit.backtest.table.loc["deterministic", "cost"]
     assert cost["low"] < cost["realised"] < cost["high"]
+
+
+def test_not_ordering_is_not_cancelling_and_pickups_stay():
+    past = generated(80, np.full(3, 10.0), chance=np.array([0.5, 1, 0]))
+    sites = {"pickup": [0, 10, 0, 20], "cancel_probability": [0, 0, 0.01, 0]}
+    fit = twin.fit(with_history(past, sites), backtest=False)
+    assert fit.scenario.cancel_probability.tolist() == [0, 0, 0.01, 0]
+    assert fit.scenario.order_probability[1:] == pytest.approx((past > 0).mean(axis=0), abs=0.02)
+    days = Sampler(fit.scenario, 0).draw(0, 500)
+    assert (days.pickup[[1, 3]] == [[10], [20]]).all() and not days.demand[3].any()
+
+
+def test_a_day_without_an_order_is_known_even_if_cancellations_are_not():
+    """C2 orders on one day in ten, and is otherwise not driven to: 0.1 * 4 + 0.9 * 2."""
+    past = np.column_stack([np.full(100, 5.0), 5.0 * (np.arange(100) % 10 == 0)])
+    sites = {"cancel_probability": [0, 0.01, 0]}
+    scenario = with_history(past, sites, cancellations={"notice": "door"})
+    run = twin.simulate(twin.fit(scenario, backtest=False).scenario, plan(["C1", "C2"]), workers=1)
+    assert run.daily("cost").mean() == pytest.approx(2.2, abs=0.03)
+
+
+def test_delivery_days_and_other_measures_carry_over():
+    past = generated(28, np.full(3, 100.0), chance=0.9)
+    past[np.arange(28) % 7 > 0, 0] = 0
+    sites = {"weekdays": ["", "Mon", "", ""], "demand_m3": [0, 2, 2, 2]}
+    source = with_history(past, sites, fleet={"capacity": {"kg": 500, "m3": 9}})
+    scenario = twin.fit(source, backtest=False).scenario
+    assert scenario.week.allowed[1].tolist() == [True] + [False] * 6
+    assert scenario.week.chance[1, 0] == pytest.approx(0.9, abs=0.1)
+    assert scenario.usage[1:] == pytest.approx(source.usage[1:])
+
+
+def test_a_saved_fit_draws_the_same_days_and_scales(tmp_path):
+    week = np.tile([1.3, 1, 1, 1, 0.6, 0, 0], 30)[:, None]
+    chance = 0.5 * week * np.where(np.arange(210) == 50, 0.02, 1)[:, None]
+    parts = [generated(210, np.full(15, 6.0), 0.3, chance, seed=x, together=0.4) for x in range(4)]
+    past = (np.hstack(parts) * week).round()
+    fit = twin.fit(with_history(past), backtest=False, out=tmp_path)
+    saved = load_scenario(tmp_path)
+    assert {"chance_mon", "size_fri", "order_group"} <= set(saved.sources.sites)
+    assert not saved.notes
+    demand = Sampler(saved, 0).draw(0, 5000).demand
+    assert (demand == Sampler(fit.scenario, 0).draw(0, 5000).demand).all()
+    totals, real = demand.sum(axis=0), past.sum(axis=1).reshape(30, 7)[:, :5]
+    assert totals.reshape(-1, 5).mean(axis=0) == pytest.approx(real.mean(axis=0), rel=0.08)
+    assert totals.std() == pytest.approx(real.std(), rel=0.1)
+    assert totals.std() == pytest.approx(fit.quality["total_std_fitted"], rel=0.07)
+    more = Sampler(saved.changed({"demand.scale": 1.5}), 0).draw(0, 5000).demand
+    assert more.sum() == pytest.approx(1.5 * demand.sum(), rel=0.01)
+    assert "Fitted and real daily totals" in (tmp_path / "fit-report.html").read_text("utf-8")
