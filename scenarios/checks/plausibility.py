@@ -12,6 +12,7 @@ from scenarios.geo.globe import great_circles
 WILD_CV = 3
 _OUTLIER_FACTOR = 10  # Times the distance from the middle within which most sites lie.
 _OUTLIER_KM = 50
+_OTHER_UNIT = 100  # A factor between amounts that no change in business explains.
 # South, north, west and east of rough boxes around inhabited land.
 _LAND = np.array(
     [
@@ -23,7 +24,7 @@ _LAND = np.array(
 )  # fmt: skip
 
 
-def warnings_about(sites: pd.DataFrame) -> list[str]:
+def warnings_about(sites: pd.DataFrame, history: pd.DataFrame | None) -> list[str]:
     """Each says what looks wrong, where, and what to check."""
     if "lat" in sites:
         found = [*_on_the_globe(sites, sites[["lon", "lat"]].to_numpy(dtype=float))]
@@ -33,7 +34,18 @@ def warnings_about(sites: pd.DataFrame) -> list[str]:
         found = []
     if "cv" in sites and (wild := (sites["cv"] > WILD_CV).to_numpy()).any():
         found.append(f"the cv of {_names(sites, wild)} is above {WILD_CV}. Write 20% as 0.2.")
+    if history is not None and "demand" in sites:
+        found += _against_history(sites.set_index("id")["demand"], history)
     return [WARNING + each for each in found]
+
+
+def _against_history(demand: pd.Series, history: pd.DataFrame) -> Iterator[str]:
+    ratio = (history[history > 0].mean() / demand[demand > 0]).dropna()
+    if len(ratio) and not 1 / _OTHER_UNIT < ratio.median() < _OTHER_UNIT:
+        yield (
+            f"past orders are {ratio.median():,.3g} times the sites' demands. Check that both are "
+            "in one unit, or state each in its header, as in Quantity (kg)."
+        )
 
 
 def _names(sites: pd.DataFrame, chosen: Flags) -> str:

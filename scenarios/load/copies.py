@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError
-from scenarios.files.atomic import write_text
+from scenarios.files.atomic import together, write_text
 from scenarios.files.cells.clock import bare_doubt
+from scenarios.files.cells.table import as_list
 from scenarios.files.plans.formats import write_plan
 from scenarios.files.safe_csv import write_csv
 from scenarios.files.streets import writer_of
@@ -33,15 +34,22 @@ _ENDINGS = (
 )
 
 
+def is_copy(path: Path) -> bool:
+    """Whether `save_scenario` wrote this file."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(_MARK)) == _MARK.encode()
+
+
 def target_of(out: str | Path) -> tuple[Path, str]:
     """The TOML file for `out`, and what its tables' names start with. Refuses to replace others."""
     out = Path(out)
     is_file = out.suffix.lower() == ".toml"
     path, prefix = (out, f"{out.stem}-") if is_file else (out / "scenario.toml", "")
-    ours = path.is_file() and path.read_bytes().startswith(_MARK.encode())
     taken = [path, *(path.with_name(prefix + ending) for ending in _ENDINGS)]
     taken = [each for each in (*taken, *path.parent.glob(f"{prefix}plan-*.json")) if each.exists()]
-    if path.parent.is_file() or (taken and not ours):
+    if path.parent.is_file() or (taken and not is_copy(path)):
         raise InputError(f"{(taken or [out])[0]} exists already. Choose another place.")
     return path, prefix
 
@@ -49,6 +57,12 @@ def target_of(out: str | Path) -> tuple[Path, str]:
 def save_scenario(scenario: Scenario, out: str | Path) -> Path:
     """Write into the folder `out`, or beside it if it ends in .toml. Returns the TOML's path."""
     path, prefix = target_of(out)
+    with together(path.parent) as stage:
+        _write(scenario, stage / path.name, prefix)
+    return path
+
+
+def _write(scenario: Scenario, path: Path, prefix: str) -> None:
     sources, keys = scenario.sources, plain(scenario.given) | {"name": scenario.name}
     for section, names in READING_KEYS.items():
         stated = keys.get(section, {})
@@ -78,7 +92,6 @@ def save_scenario(scenario: Scenario, out: str | Path) -> Path:
             put(table, "plan", f"plan-{number}.json", write)
     keys = {key: value for key, value in keys.items() if value != {}}
     write_text(path, f"{_MARK}\n{toml_text(keys)}")
-    return path
 
 
 def _sites_table(sites: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +104,7 @@ def _sites_table(sites: pd.DataFrame) -> pd.DataFrame:
             ending = f" {place + 1}" * (place > 0)
             table[f"earliest{ending}"], table[f"latest{ending}"] = ends.T
     for name in set(_LISTS) & set(table):
-        table[name] = table[name].map(_listed, na_action="ignore")
+        table[name] = table[name].map(as_list, na_action="ignore")
     for name in {"optional", "locked"} & set(table):
         table[name] = table[name].map(lambda flag: "yes" if flag else "no", na_action="ignore")
     times = table.filter(regex=r"^(earliest|latest|release)\b")
@@ -100,13 +113,7 @@ def _sites_table(sites: pd.DataFrame) -> pd.DataFrame:
     headers = {name: f"{name} (min)" for name in times if doubted}
     if "service" in table and table["service"].max() >= LONG_SERVICE:
         headers["service"] = "service (min)"
-    return table.rename(columns=headers | {"own_depot": "own depot"})
-
-
-def _listed(cells: tuple[Any, ...]) -> str:
-    """A semicolon anywhere says that nothing else divides the list."""
-    text = "; ".join(map(str, cells))
-    return text if text.replace(".", "").isalnum() or len(cells) != 1 else f"{text};"
+    return table.rename(columns=headers)
 
 
 def _lines(history: pd.DataFrame) -> pd.DataFrame:

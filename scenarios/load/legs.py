@@ -14,6 +14,7 @@ from scenarios.files.tables import matrices, osrm
 from scenarios.files.tables.matrices import Matrix
 from scenarios.files.tables.reader import split_sheet
 from scenarios.files.text import decoded, read_bytes
+from scenarios.load.copies import is_copy
 from scenarios.load.shelf import Shelf
 from scenarios.settings.inputs import Roads, TableKeys
 
@@ -35,7 +36,12 @@ def read_legs(
             continue
         found[kind], names[kind] = matrix.values, getattr(roads, kind) or kind
         np.fill_diagonal(matrix.values, 0)
-        _check_zeros(matrix.values, names[kind], directory.ids, ends, shelf.notes)
+        try:
+            _check_zeros(matrix.values, names[kind], directory.ids, ends, shelf.notes)
+        except InputError as fault:
+            if shelf.path is None or not is_copy(shelf.path):
+                raise
+            shelf.notes.append(f"{WARNING}{fault}")  # A saved run must still open.
         if matrix.unit:
             defaults.setdefault("travel", {})[unit_key] = matrix.unit
         if kind == "distances":

@@ -68,7 +68,7 @@ def read_sources(shelf: Shelf, settings: Settings) -> Sources:
     if table and not found:
         refuse_unlocated(sites, table)
     if table:
-        shelf.notes.extend(warnings_about(sites))
+        shelf.notes.extend(warnings_about(sites, history))
     network = None
     if roads.network:
         network = read_streets(shelf.locate(roads.network, "travel.network"), sites, shelf.notes)
@@ -166,7 +166,7 @@ def _joined(shelf: Shelf, sites: pd.DataFrame, keys: Sites, setting: Setting) ->
         return 2 * header_score(row, fields, stated) - header_score(row, placed, {})
 
     if table := shelf.table("sites.demands", keys.demands, score, _beside(keys, stated)):
-        sites = table.in_one_pass(partial(join_demands, sites, setting=setting), skip)
+        sites = table.in_one_pass(partial(join_demands, sites, setting=setting, skip=skip), skip)
     own = _beside(keys)
     if table := shelf.table("sites.banned", keys.banned, _scorer(BANNED_FIELDS, own), own):
         sites = table.in_one_pass(partial(join_banned, sites, setting=setting), skip)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from scenarios.errors import InputError, listing, suggestion
-from scenarios.files.cells.headers import Words, spellings, words_of
+from scenarios.files.cells.headers import CONSTRAINING, Words, spellings, words_of
 from scenarios.files.cells.table import Table
 from scenarios.spelling import folded
 
@@ -53,7 +53,7 @@ NAMES = (
 )
 QUANTITIES = (
     "demand",
-    "quantity weight volume load size units pallets order delivery order+size",
+    "quantity weight volume load size units pallets order delivery order+size drop+size",
 )
 ABOUT_AMOUNTS = "order delivery customer total average day number count quantity load size "
 ABOUT_AMOUNTS += "weight volume units pallets"
@@ -202,8 +202,9 @@ class Columns:
         """Give a column to another field, unless the keys say what it is."""
         if not {old, new} & self.table.keys.columns.keys():
             self._ranks.setdefault(new, {})[column] = self._ranks[old].pop(column)
+            self._ranks = {name: ranks for name, ranks in self._ranks.items() if ranks}
 
-    def note(self) -> None:
+    def note(self, constraining: Words = CONSTRAINING) -> None:
         """Say which headers were read as what, and which were not used."""
         table = self.table
         renamed = [
@@ -213,7 +214,7 @@ class Columns:
         ]
         if renamed:
             table.notes.append(f"{table.name}: read {listing(renamed, most=20)}.")
-        table.note_unused(self.taken.keys() | self._waived)
+        table.note_unused(self.taken.keys() | self._waived, constraining)
 
 
 def recognise(table: Table, fields: Fields, settable: bool = True) -> dict[str, int]:

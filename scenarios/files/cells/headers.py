@@ -13,12 +13,14 @@ NTH = "nth"  # What the 2 of "open 2" means.
 
 _LONGEST = 100  # Characters of a header that are looked at.
 _SHORT_PARTS = {"id", "no", "nr", "of", "to", "is", "tw", "kg", "km", "x", "y"}
+# As in €/km.
+_PRICE = re.compile(r"(?i)^(?:[€$£]|eur|usd|gbp)? ?(?:/|per)[ _]?(?=(?:km|mi|mile|h|hour)\b)")
 _ORDINALS = {"first": "1", "second": "2"}
-_CONSTRAINING = frozenset(
+CONSTRAINING = frozenset(
     """max minimum capacity demand quantity load weight volume units pieces pickup window start end
-    from to open close time duration service release shift overtime break trips days speed needs
-    skills allowed banned fridge freezer lift hazmat locked optional mandatory restriction vehicle
-    vehicles depot probability cancel unmet""".split()  # noqa: SIM905
+    before after open close time duration service release shift overtime break trips days speed
+    needs skills allowed banned fridge freezer lift hazmat locked optional mandatory restriction
+    vehicle vehicles depot fixed probability cancel unmet""".split()  # noqa: SIM905
 )
 
 
@@ -37,7 +39,8 @@ def _compound(word: str) -> list[str] | None:
             known = (meaning := meaning_of(part)) in ENTRIES
             if known and (len(part) > 2 or part in _SHORT_PARTS):
                 parts = [*best[start], meaning]
-                for after in (end, end + (word[end : end + 1] == "s")):  # Or a linking s.
+                links = [link for link in ("", "s", "n", "en") if word.startswith(link, end)]
+                for after in (end + len(link) for link in links):
                     best[after] = min(best.get(after, parts), parts, key=len)
     return best.get(len(word)) if len(best.get(len(word), ())) > 1 else None
 
@@ -48,7 +51,7 @@ def meanings(header: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFKC", header[:_LONGEST])
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     text = re.sub(r"(?i)#|\bn[°º]", " no ", re.sub(r"(?i)km ?/ ?[hu]\b", " kmh ", text))
-    words = re.findall(r"[^\W\d_]+|\d+", text.replace("/", " per "))
+    words = re.findall(r"[^\W\d_]+|\d+", _PRICE.sub("cost per ", text).replace("/", " per "))
     found: list[str] = []
     while words:
         phrases = (n for n in (3, 2) if folded("".join(words[:n])) in MEANINGS)
@@ -98,6 +101,6 @@ def ordinal(header: str) -> int:
     return next((int(each) for each in meanings(header) if each in set("123456789")), 1)
 
 
-def looks_like_constraint(header: str, harmless: Words = frozenset()) -> bool:
+def looks_like_constraint(header: str, constraining: Words) -> bool:
     words = words_of(header)
-    return bool(words & _CONSTRAINING - harmless) and "record" not in words
+    return bool(words & constraining) and "record" not in words

@@ -8,12 +8,18 @@ import numpy as np
 from scenarios.compiled import Ints
 from scenarios.errors import suggestion
 from scenarios.files.cells.table import Table, as_text, text_of
+from scenarios.spelling import folded
 
 
 def _loose(text: str) -> str:
     """A spreadsheet turns 007 into 7, and a data frame 7 into 7.0."""
     number = re.fullmatch(r"0*(\d+)(?:\.0)?", text[:100])
     return number[1] if number else text.casefold()
+
+
+def _plain(text: str) -> str:
+    """Stray dots and accents do not tell words apart, though they do 1.2 from 12."""
+    return text if any(map(str.isdigit, text)) else folded(text) or text
 
 
 class Directory:
@@ -23,7 +29,12 @@ class Directory:
         self.ids = list(ids)
         labels = [name if isinstance(name, str) else "" for name in names]
         self._indexes: list[tuple[Callable[[str], str], dict[str, int]]] = []
-        for words, key in ((self.ids, str), (self.ids, _loose), (labels, _loose)):
+        for words, key in (
+            (self.ids, str),
+            (self.ids, _loose),
+            (labels, _loose),
+            (self.ids, _plain),
+        ):
             index: dict[str, int] = {}
             for place, word in enumerate(words):
                 index[key(word)] = -1 if key(word) in index else place

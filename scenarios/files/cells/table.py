@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scenarios.compiled import Flags, Ints
 from scenarios.errors import WARNING, InputError, listing
 from scenarios.files.cells.faults import LISTED, Fault, fault_kind, report
-from scenarios.files.cells.headers import Words, looks_like_constraint
+from scenarios.files.cells.headers import CONSTRAINING, Words, looks_like_constraint
 from scenarios.files.safe_csv import restored
 from scenarios.files.text import shown
 from scenarios.settings.inputs import TableKeys
@@ -163,13 +163,13 @@ class Table:
     def ignores(self, column: int) -> bool:
         return folded(self.headers[column]) in map(folded, self.keys.ignore)
 
-    def note_unused(self, used: Collection[int], harmless: Words = frozenset()) -> None:
+    def note_unused(self, used: Collection[int], constraining: Words = CONSTRAINING) -> None:
         """Name the other columns; with a warning, those that look like a constraint."""
         plain: list[str] = []
         weighty: list[str] = []
         for column, header in enumerate(self.headers):
             if header and column not in used and not self.ignores(column):
-                looks = looks_like_constraint(header, harmless) and self.filled(column).any()
+                looks = looks_like_constraint(header, constraining) and self.filled(column).any()
                 (weighty if looks else plain).append(header)
         if plain:
             self.notes.append(f"{self.name}: did not use {listing(plain, most=8)}.")
@@ -228,4 +228,10 @@ class Table:
 
 
 def _flat(cell: Any) -> Any:
-    return " ".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
+    return as_list(cell) if isinstance(cell, list | tuple | set | np.ndarray) else cell
+
+
+def as_list(cells: Collection[Any]) -> str:
+    """The text of a list. A semicolon anywhere says that nothing else divides it."""
+    text = "; ".join(map(str, cells))
+    return text if len(cells) != 1 or text.replace(".", "").isalnum() else f"{text};"

@@ -31,9 +31,9 @@ FLEET_FIELDS: Fields = {
     "type": tiers("type vehicle+type", "category vehicle+category"),
     "count": tiers(
         "count",
-        "quantity vehicles number+of+vehicles vehicle+count",
+        "quantity vehicles available number+of+vehicles nombre+de+véhicules vehicle+count",
         "number",
-        beside="vehicles count",
+        beside="vehicles count number available",
         fits=is_number,
     ),
     "capacity": tiers(
@@ -43,14 +43,16 @@ FLEET_FIELDS: Fields = {
         beside="vehicle max total load weight volume pallets units number",
     ),
     "fixed_cost": tiers("fixed+cost cost+per+day", beside="vehicle day"),
-    "distance_cost": tiers("distance+cost per+km variable+cost", beside="vehicle variable travel"),
+    "distance_cost": tiers("distance+cost variable+cost", beside="vehicle variable travel fuel"),
     "time_cost": tiers("time+cost", beside="vehicle driver shift variable"),
     "start": tiers("start", "from open", beside=_WORK, fits=is_time),
-    "finish": tiers("finish", "to close pickup+time", beside=_WORK, fits=is_time),
-    "hours": tiers("shift window", "time", beside=f"{_WORK} open", fits=is_span),
+    "finish": tiers(
+        "finish", "to close pickup+time pickup+by pickup+close", beside=_WORK, fits=is_time
+    ),
+    "hours": tiers("shift window available", "time", beside=f"{_WORK} open", fits=is_span),
     "shift": tiers(
         "shift max+duration max+time route+duration",
-        "hours",
+        "hours hours+per+day",
         beside=f"{_LIMIT} time duration driver",
         fits=_is_length,
     ),
@@ -58,7 +60,7 @@ FLEET_FIELDS: Fields = {
     "depot": tiers("depot", "home start origin", beside=f"{_SITE} assigned home", fits=_is_site),
     "end": tiers("end", "destination", beside=_SITE, fits=_is_site),
     "returns": tiers("return+to+depot return+depot return round+trip", fits=lists.is_flag),
-    "trips": tiers("trips", beside=_LIMIT),
+    "trips": tiers("trips max+trip", beside=_LIMIT),
     "skills": tiers("skills", beside="vehicle driver 1"),
     "break_start": tiers("break+start break+from", beside="time window", fits=is_time),
     "break_end": tiers("break+end break+to", beside="time window", fits=is_time),
@@ -67,7 +69,7 @@ FLEET_FIELDS: Fields = {
     "break_hours": tiers("break", beside="time window driver", fits=is_span),
     "break": tiers("break", beside="time duration driver", fits=_is_length),
     "max_stops": tiers("stops max+stop max+orders max+customers max+deliveries", beside=_LIMIT),
-    "max_distance": tiers("max+distance range", beside=f"{_LIMIT} travel"),
+    "max_distance": tiers("max+distance range", beside=f"{_LIMIT} travel distance"),
     "speed_factor": tiers("speed+factor"),
     "speed": tiers("speed", beside="vehicle average travel"),
 }

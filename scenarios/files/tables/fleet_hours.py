@@ -50,7 +50,9 @@ def read_hours(columns: Columns, mark: str | None) -> dict[str, Any]:
     if "shift" in found:
         table.refuse(found["shift"] == 0, places["shift"], "is not above 0. Fill it in.")
         _doubt_shift(table, places["shift"], found["shift"])
-    hours: dict[str, Any] = {name: found[name] for name in found if not name.startswith("break")}
+    hours: dict[str, Any] = {
+        name: found[name].tolist() for name in found if not name.startswith("break")
+    }
     if at_break := [column for name, column in places.items() if name.startswith("break")]:
         hours["break"] = _breaks(table, at_break[0], found)
     return hours

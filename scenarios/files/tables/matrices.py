@@ -13,6 +13,7 @@ from scenarios.files.cells.columns import Columns, Fields, count_known, lacking,
 from scenarios.files.cells.headers import unit_of
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table
+from scenarios.files.cells.units import UNITS, factor
 
 _END = "place customer store stop id code name number"
 _PAIRS: Fields = {
@@ -71,8 +72,11 @@ def read_matrix(table: Table, directory: Directory, kind: str) -> Matrix:
             f"{WARNING}{table.name} has no value for {missing.sum():,} legs, which counts as "
             "no road. Check that the table is whole."
         )
-    unit = unit_of(f"1 {header}", ("distance",) if kind == "distances" else ("time",))
-    return Matrix(matrix, unit or None, more)
+    return Matrix(matrix, _unit(header, kind) or None, more)
+
+
+def _unit(header: str, kind: str) -> str:
+    return unit_of(f"1 {header}", ("distance",) if kind == "distances" else ("time",))
 
 
 def _blank_zero_triangle(matrix: Floats) -> None:
@@ -86,7 +90,9 @@ def _blank_zero_triangle(matrix: Floats) -> None:
 
 
 def _values(table: Table, column: int, mark: str | None, kind: str) -> Floats:
-    number = numbers.parser_for(table, column, mark, {})
+    own = _unit(table.headers[column], kind)
+    units = {unit: scale for unit in UNITS if own and (scale := factor(unit, own))}
+    number = numbers.parser_for(table, column, mark, units)
 
     def parse(cell: Any) -> float:
         if _NO_ROAD.fullmatch(str(cell)) and not (numbers.is_number(cell) and float(cell) < 1e15):
@@ -140,7 +146,8 @@ def _fill_pairs(matrix: Floats, table: Table, directory: Directory, kind: str) -
     start, end = (_end(columns, name, directory) for name in ("from", "to"))
     others = [at for at, each in enumerate(table.headers) if each and at not in columns.taken]
     column = columns.take(field)
-    if column is None and len(others) == 1 and not _has_other_unit(table.headers[others[0]], kind):
+    other = "durations" if kind == "distances" else "distances"
+    if column is None and len(others) == 1 and not _unit(table.headers[others[0]], other):
         column = others[0]
     if column is None:
         raise lacking(table, field)
@@ -153,10 +160,6 @@ def _fill_pairs(matrix: Floats, table: Table, directory: Directory, kind: str) -
     refuse_repeats(table, end, origins * len(matrix) + destinations, "Keep one row for each pair.")
     matrix[origins, destinations] = _values(table, column, None, kind)
     return table.headers[column], bool(set(columns.filled("duration")) - {column})
-
-
-def _has_other_unit(header: str, kind: str) -> bool:
-    return bool(unit_of(header, ("time",) if kind == "distances" else ("distance",)))
 
 
 def _end(columns: Columns, name: str, directory: Directory) -> int:

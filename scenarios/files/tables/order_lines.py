@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Flags
-from scenarios.errors import WARNING, listing
-from scenarios.files.cells.table import Table
+from scenarios.errors import WARNING, InputError, listing
+from scenarios.files.cells.columns import Columns
+from scenarios.files.cells.dates import readings
+from scenarios.files.cells.headers import words_of
+from scenarios.files.cells.table import Table, as_text
 from scenarios.files.tables.requirements import joined
 
 _PLACE = ("lat", "lon", "x", "y")
@@ -32,6 +35,34 @@ def clashes(lines: pd.DataFrame) -> dict[str, Flags]:
     if "values" in lines:
         found["values"] = (lines["id"].duplicated() & lines["values"].notna()).to_numpy()
     return {what: rows for what, rows in found.items() if rows.any()}
+
+
+def check_dates(lines: pd.DataFrame, columns: Columns) -> None:
+    """The orders of one day add up, and those of a month must not."""
+    table = columns.table
+    for column, header in enumerate(table.headers):
+        words = words_of(header)
+        if not words & {"date", "day"} or column in columns.taken or table.ignores(column):
+            continue
+        dates = pd.Series(
+            table.parsed(
+                column, lambda cell: min(filter(None, readings(as_text(cell))), default=None)
+            )
+        )
+        if "record" in words or dates.nunique() < 2:
+            continue
+        said = f"'{header}' has {dates.nunique():,} dates"
+        remedy = f'If all rows are for one day, set sites.ignore = ["{header}"].'
+        if dates.groupby(lines["id"]).nunique().max() > 1:
+            raise InputError(
+                f"{table.where}: {said}, with several for one customer. Give past orders as "
+                f"history.file. {remedy}"
+            )
+        if words <= {"date", "day", "delivery", "close", "service", "stop", "pickup"}:
+            table.notes.append(
+                f"{WARNING}{table.name}: {said}, and all are planned as one day. Keep the rows of "
+                f"one date. {remedy}"
+            )
 
 
 def told_apart(lines: pd.DataFrame, table: Table) -> pd.DataFrame:

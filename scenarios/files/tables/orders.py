@@ -24,7 +24,7 @@ from scenarios.files.cells.columns import (
     tiers,
 )
 from scenarios.files.cells.dates import DateError, dates_of, is_date
-from scenarios.files.cells.headers import meanings
+from scenarios.files.cells.headers import CONSTRAINING, meanings
 from scenarios.files.cells.ids import Directory, refuse_repeats
 from scenarios.files.cells.table import Table, as_text, is_total
 from scenarios.files.tables.amounts import Measure, conversion, load_column
@@ -42,7 +42,8 @@ HISTORY_FIELDS: Fields = {
     "quantity": tiers("quantity", *QUANTITIES, "deliveries", beside=ABOUT_AMOUNTS + " demand"),
 }
 _LABEL = re.compile(r"(?:scenario|day|period|sample|s|d)?[ _-]?\d{1,4}", re.IGNORECASE)
-_ABOUT_THE_PAST = frozenset({"vehicle", "depot", "time", "days", "start", "end", "duration"})
+# Who drove, and when, is no constraint in a record of the past.
+_CONSTRAINING = CONSTRAINING - {"vehicle", "depot", "time", "days", "start", "end", "duration"}
 _SKIP = ' To leave such customers out, set history.unknown_customers = "skip".'
 
 
@@ -130,7 +131,7 @@ def _long(
         if column is None:
             raise lacking(table, name)
         columns[name] = column
-    table.note_unused(columns.values(), _ABOUT_THE_PAST)
+    table.note_unused(columns.values(), _CONSTRAINING)
     if (undated := ~table.filled(columns["date"])).any():
         nameless = ~table.filled(columns["customer"]) & (np.arange(len(table)) == len(table) - 1)
         table = table.without(undated & (table.totals() | nameless))
@@ -176,7 +177,7 @@ def _day_columns(
         header = table.headers[at]
         if at > across[0] and not is_total(header) and len(re.findall(r"\d+", header)) > 1:
             raise InputError(f"{table.where}: header '{header}' is not a date. Write 2026-03-31.")
-    table.note_unused([*across, column], _ABOUT_THE_PAST | {"quantity", "weight", "demand"})
+    table.note_unused([*across, column], _CONSTRAINING - {"quantity", "weight", "demand"})
     table = _known(table, column, keys, directory)
     sites = directory.require(table, column, _SKIP)
     refuse_repeats(table, column, sites, "Keep one row for each customer.")

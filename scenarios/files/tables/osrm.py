@@ -25,7 +25,7 @@ def read_answer(text: str, path: Path, kind: str, size: int) -> tuple[Floats, bo
         answer = json.loads(text)
     except ValueError as error:
         raise InputError(f"{path}: this is not valid JSON ({error}). Save it again.") from None
-    if answer.get("code", "Ok") != "Ok":
+    if kind not in answer and answer.get("code", "Ok") != "Ok":
         raise InputError(f"{path}: it holds the error {shown(answer['code'])}. Ask OSRM again.")
     if kind not in answer:
         raise InputError(

@@ -190,8 +190,8 @@ def _without_remarks(table: Table) -> Table:
 
 
 def _is_unit(cell: str) -> bool:
-    words = meanings(f"per {cell}")[1:]
-    return not words or (len(words) == 1 and bool(unit_of(f"per {cell}")))
+    words = meanings(f"1 {cell}")[1:]
+    return not words or (len(words) == 1 and bool(unit_of(f"1 {cell}")))
 
 
 def _with_units(table: Table) -> Table:
@@ -201,7 +201,9 @@ def _with_units(table: Table) -> Table:
     if len(table) < 2 or cells[0] or not all(map(_is_unit, units)):
         return table
     headers = [
-        f"{header} [{cell}]" if cell else header
+        f"{header} [{cell}]"
+        if cell and unit_of(f"1 {cell}") != (unit_of(header) or None)
+        else header
         for header, cell in zip(table.headers, cells, strict=True)
     ]
     return replace(table, headers=headers, cells=table.cells[1:], rows=table.rows[1:])

@@ -20,7 +20,11 @@ from scenarios.spelling import folded
 Names = tuple[str, ...] | None
 BANNED_FIELDS: Fields = {
     "customer": tiers(*IDS, *NAMES),
-    "vehicle": tiers("vehicle vehicles banned", "type", beside="banned type id name number code"),
+    "vehicle": tiers(
+        "vehicle vehicles banned vehicle+type",
+        "vehicle+id vehicle+name type",
+        beside="banned type id name number code",
+    ),
 }
 
 

@@ -10,7 +10,7 @@ from scenarios.files.cells.times import is_time
 from scenarios.settings.inputs import WEEKDAYS
 
 _WHOSE = "customer store place order delivery stop"
-_TIMED = f"{_WHOSE} time window 1 service arrival open date"
+_TIMED = f"{_WHOSE} time window 1 service arrival open date available"
 CHANCES = tuple(f"chance_{day[:3]}" for day in WEEKDAYS)
 SIZES = tuple(f"size_{day[:3]}" for day in WEEKDAYS)
 EQUIPMENT = ("fridge", "freezer", "lift", "hazmat")
@@ -34,7 +34,10 @@ SITE_FIELDS: Fields = {
         beside="type order",
         fits=lambda cell: not is_number(cell),
     ),
-    "depot": tiers("depot is+depot", beside="assigned home customer start from"),
+    "depot": tiers("depot is+depot"),
+    "own_depot": tiers(
+        "assigned+depot home+depot customer+depot start+depot from+depot", beside="id code name"
+    ),
     "lat": tiers("latitude", beside=f"* coordinates {_WHOSE}"),
     "lon": tiers("longitude", beside=f"* coordinates {_WHOSE}"),
     "position": tiers(
@@ -42,25 +45,31 @@ SITE_FIELDS: Fields = {
     ),
     "x": tiers("x", beside=f"coordinates position {_WHOSE}"),
     "y": tiers("y", beside=f"coordinates position {_WHOSE}"),
-    "demand": tiers(*QUANTITIES, "average", beside=ABOUT_AMOUNTS, fits=is_number),
+    "demand": tiers(*QUANTITIES, "average count", beside=ABOUT_AMOUNTS, fits=is_number),
     "pickup": tiers("pickup", beside=ABOUT_AMOUNTS + " demand", fits=is_number),
     "service": tiers(
         "service service+time",
-        "service+duration stop+time stop+duration order+duration delivery+duration duration",
+        "service+duration stop+time stop+duration order+duration delivery+duration "
+        "time+on+site duration",
         beside=f"{_WHOSE} time average",
         fits=is_time,
     ),
     "service_per_unit": tiers("service+per+unit minutes+per+unit", beside="time"),
     "earliest": tiers(
         "open window+start window+from time+from",
-        "start from van minimum+time",
+        "start from van delivery+after arrival+after",
         beside=_TIMED,
         fits=is_time,
     ),
     "latest": tiers(
-        "close window+end window+to time+to", "end to max+arrival", beside=_TIMED, fits=is_time
+        "close window+end window+to time+to",
+        "end to delivery+before arrival+before",
+        beside=_TIMED,
+        fits=is_time,
     ),
-    "window": tiers("window open+time delivery+time", "time open", beside=_TIMED, fits=is_span),
+    "window": tiers(
+        "window windows open+time delivery+time", "time open", beside=_TIMED, fits=is_span
+    ),
     "release": tiers("release", beside="order time date", fits=is_time),
     "weekdays": tiers(
         "days",
@@ -84,7 +93,7 @@ SITE_FIELDS: Fields = {
     "banned": tiers("banned", beside="vehicle vehicles type types"),
     "optional": tiers("optional", beside=_WHOSE, fits=lists.is_flag),
     "mandatory": tiers("mandatory", beside=_WHOSE, fits=lists.is_flag),
-    "locked": tiers("locked fixed", beside=f"{_WHOSE} route to", fits=lists.is_flag),
+    "locked": tiers("locked fixed locked+route locked+to+route", beside=_WHOSE, fits=lists.is_flag),
     "route": tiers(
         "route", "route+name", "route+id", "route+number", "route+code", beside="assigned delivery"
     ),

@@ -1,5 +1,6 @@
 """The table of depots and customers, and a second one with their demands."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,17 @@ import pandas as pd
 
 from scenarios import limits
 from scenarios.compiled import Flags
-from scenarios.errors import InputError, listing
+from scenarios.errors import WARNING, InputError, listing
 from scenarios.files.cells import lists, numbers
 from scenarios.files.cells.columns import Columns, lacking
 from scenarios.files.cells.dates import is_date
 from scenarios.files.cells.headers import meanings
 from scenarios.files.cells.ids import Directory
-from scenarios.files.cells.table import Table
+from scenarios.files.cells.table import Cells, Table
 from scenarios.files.tables.coordinates import PLACE_FIELDS, read_coordinates
 from scenarios.files.tables.depots import may_be_depots, with_orders
 from scenarios.files.tables.details import decimal_mark, read_details
-from scenarios.files.tables.order_lines import added_up, clashes, told_apart
+from scenarios.files.tables.order_lines import added_up, check_dates, clashes, told_apart
 from scenarios.files.tables.site_fields import Setting, site_fields
 
 
@@ -44,7 +45,7 @@ def read_sites(
     lines = lines.assign(
         **read_coordinates(columns, mark, ids), **read_details(columns, setting, mark)
     )
-    lines = lines.assign(**_roles(columns, with_orders(lines)))
+    lines = lines.assign(**_roles(columns, lines))
     if key is not None:
         if (
             "order_id" in columns
@@ -59,12 +60,16 @@ def read_sites(
         )
         lines["id"] = lines["id"].where(lines["id"] != "", " " + lines["row"].astype(str))
     _refuse_blank_demands(lines, columns, setting)
+    check_dates(lines, columns)
     columns.note()
     return added_up(told_apart(lines, table) if skip else lines, table, key or 0)
 
 
-def join_demands(sites: pd.DataFrame, table: Table, setting: Setting) -> pd.DataFrame:
-    """The sites with the columns of a second table, matched by id."""
+def join_demands(sites: pd.DataFrame, table: Table, setting: Setting, skip: bool) -> pd.DataFrame:
+    """The sites with the columns of a second table, matched by id.
+
+    With `skip`, customers who are left without a demand are left out.
+    """
     if any(map(is_date, table.headers)):
         raise InputError(f"{table.where}: it has a column for each date. Give it as history.file.")
     columns = Columns(table, site_fields(setting))
@@ -74,7 +79,6 @@ def join_demands(sites: pd.DataFrame, table: Table, setting: Setting) -> pd.Data
     named = columns.filled("id") + columns.filled("name") + columns.filled("order_id")
     key = max(named or free, key=lambda at: directory.count_in(table, at))
     table = table.without(_sums(columns, directory.places(table, key) < 0, key))
-    _refuse_several_days(table)
     columns = Columns(table, site_fields(setting))
     columns.taken[key] = "id"
     places = directory.require(table, key)
@@ -87,20 +91,22 @@ def join_demands(sites: pd.DataFrame, table: Table, setting: Setting) -> pd.Data
     ids = np.where(places >= 0, sites["id"].to_numpy()[places], [f" {row}" for row in table.rows])
     lines = pd.DataFrame({"id": ids, "row": table.rows}).assign(**details)
     _refuse_blank_demands(lines, columns, setting, sites)
+    check_dates(lines, columns)
     joined = added_up(lines, table, key).set_index("id").reindex(sites["id"])
-    return sites.assign(**{name: joined[name].to_numpy() for name in details})
+    sites = sites.assign(**{name: joined[name].to_numpy() for name in details})
+    if (
+        skip
+        and setting.needs_demands
+        and (blank := _blank(sites) & ~may_be_depots(sites, setting)).any()
+    ):
+        names = listing(sites["id"][blank], most=25)
+        table.notes.append(f"{WARNING}{names} has no demand in {table.name}, and was left out.")
+        return sites[~blank].reset_index(drop=True)
+    return sites
 
 
-def _refuse_several_days(table: Table) -> None:
-    """Lines of one day add up, and those of a month must not."""
-    for column, header in enumerate(table.headers):
-        if "date" in meanings(header) and not table.ignores(column):
-            dates = {text[:10] for text in table.texts(column) if is_date(text)}
-            if len(dates) > 1 and "close" not in meanings(header):
-                raise InputError(
-                    f"{table.where}: '{header}' has {len(dates):,} dates. Give past orders as "
-                    f'history.file; or, if all are for one day, set sites.ignore = ["{header}"].'
-                )
+def _blank(sites: pd.DataFrame) -> Flags:
+    return sites.filter(regex="^(demand|pickup|values)").isna().all(axis=1).to_numpy()
 
 
 def _without_totals(columns: Columns) -> Table:
@@ -125,10 +131,15 @@ def _sums(columns: Columns, suspects: Flags, key: int | None) -> Flags:
 
 
 def _adds_up(columns: Columns) -> bool:
-    if not (amounts := columns.filled("demand")) or len(columns.table) < 4:
-        return False
-    demand = numbers.loads(columns.table, amounts[0], decimal_mark(columns))
-    return bool(demand[-1] > 0 and np.isclose(np.nansum(demand[:-1]), demand[-1]))
+    """Whether the last row holds the sum of the others' demands or, lacking those, latitudes."""
+    table = replace(columns.table, faults=[])  # Faults are found when the cells are read.
+    if amounts := columns.filled("demand"):
+        values = numbers.loads(table, amounts[0], decimal_mark(columns))
+    else:
+        latitudes = columns.filled("lat")
+        values = table.parsed(latitudes[0], numbers.degrees, float) if latitudes else np.zeros(1)
+    several = len(values) > 3 or bool(table.totals()[-1] and len(values) > 2)
+    return bool(several and values[-1] and np.isclose(np.nansum(values[:-1]), values[-1]))
 
 
 def _key(columns: Columns) -> int | None:
@@ -145,7 +156,7 @@ def _key(columns: Columns) -> int | None:
     return None
 
 
-def _roles(columns: Columns, orders: Flags) -> dict[str, Any]:
+def _roles(columns: Columns, lines: pd.DataFrame) -> dict[str, Any]:
     """`type`, and `own_depot`: a column "depot" says either which rows are one, or who serves."""
     table, found = columns.table, dict[str, Any]()
     for column in columns.filled("type") + columns.filled("action"):
@@ -154,17 +165,27 @@ def _roles(columns: Columns, orders: Flags) -> dict[str, Any]:
         ):
             columns.taken.setdefault(column, "type")
             found["type"] = [text or None for text in table.texts(column)]
-    if (own := columns.take("depot")) is None:
-        return found
-    texts = table.texts(own)
-    plain = "assigned" not in meanings(table.headers[own])
-    if plain and all(
-        text.casefold() in ("", "depot") or lists.is_flag(text) for text in set(texts)
-    ):
-        flagged = np.array([text.casefold() == "depot" or bool(lists.flag(text)) for text in texts])
-        if not flagged.all() and 2 * (flagged & orders).sum() <= max(2, flagged.sum()):
-            return {"type": np.where(flagged, "depot", found.get("type"))}  # type: ignore[arg-type]
-    return found | {"own_depot": [text or None for text in texts]}
+    own, vague = columns.take("own_depot"), columns.take("depot")
+    if vague is not None and (flagged := _flagged(table.texts(vague), lines)) is not None:
+        found["type"] = np.where(flagged, "depot", found.get("type", [None] * len(table)))
+    elif own is None:
+        own = vague
+    return (
+        found if own is None else found | {"own_depot": [text or None for text in table.texts(own)]}
+    )
+
+
+def _flagged(texts: Cells, lines: pd.DataFrame) -> Flags | None:
+    """The rows with a yes, unless the cells are ids: a depot may be called 1 or N."""
+    if not all(text.casefold() in ("", "depot") or lists.is_flag(text) for text in set(texts)):
+        return None
+    flagged = np.array([text.casefold() == "depot" or bool(lists.flag(text)) for text in texts])
+    orders = with_orders(lines)
+    named = np.isin(texts, lines["id"][~orders]) & orders
+    lettered = any(text.isalpha() for text in texts[named])
+    if flagged.all() or lettered or (named & flagged).any() or (named.any() and not flagged.any()):
+        return None
+    return None if (flagged & orders).sum() > max(1, flagged.sum() / 2) else flagged
 
 
 def _refuse_blank_demands(
@@ -173,11 +194,9 @@ def _refuse_blank_demands(
     """With the table's other faults, as far as it is clear already who is a customer."""
     if not setting.needs_demands:
         return
-    stated = lines.filter(regex="^(demand|pickup|values)").notna().any(axis=1)
-    stated = stated.groupby(lines["id"]).transform("any").to_numpy()
     known = lines if sites is None else sites
     exempt = lines["id"].isin(known["id"][may_be_depots(known, setting)]).to_numpy()
     demands = [at for at, name in columns.taken.items() if name.startswith("demand")]
     for column in [at for at in demands if columns.table.filled(at).any()][:1]:
         problem = "is missing. Fill it in, with 0 for none, or set demand.mean for such customers."
-        columns.table.refuse(~stated & ~exempt, column, problem)
+        columns.table.refuse(_blank(lines) & ~exempt, column, problem)

@@ -19,15 +19,18 @@ def read_windows(columns: Columns, mark: str | None, by_clock: bool) -> dict[str
     """`earliest` and `latest`, `windows` where a site has several, and `release`."""
     table = columns.table
     opens, closes = _numbered(columns, "earliest"), _numbered(columns, "latest")
-    both = [] if opens or closes else list(_numbered(columns, "window").values())
+    paired = (opens or closes) and "windows" not in table.headers  # As `Sources.sites` has both.
+    both = [] if paired else list(_numbered(columns, "window").values())
     release = columns.take("release")
     singles = [*opens.values(), *closes.values(), *([] if release is None else [release])]
     clock = Clock(table, cells_of(table, singles, both), mark)
     blank = np.full(len(table), np.nan)
     spans = [(column, *span) for column in both for span in read_spans(table, column, clock)]
+    listed = ~np.isnan(spans[0][1]) if spans else np.zeros(len(table), dtype=bool)
     for number in sorted(opens.keys() | closes.keys()):
         starts = clock.column(opens[number]) if number in opens else blank
         ends = clock.column(closes[number]) if number in closes else blank
+        starts, ends = np.where(listed, np.nan, [starts, ends])
         spans.append((closes.get(number, 0), starts, ends))
     pairs = [
         (starts, past_midnight(table, at, starts, ends, "window")) for at, starts, ends in spans
@@ -37,7 +40,7 @@ def read_windows(columns: Columns, mark: str | None, by_clock: bool) -> dict[str
     if len(pairs) > 1:
         return found | window_columns([united(row) for row in np.transpose(pairs, (2, 0, 1))])
     for name, values in zip(("earliest", "latest"), pairs[0] if pairs else (), strict=False):
-        if values is not blank and not np.isnan(values).all():
+        if not np.isnan(values).all():
             found[name] = values
     return found
 
