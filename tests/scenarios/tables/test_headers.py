@@ -23,9 +23,9 @@ def test_a_word_has_one_meaning():
         "Store no,Lat,Long,Pallets,Deliver after,Deliver by,Time on site",
         "id_cliente,latitud,longitud,cantidad,hora_inicio,hora_fin,tiempo_servicio",
         "Código do cliente,Latitude,Longitude,Quantidade,Abertura,Fechamento,Tempo de atendimento",
-        "Kunden-Nr.,Breitengrad,Laengengrad,Liefermenge,Zeitfenster von,Zeitfenster bis,Entladezeit",
+        "Kunden-Nr.,Breitengrad,Laengengrad,Liefermenge,Zeitfenster von,Lieferung bis,Entladezeit",
         "N° client,Latitude,Longitude,Quantité livrée,Heure de début,Heure de fin,Durée de service",
-        "Codice cliente,Latitudine,Longitudine,Quantità,Orario di apertura,Chiusura,Tempo di scarico",
+        "Codice cliente,Latitudine,Longitudine,Quantità,Orario di apertura,Chiusura,Scarico",
         "Klantnummer,Breedtegraad,Lengtegraad,Aantal pallets,Van,Tot,Lostijd",
     ],
 )
