@@ -12,6 +12,7 @@ _ASSETS = Path(__file__).parent / "assets"
 _PAGES = {
     "scenario": ("Scenario", "tune"),
     "compare": ("Compare", "balance"),
+    "routes": ("Routes", "route"),
     "day": ("A day", "local_shipping"),
     "whatif": ("What if", "alt_route"),
     "formulas": ("Formulas", "function"),
@@ -28,6 +29,7 @@ def main() -> None:
             f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "compare"
         )
         for name, (title, icon) in _PAGES.items()
+        if (_ASSETS.parent / "views" / f"{name}.py").is_file()
     ]
     page = st.navigation(pages, position="top")
     workspace.current().collect()

@@ -21,11 +21,12 @@ _SOLVERS = """The first is the baseline.
 def strategies() -> None:
     space = workspace.current()
     offered = space.recipe.choices(space.remembered("offered", lambda: on_offer(space.scenario)))
+    offered += [name for name in space.plans if name not in offered]
     names = st.multiselect(
         "Ways to plan",
         offered,
         [name for name in space.recipe.names if name in offered],
-        key=space.key("names"),
+        key=space.key("|".join(["names", *space.plans])),
         help=_SOLVERS,
         select_all=False,
     )
@@ -96,7 +97,7 @@ def obstacle() -> str | None:
 
 def compare_button() -> None:
     space = workspace.current()
-    scenario, recipe = space.scenario, space.recipe
+    scenario, recipe = space.for_recipe(), space.recipe
     running.button(
         "Compare",
         "compare",

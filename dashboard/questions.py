@@ -153,7 +153,7 @@ def what_matters() -> Question:
 
 def break_even() -> Question:
     space = workspace.current()
-    offered = [str(each.name) for each in space.recipe.strategies(space.scenario)]
+    offered = [str(each.name) for each in space.recipe.strategies(space.for_recipe())]
     key = _key("Input", "even", "demand.scale")
     values = [float(each) for each in _around(key, 4).split(",") if each] or [1.0, 10.0]
     low, high = (

@@ -6,15 +6,15 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from dashboard.jobs import Job, Work
-from twin import InputError, example_path, load_scenario
-from twin.surface import Comparison, Opened, Recipe, Scenario, open_any
+from twin import InputError, Plan, example_path, load_scenario
+from twin.surface import Comparison, Opened, Recipe, Scenario, on_offer, open_any, with_plans
 
 Made = TypeVar("Made")
 KEEP: dict[str, Any] = {"persist_state": "session"}  # For a widget to outlast a change of page.
@@ -89,6 +89,7 @@ class Workspace:
         self.changes: dict[str, Any] = {}
         self.set_by_widget: dict[str, Any] = {}  # The changes, but for those that were typed.
         self.typed = ""
+        self.plans: dict[str, Plan] = {}  # Edited by hand. See `keep_plan`.
         self.problem: str | None = None  # Why the changes cannot be made.
         self.remembered = Remembered()  # Of `scenario`.
         self.edition += 1
@@ -106,6 +107,26 @@ class Workspace:
             except InputError as error:
                 self.problem = str(error)
 
+    def keep_plan(self, name: str, plan: Plan) -> None:
+        """Keep an edited plan, in place of any of that name. A new one is chosen for Compare."""
+        if not name.strip() or name in self.remembered("offered", lambda: on_offer(self.scenario)):
+            raise InputError(f"A plan cannot be called {name!r}. Choose another name.")
+        if name not in self.plans:
+            self.recipe = replace(self.recipe, names=(*self.recipe.names, name))
+        self.plans[name] = plan
+
+    def drop_plan(self, name: str) -> None:
+        self.plans.pop(name, None)
+        self.recipe = replace(self.recipe, names=tuple(x for x in self.recipe.names if x != name))
+
+    def chosen_plans(self) -> tuple[tuple[str, Plan], ...]:
+        return tuple(each for each in self.plans.items() if each[0] in self.recipe.names)
+
+    def for_recipe(self) -> Scenario:
+        """The scenario, with the edited plans that the recipe names among its strategies."""
+        chosen = self.chosen_plans()
+        return self.remembered(("plans", chosen), lambda: with_plans(self.scenario, dict(chosen)))
+
     def key(self, name: str, start: float | None = None) -> str:
         """For a widget whose value belongs to the present scenario.
 
@@ -122,7 +143,7 @@ class Workspace:
 
     def inputs(self) -> tuple[object, ...]:
         """What a comparison depends on."""
-        return self.world(), self.recipe
+        return self.world(), self.recipe, self.chosen_plans()
 
     def compared(self) -> Comparison | None:
         """The comparison, unless it is stale."""
@@ -133,10 +154,10 @@ class Workspace:
         """The comparison, if it has the present scenario and effort, whatever its strategies."""
         if (result := self.results.get("compare")) is None:
             return None
-        world, recipe = result.inputs
-        return (
-            result.value if (world, recipe.effort) == (self.world(), self.recipe.effort) else None
-        )
+        world, recipe, plans = result.inputs
+        unedited = all(self.plans.get(name, plan) == plan for name, plan in plans)
+        same = (world, recipe.effort) == (self.world(), self.recipe.effort)
+        return result.value if same and unedited else None
 
     def start(self, slot: str, work: Work, inputs: object) -> None:
         self.cancel(slot)

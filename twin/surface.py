@@ -34,5 +34,5 @@ from twin.storage.archives import (
     zipped,
 )
 from twin.studies.arguments import MOST_DAYS
-from twin.studies.recipe import Recipe, on_offer
+from twin.studies.recipe import Recipe, on_offer, with_plans
 from twin.studies.whatif.sensitivity import usual_inputs

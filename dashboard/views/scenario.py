@@ -45,7 +45,7 @@ def show_check() -> None:
 
 
 def offer_download() -> None:
-    scenario, recipe, done = space.scenario, space.recipe, space.compared()
+    scenario, recipe, done = space.for_recipe(), space.recipe, space.compared()
     display.download(
         "Download the scenario",
         lambda: zipped(lambda folder: recipe.write(scenario, folder, done)),

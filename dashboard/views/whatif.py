@@ -27,7 +27,7 @@ def controls() -> tuple[object, str | None]:
         choosing.effort("whatif")
     with own_row:
         question = offered[name]()
-    scenario, recipe, done = space.scenario, space.recipe, space.planned()
+    scenario, recipe, done = space.for_recipe(), space.recipe, space.planned()
     new_folder, folders = space.files.new_folder, space.files.of_study
 
     def work(progress: Progress) -> Study:

@@ -8,6 +8,7 @@ from typing import Any, get_args
 from scenarios.files.atomic import write_text
 from scenarios.files.plans.formats import write_plan
 from scenarios.load.copies import save_scenario
+from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.model import Recourse
 from scenarios.settings.studies import Strategy
@@ -30,6 +31,18 @@ def on_offer(scenario: Scenario) -> dict[str, Strategy]:
     if scenario.week is not None and not scenario.settings.planning.by_weekday:
         solvers[WEEKLY] = Strategy(solver="stochastic", by_weekday=True)
     return offered | {name: each for name, each in solvers.items() if name not in offered}
+
+
+def with_plans(scenario: Scenario, plans: Mapping[str, Plan]) -> Scenario:
+    """The scenario with these plans among its own strategies, each under its name."""
+    if not plans:
+        return scenario
+    sources = scenario.sources
+    files = {name: f"edited plan {len(sources.plans) + at}" for at, name in enumerate(plans)}
+    held = replace(sources, plans={**sources.plans, **{files[x]: plans[x] for x in plans}})
+    own = [each.model_dump(exclude_defaults=True) for each in scenario.settings.strategy]
+    added = [{"name": name, "plan": file} for name, file in files.items()]
+    return replace(scenario, sources=held).changed({"strategy": own + added})
 
 
 def _offered_as(name: str, offered: Mapping[str, Strategy]) -> tuple[str, str] | None:
