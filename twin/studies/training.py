@@ -10,13 +10,16 @@ import numpy as np
 
 from scenarios.compiled import Floats, Ints
 from scenarios.days import Sampler
+from scenarios.features import features
 from scenarios.history.fitted import fitted_to
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.week import Week
+from solvers.nominal.replanning import replanning_of
 from solvers.protocol import Effort
 from solvers.registry import make_plan
 from twin.results.real_days import real_dates
+from twin.studies.rehearsal import TIES, best_rehearsed, with_starts
 
 _SHORT = 120  # Days. A search learns fewer than these by heart.
 _FEWEST = 3  # Days from which anything can be learnt.
@@ -69,9 +72,21 @@ def trained_plan(
     options: Mapping[str, Any] | None = None,
     start: Plan | None = None,
 ) -> Plan:
-    """As `make_plan`, on the training scenario. The plan records the real days that made it."""
+    """As `make_plan`, on the training scenario, and rehearsed where routes meet each other.
+
+    The plan records the real days that made it.
+    """
     seen = training_scenario(scenario) if solver in _ON_THE_FIT else scenario
-    return with_days_seen(make_plan(seen, solver, effort, options, start), scenario)
+
+    def plan_for(world: Scenario, share: Effort) -> Plan:
+        return make_plan(world, solver, share, options, start)
+
+    if solver == "stochastic" and features(seen, TIES) and not (options or {}).get("service_level"):
+        return with_days_seen(best_rehearsed(seen, effort, plan_for), scenario)
+    plan = plan_for(seen, effort)
+    if features(seen, ["queues"]) and not (replanning_of(plan) or plan.method.get("interrupted")):
+        plan = with_starts(seen, plan, effort.seed).plan
+    return with_days_seen(plan, scenario)
 
 
 def with_days_seen(plan: Plan, scenario: Scenario) -> Plan:
