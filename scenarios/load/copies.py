@@ -1,6 +1,7 @@
 """Writing a scenario whole, with its tables, so that it needs none of the files it came from."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -36,10 +37,11 @@ _ENDINGS = (
 
 def is_copy(path: Path) -> bool:
     """Whether `save_scenario` wrote this file."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(_MARK)) == _MARK.encode()
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(_MARK)) == _MARK.encode()
+    return False
 
 
 def target_of(out: str | Path) -> tuple[Path, str]:

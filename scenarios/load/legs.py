@@ -18,7 +18,7 @@ from scenarios.load.copies import is_copy
 from scenarios.load.shelf import Shelf
 from scenarios.settings.inputs import Roads, TableKeys
 
-_UNIT_KEYS = {"distances": "distance_unit", "durations": "duration_unit"}
+UNIT_KEYS = {"distances": "distance_unit", "durations": "duration_unit"}
 _HUGE = 1000  # Times the median.
 _STAND_IN = 1e9  # No real leg, in any unit: 2147483647 and its like.
 
@@ -31,7 +31,7 @@ def read_legs(
     `ends` marks the sites that are no customers.
     """
     found, names = {}, {}
-    for kind, unit_key in _UNIT_KEYS.items():
+    for kind, unit_key in UNIT_KEYS.items():
         if (matrix := _matrix(shelf, roads, kind, directory)) is None:
             continue
         found[kind], names[kind] = matrix.values, getattr(roads, kind) or kind
@@ -115,7 +115,7 @@ def _go_round(given: list[Floats], where: str, ids: Sequence[str], notes: list[s
 
     graph = csgraph_from_dense(np.where(closed, np.inf, given[0]), null_value=np.inf)
     cut_off = np.zeros_like(closed)
-    for origin in np.flatnonzero(closed.any(axis=1)):
+    for origin in np.flatnonzero(closed.any(axis=1)).tolist():
         lengths, before = dijkstra(graph, indices=origin, return_predecessors=True)
         cut_off[origin] = closed[origin] & np.isinf(lengths)
         targets = np.flatnonzero(closed[origin] & ~cut_off[origin])

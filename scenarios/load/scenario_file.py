@@ -8,13 +8,15 @@ from typing import Any
 import pandas as pd
 
 from scenarios.errors import InputError, listing
+from scenarios.files.atomic import recover
 from scenarios.files.plans.formats import read_plan
 from scenarios.files.toml import READING_KEYS, plain, read_toml
 from scenarios.load.assembly import assembled
+from scenarios.load.copies import is_copy
 from scenarios.load.fleet import measures_of
 from scenarios.load.nights import after_midnight
 from scenarios.load.shelf import Shelf
-from scenarios.load.tables import fleet_rows, read_sources
+from scenarios.load.tables import fleet_rows, name_sites_by_id, read_sources
 from scenarios.overrides import overridden
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
@@ -40,6 +42,8 @@ def load_scenario(
         path /= "scenario.toml"
     shelf = Shelf(path, path.parent, within and Path(within).resolve())
     shelf.locate(path.name or str(path), "the scenario")
+    if is_copy(path):
+        recover(path.parent)
     is_toml = path.suffix.lower() == ".toml"
     keys = read_toml(path, shelf.notes) if is_toml else {"sites": {"file": path.name or "."}}
     return _open(keys, set or {}, shelf)
@@ -134,6 +138,7 @@ def _open(keys: Mapping[str, Any], changes: Mapping[str, Any], shelf: Shelf) -> 
     settings = validated(Settings, overridden(keys, late), str(shelf.path or "scenario"))
     sources = read_sources(shelf, settings)
     given = overridden(_over(keys, sources.defaults), late)
+    name_sites_by_id(given.get("fleet", {}), sources.sites)
     return _with_plans(build(given, sources), shelf)
 
 

@@ -30,9 +30,10 @@ from scenarios.files.tables.site_fields import SITE_FIELDS, Setting, site_fields
 from scenarios.files.tables.sites import join_demands, read_sites
 from scenarios.files.text import decoded, read_bytes
 from scenarios.load.fleet import measures_of
-from scenarios.load.legs import read_legs
+from scenarios.load.legs import UNIT_KEYS, read_legs
 from scenarios.load.shelf import Shelf
 from scenarios.settings import Settings
+from scenarios.settings.fleet import OPEN
 from scenarios.settings.inputs import History, Sites, TableKeys
 from scenarios.sources import Sources
 
@@ -57,6 +58,8 @@ def read_sources(shelf: Shelf, settings: Settings) -> Sources:
     else:
         table = _sites_table(shelf, keys, setting)
         sites, where = _sites(shelf, table, keys, setting), table.where
+        if not any(shelf.has(f"travel.{kind}", getattr(roads, kind)) for kind in UNIT_KEYS):
+            refuse_unlocated(sites, table)
     sites = _joined(shelf, sites, keys, setting)
     directory = Directory(sites["id"], sites.get("name", ()))
     history = _history(shelf, settings.history, directory, setting)
@@ -65,8 +68,6 @@ def read_sources(shelf: Shelf, settings: Settings) -> Sources:
     defaults = instance.defaults if instance else {}
     ends = sites["depot"] | sites["id"].isin(setting.no_customers)
     found = read_legs(shelf, roads, directory, ends.to_numpy(dtype=bool), defaults)
-    if table and not found:
-        refuse_unlocated(sites, table)
     if table:
         shelf.notes.extend(warnings_about(sites, history))
     network = None
@@ -93,6 +94,15 @@ def fleet_rows(shelf: Shelf, keys: TableKeys) -> tuple[list[dict[str, Any]], str
     fleet = table.in_one_pass(read_fleet)
     shelf.classes.update(fleet.classes)
     return fleet.types, fleet.unit
+
+
+def name_sites_by_id(fleet: Any, sites: pd.DataFrame) -> None:
+    """Where the `[[fleet]]` tables call a depot or an end by its name, say, put in its id."""
+    directory = Directory(sites["id"], sites.get("name", ()))
+    for table in fleet if isinstance(fleet, list | tuple) else [fleet]:
+        for key in table.keys() & {"depot", "end"}:
+            if table[key] != OPEN and (place := directory.find(str(table[key]))) >= 0:
+                table[key] = directory.ids[place]
 
 
 def _setting(shelf: Shelf, settings: Settings) -> Setting:

@@ -53,7 +53,8 @@ NAMES = (
 )
 QUANTITIES = (
     "demand",
-    "quantity weight volume load size units pallets order delivery order+size drop+size",
+    "quantity weight volume load size units pallets order+size drop+size",
+    "order delivery",
 )
 ABOUT_AMOUNTS = "order delivery customer total average day number count quantity load size "
 ABOUT_AMOUNTS += "weight volume units pallets"

@@ -1,5 +1,6 @@
 """The sites' demands and pickups, in the measures and units of the fleet's capacity."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from scenarios.files.cells.table import Table, as_text
 from scenarios.files.cells.units import LOADS, factor, kind_of
 from scenarios.files.tables.site_fields import Setting
 from scenarios.spelling import folded
+
+_LETTERS = {"p": "pickup", "pu": "pickup", "d": "delivery", "both": "both", "pd": "both"}
 
 
 class Measure(NamedTuple):
@@ -165,7 +168,9 @@ def _by_action(columns: Columns, found: dict[str, Floats]) -> dict[str, Floats]:
     """Where a column says that a row is a pickup, its amounts are."""
     table = columns.table
     for column in columns.filled("action") + columns.filled("type"):
-        words = table.parsed(column, _action)
+        letters = {folded(text) for text in table.texts(column)} - {"", "depot"}
+        short = column in columns.filled("action") or {"p", "d"} <= letters <= _LETTERS.keys()
+        words = table.parsed(column, partial(_action, _LETTERS if short else {}))
         if {"pickup", "delivery"} & set(words):
             columns.taken[column] = "delivery or pickup"
         collected: Flags = words == "pickup"
@@ -183,8 +188,7 @@ def _by_action(columns: Columns, found: dict[str, Floats]) -> dict[str, Floats]:
     return found
 
 
-def _action(cell: Any) -> str:
+def _action(short: dict[str, str], cell: Any) -> str:
     words = set(meanings(as_text(cell)))
     said = words & {"pickup", "delivery"} if len(words) <= 3 and "place" not in words else set()
-    short = {"p": "pickup", "pu": "pickup", "d": "delivery", "both": "both", "pd": "both"}
     return "both" if len(said) > 1 else "".join(said) or short.get(folded(as_text(cell)), "")

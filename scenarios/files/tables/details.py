@@ -39,8 +39,10 @@ _READERS = {
     **dict.fromkeys(("optional", "mandatory", "locked"), _flags),
     **dict.fromkeys(("values", "probabilities"), _lists),
 }
-_NUMERIC = ("demand", "pickup", "earliest", "latest", "release", "service", "service_per_unit")
-_NUMERIC += ("unmet_price", "std", "cv", *_CHANCES, *SIZES)
+_NUMERIC = (
+    *("demand", "pickup", "earliest", "latest", "release", "service", "service_per_unit"),
+    *("unmet_price", "std", "cv", *_CHANCES, *SIZES),
+)
 
 
 def decimal_mark(columns: Columns) -> str | None:

@@ -31,7 +31,7 @@ def read_fleet(table: Table) -> FleetTable:
     capacity, unit = read_capacities(columns, mark)
     found = _places(columns) | {"capacity": capacity} | read_hours(columns, mark)
     found |= read_figures(columns, mark)
-    skills = [table.parsed(column, lists.names) for column in columns.take_all("skills")]
+    skills = [list(table.parsed(column, lists.names)) for column in columns.take_all("skills")]
     if skills := [*skills, *ticked_skills(columns, "skills", str, None)]:
         found["skills"] = [list(joined(row) or ()) or None for row in zip(*skills, strict=True)]
     names, classes, key = _names(columns, found)
@@ -56,9 +56,9 @@ def read_fleet(table: Table) -> FleetTable:
 def _places(columns: Columns) -> dict[str, Any]:
     """`depot` and `end`. Bare numbers under "End" are a site, unless they come after the start."""
     table, found = columns.table, dict[str, Any]()
-    for column, old in [(at, name) for name in ("finish", "end") for at in columns.filled(name)]:
-        if meanings(table.headers[column]) == ("end",):
-            columns.move(column, old, "finish" if _follows_start(columns, column) else "end")
+    for vague, old in [(at, name) for name in ("finish", "end") for at in columns.filled(name)]:
+        if meanings(table.headers[vague]) == ("end",):
+            columns.move(vague, old, "finish" if _follows_start(columns, vague) else "end")
     for name in ("depot", "end"):
         if (column := columns.take(name)) is not None:
             found[name] = [

@@ -51,8 +51,8 @@ def read_capacities(columns: Columns, mark: str | None) -> tuple[list[Any], str]
     chosen, stated = {}, "capacity" in table.keys.columns
     for kind in sorted(groups, key=["", *LOADS].index):
         limits = [at for at in groups[kind] if _is_limit(table.headers[at], "" in groups)]
-        if (column := columns.take("capacity", groups[kind] if stated else limits)) is not None:
-            chosen[Measure.of_column(table, column).unit or kind or "load"] = column
+        if (best := columns.take("capacity", groups[kind] if stated else limits)) is not None:
+            chosen[Measure.of_column(table, best).unit or kind or "load"] = best
     for column, header in enumerate(table.headers):
         label = _LABELLED.fullmatch(header)
         free = column not in columns.filled("capacity") and not table.ignores(column)

@@ -216,4 +216,4 @@ def _day_rows(table: Table, keys: History, directory: Directory) -> tuple[pd.Ind
     table = table.without(table.totals())
     day, days = _days_in(table, column, keys)
     refuse_repeats(table, column, day, "Keep one row for each day.")
-    return days, sites[across], _block(table, across)
+    return days[day], sites[across], _block(table, across)

@@ -71,7 +71,7 @@ def ticked_skills(
     columns: Columns, field: str, spelt: Callable[[str], str], known: tuple[str, ...] | None
 ) -> list[list[Names]]:
     """For each column of yes and no, such as "Needs fridge", its skill in the rows with a yes."""
-    found = []
+    found: list[list[Names]] = []
     for column, header in enumerate(columns.table.headers):
         words = [word for word in meanings(header) if word not in ("needs", "skills", "vehicle")]
         skill = spelt(" ".join(words))

@@ -1,25 +1,22 @@
 """The table of depots and customers, and a second one with their demands."""
 
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from scenarios import limits
 from scenarios.compiled import Flags
 from scenarios.errors import WARNING, InputError, listing
-from scenarios.files.cells import lists, numbers
 from scenarios.files.cells.columns import Columns, lacking
 from scenarios.files.cells.dates import is_date
-from scenarios.files.cells.headers import meanings
 from scenarios.files.cells.ids import Directory
-from scenarios.files.cells.table import Cells, Table
+from scenarios.files.cells.table import Table
 from scenarios.files.tables.coordinates import PLACE_FIELDS, read_coordinates
-from scenarios.files.tables.depots import may_be_depots, with_orders
+from scenarios.files.tables.depots import may_be_depots
 from scenarios.files.tables.details import decimal_mark, read_details
 from scenarios.files.tables.order_lines import added_up, check_dates, clashes, told_apart
+from scenarios.files.tables.roles import read_roles
 from scenarios.files.tables.site_fields import Setting, site_fields
+from scenarios.files.tables.totals import sum_rows, without_totals
 
 
 def read_sites(
@@ -30,7 +27,7 @@ def read_sites(
     With `skip`, rows that share an id but not a position are told apart. `depots` says that the
     table holds only those.
     """
-    table = _without_totals(Columns(table, site_fields(setting)))
+    table = without_totals(Columns(table, site_fields(setting)))
     columns = Columns(table, site_fields(setting))
     for column in columns.filled("depot") if depots and not columns.filled("id") else ():
         columns.move(column, "depot", "id")
@@ -40,25 +37,17 @@ def read_sites(
     if key is None and depots:
         ids = [f"depot {place + 1}" for place in range(len(table))]
     lines = pd.DataFrame({"id": ids, "row": table.rows})
-    if (column := columns.take("name")) is not None:
-        lines["name"] = [text or None for text in table.texts(column)]
+    if (name := columns.take("name")) is not None:
+        lines["name"] = [text or None for text in table.texts(name)]
     lines = lines.assign(
         **read_coordinates(columns, mark, ids), **read_details(columns, setting, mark)
     )
-    lines = lines.assign(**_roles(columns, lines))
+    lines = lines.assign(**read_roles(columns, lines))
     if key is not None:
-        if (
-            "order_id" in columns
-            and clashes(lines)
-            and (order := columns.take("order_id")) is not None
-        ):
-            own = table.texts(order)  # One customer's orders, for several places or hours.
-            lines["name"] = lines.get("name", lines["id"])
-            lines["id"], key = np.where(own == "", lines["id"], own), order
-        table.refuse(
-            (lines["id"] == "").to_numpy(), key, "is empty. Give the site an id, or delete the row."
-        )
-        lines["id"] = lines["id"].where(lines["id"] != "", " " + lines["row"].astype(str))
+        key = _by_order(lines, columns, key)
+        nameless = (lines["id"] == "").to_numpy()
+        table.refuse(nameless, key, "is empty. Give the site an id, or delete the row.")
+        lines["id"] = lines["id"].where(~nameless, " " + lines["row"].astype(str))  # No repeats.
     _refuse_blank_demands(lines, columns, setting)
     check_dates(lines, columns)
     columns.note()
@@ -78,7 +67,7 @@ def join_demands(sites: pd.DataFrame, table: Table, setting: Setting, skip: bool
     free = [at for at in range(len(table.headers)) if at not in figures] or [0]
     named = columns.filled("id") + columns.filled("name") + columns.filled("order_id")
     key = max(named or free, key=lambda at: directory.count_in(table, at))
-    table = table.without(_sums(columns, directory.places(table, key) < 0, key))
+    table = table.without(sum_rows(columns, directory.places(table, key) < 0, key))
     columns = Columns(table, site_fields(setting))
     columns.taken[key] = "id"
     places = directory.require(table, key)
@@ -109,39 +98,6 @@ def _blank(sites: pd.DataFrame) -> Flags:
     return sites.filter(regex="^(demand|pickup|values)").isna().all(axis=1).to_numpy()
 
 
-def _without_totals(columns: Columns) -> Table:
-    """A filling station may be called Total too, but it has a position."""
-    table = columns.table
-    located = np.zeros(len(table), dtype=bool)
-    for column in (column for name in PLACE_FIELDS for column in columns.filled(name)):
-        located |= table.filled(column)
-    key = next(iter(columns.filled("id") + columns.filled("name")), None)
-    dropped = _sums(columns, ~located, key)
-    if located[-1] and table.totals()[-1] and _adds_up(columns):
-        dropped[-1] = True
-    return table.without(dropped)
-
-
-def _sums(columns: Columns, suspects: Flags, key: int | None) -> Flags:
-    """Of the `suspects`, the rows called a total, and a nameless last one that is the sum."""
-    found = columns.table.totals()
-    if suspects[-1] and (key is None or not columns.table.filled(key)[-1]):
-        found[-1] |= _adds_up(columns)
-    return found & suspects
-
-
-def _adds_up(columns: Columns) -> bool:
-    """Whether the last row holds the sum of the others' demands or, lacking those, latitudes."""
-    table = replace(columns.table, faults=[])  # Faults are found when the cells are read.
-    if amounts := columns.filled("demand"):
-        values = numbers.loads(table, amounts[0], decimal_mark(columns))
-    else:
-        latitudes = columns.filled("lat")
-        values = table.parsed(latitudes[0], numbers.degrees, float) if latitudes else np.zeros(1)
-    several = len(values) > 3 or bool(table.totals()[-1] and len(values) > 2)
-    return bool(several and values[-1] and np.isclose(np.nansum(values[:-1]), values[-1]))
-
-
 def _key(columns: Columns) -> int | None:
     """The column of ids: the site's, or else its name, its order's, or a first with no header."""
     table = columns.table
@@ -156,43 +112,26 @@ def _key(columns: Columns) -> int | None:
     return None
 
 
-def _roles(columns: Columns, lines: pd.DataFrame) -> dict[str, Any]:
-    """`type`, and `own_depot`: a column "depot" says either which rows are one, or who serves."""
-    table, found = columns.table, dict[str, Any]()
-    for column in columns.filled("type") + columns.filled("action"):
-        if "type" not in found and any(
-            "depot" in meanings(text) for text in set(table.texts(column))
-        ):
-            columns.taken.setdefault(column, "type")
-            found["type"] = [text or None for text in table.texts(column)]
-    own, vague = columns.take("own_depot"), columns.take("depot")
-    if vague is not None and (flagged := _flagged(table.texts(vague), lines)) is not None:
-        found["type"] = np.where(flagged, "depot", found.get("type", [None] * len(table)))
-    elif own is None:
-        own = vague
-    return (
-        found if own is None else found | {"own_depot": [text or None for text in table.texts(own)]}
+def _by_order(lines: pd.DataFrame, columns: Columns, key: int) -> int:
+    """Make order numbers the ids if a customer's lines cannot be added up. Returns their column."""
+    if not (differing := clashes(lines)) or (order := columns.take("order_id")) is None:
+        return key
+    table = columns.table
+    own = table.texts(order)
+    lines["name"] = lines.get("name", lines["id"])
+    lines["id"] = np.where(own == "", lines["id"], own)
+    table.notes.append(
+        f"{table.name}: the lines of one customer differ in {listing(differing)}, so each order is "
+        f"a stop of its own, with '{table.headers[order]}' as its id."
     )
-
-
-def _flagged(texts: Cells, lines: pd.DataFrame) -> Flags | None:
-    """The rows with a yes, unless the cells are ids: a depot may be called 1 or N."""
-    if not all(text.casefold() in ("", "depot") or lists.is_flag(text) for text in set(texts)):
-        return None
-    flagged = np.array([text.casefold() == "depot" or bool(lists.flag(text)) for text in texts])
-    orders = with_orders(lines)
-    named = np.isin(texts, lines["id"][~orders]) & orders
-    lettered = any(text.isalpha() for text in texts[named])
-    if flagged.all() or lettered or (named & flagged).any() or (named.any() and not flagged.any()):
-        return None
-    return None if (flagged & orders).sum() > max(1, flagged.sum() / 2) else flagged
+    return order
 
 
 def _refuse_blank_demands(
     lines: pd.DataFrame, columns: Columns, setting: Setting, sites: pd.DataFrame | None = None
 ) -> None:
     """With the table's other faults, as far as it is clear already who is a customer."""
-    if not setting.needs_demands:
+    if not setting.needs_demands or not _blank(lines)[int(sites is None) :].any():
         return
     known = lines if sites is None else sites
     exempt = lines["id"].isin(known["id"][may_be_depots(known, setting)]).to_numpy()

@@ -120,6 +120,10 @@ def test_a_column_that_says_delivery_or_pickup(tmp_path, header, delivery, picku
     assert (scenario.demand.tolist(), scenario.pickup.tolist()) == ([0, 8, 0], [0, 0, 7])
 
 
+def test_a_class_called_p_is_no_pickup(tmp_path):
+    assert not opened(tmp_path, loads("quantity,Class", "8,P", "7,Q")).pickup.any()
+
+
 def test_one_amount_cannot_be_both(tmp_path):
     with refused("row 3", "a delivery or a pickup"):
         opened(tmp_path, loads("quantity,type", "8,pickup and delivery"))

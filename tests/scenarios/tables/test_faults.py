@@ -138,3 +138,13 @@ def test_a_spreadsheets_times_from_midnight_on(tmp_path, system, hours):
         sheet.cell(3, 5, hours / 24).number_format = "h:mm"
 
     assert opened(tmp_path, book_of(close)).latest[1] == hours * 60
+
+
+def test_a_list_of_addresses_is_told_so_before_anything_else(tmp_path):
+    with refused("addresses but no positions"):
+        opened(tmp_path, "Kunde,Straße,PLZ,Ort,Menge\nA,Weg 1,1,B,3\nB,Weg 2,1,B,3\n")
+
+
+def test_a_day_that_is_there_twice(tmp_path):
+    with refused("2 faults", "also in row 2", "'End'"):
+        opened(tmp_path, history="date,A,B\n2026-03-02,1,2\n2026-03-03,,4\n2026-03-02,End,2\n")

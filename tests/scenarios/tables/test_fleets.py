@@ -135,3 +135,9 @@ def test_depots_in_a_table_of_their_own(tmp_path):
 def test_the_end_of_a_route_needs_no_demand(tmp_path):
     scenario = opened(tmp_path, TWO + "home,0,40,\n", {"fleet.end": "home"})
     assert [scenario.ids[site] for site in scenario.customers] == ["A", "B"]
+
+
+def test_a_fleet_may_call_its_sites_by_name(tmp_path):
+    sites = "id,name,x,y,demand\nD1,North yard,0,0,0\nA,,1,1,3\n007,,2,2,\n"
+    scenario = opened(tmp_path, sites, fleet="capacity,depot,end\n10,north yard,7\n")
+    assert [scenario.given["fleet"][0][key] for key in ("depot", "end")] == ["D1", "007"]
