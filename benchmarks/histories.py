@@ -7,6 +7,7 @@ a synthetic year of 1,000 customers.
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -57,7 +58,11 @@ def _with_depot(sites: pd.DataFrame, lat: float, lon: float) -> pd.DataFrame:
 def back_test(checkout: Path, scenario: Path, flags: list[str]) -> dict[str, float]:
     """The daily cost in the checkout's back-test, averaged over the strategies."""
     command = [sys.executable, "-m", "twin", "fit", str(scenario), "--json", *flags]
-    done = subprocess.run(command, cwd=checkout, capture_output=True, text=True, check=False)
+    apart = {"NUMBA_CACHE_DIR": str(Path(tempfile.gettempdir(), "dispatch-twin-other"))}
+    environment = os.environ | ({} if checkout == HERE else apart)
+    done = subprocess.run(
+        command, cwd=checkout, env=environment, capture_output=True, text=True, check=False
+    )
     if done.returncode or not (tested := json.loads(done.stdout)["backtest"]):
         raise SystemExit(f"There is no back-test in {checkout}:\n{done.stderr}")
     return pd.DataFrame(each["cost"] for each in tested["strategies"]).mean().to_dict()
