@@ -111,7 +111,7 @@ class _Series:
     def _since_last_shift(self) -> Floats:
         observed, expected = (np.append(0, np.cumsum(x)) for x in (self.observed, self.expected))
         ends = np.arange(1, len(self.age) + 1)
-        starts = np.array([self._last_shift(end) for end in ends])
+        starts = np.array([self._last_shift(end) for end in ends.tolist()])
         return _ratio(observed[ends] - observed[starts], expected[ends] - expected[starts])
 
     def _last_shift(self, end: int) -> int:
