@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard import display, workspace
 from twin import InputError
-from twin.surface import POLICIES, Scenario, key_name, parse_assignments, present_value
+from twin.surface import POLICIES, Scenario, clock, key_name, parse_assignments, present_value
 
 _FAMILIES = {
     None: "As the data implies",
@@ -115,7 +115,7 @@ def _fleet(form: Form) -> None:
             ("count", 1, "As many as needed"),
             *((key, 1.0 if "." in key else 10.0, "") for key in capacity_keys(form.space.base)),
             ("trips", 1, "No limit" if math.isinf(table.trips) else "1"),
-            ("shift", 30.0, "No limit"),
+            ("shift", 30.0, f"Until {clock(table.finish)}" if clock(table.finish) else "No limit"),
             ("fixed_cost", 10.0, "0"),
             ("distance_cost", 0.1, "1"),
             ("time_cost", 0.1, "0"),

@@ -18,6 +18,7 @@ _TABLES = {
     "travel.distances": ("Distances", "A square table by site id, or rows of from, to, distance."),
     "travel.durations": ("Driving times", "As for distances."),
     "travel.network": ("Streets", "An .osm.pbf extract or a GraphML file, in place of matrices."),
+    "fleet.file": ("Vehicles", "A row for each vehicle or type, with its capacity and costs."),
 }
 _FIELDS = {
     "id": "Id",
@@ -58,8 +59,8 @@ _ACROSS = 5
 
 def tables() -> None:
     space, files = workspace.current(), {}
-    columns = [*st.columns(3), *st.columns(3)]
-    for column, (key, (label, advice)) in zip(columns, _TABLES.items(), strict=True):
+    columns = [*st.columns(4), *st.columns(4)]
+    for column, (key, (label, advice)) in zip(columns, _TABLES.items(), strict=False):
         needed = "" if key == "sites.file" else " (optional)"
         if file := column.file_uploader(label + needed, key=space.key(key), help=advice):
             files[key] = file
@@ -97,9 +98,11 @@ def _missing_keys(names: dict[str, str]) -> dict[str, Any]:
         None,
         10.0,
         "%g",
-        placeholder="Needed with a table",
+        placeholder="As the vehicles say" if "fleet.file" in names else "Needed with a table",
+        disabled="fleet.file" in names,
     )
     depot = st.text_input("The depot's id", placeholder="Only if it is not found").strip()
+    capacity = None if "fleet.file" in names else capacity
     keys: dict[str, Any] = {"fleet.capacity": capacity, "sites.depot": [depot] if depot else None}
     for table, (key, label, units) in _UNITS.items():
         if table in names:

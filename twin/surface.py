@@ -17,7 +17,7 @@ from twin.report.parts import markup
 from twin.report.parts.markup import stylesheet
 from twin.report.parts.panels import Headline, Panel, TextTable, in_rows
 from twin.report.parts.style import PLOT_CONFIG, colours_of
-from twin.report.parts.words import KEYS, POLICIES, in_words, key_name
+from twin.report.parts.words import KEYS, POLICIES, clock, in_words, key_name
 from twin.report.route_panels import route_panels, weekdays_of
 from twin.results.comparison import Comparison
 from twin.results.run import Run

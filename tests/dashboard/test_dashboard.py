@@ -140,6 +140,17 @@ def test_uploaded_tables_become_the_scenario_with_their_columns_corrected():
     assert space.recipe.names[0] == "today"
 
 
+def test_an_uploaded_fleet_keeps_both_measures_and_each_can_be_changed():
+    app = start(awkward.scenario(), "scenario")
+    app.segmented_control[0].set_value("My own tables").run()
+    upload(app, "Sites", "sites.csv", "id,x,y,demand_kg,demand_m3\ndepot,0,0,,\nA,3,4,50,2\n")
+    upload(app, "Vehicles", "fleet.csv", "name,capacity_kg,capacity_m3,trips\nbox van,900,8,2\n")
+    finish(app, "Use these files")
+    markup(labelled(app.number_input, "Capacity in m3").set_value(6).run())
+    (van,) = app.session_state.workspace.scenario.fleet
+    assert (van.capacities, van.terms.trips) == ((900, 6), 2)
+
+
 def test_a_planners_five_tables_load_as_their_scenario_file_does():
     example = twin.example_path("supermarkets")
     app = start(awkward.scenario(), "scenario")

@@ -121,7 +121,7 @@ def test_a_strategy_keeps_its_colour_and_shares_it_with_no_other():
 
 def test_keys_in_a_sentence_become_words():
     assert in_words("Next: fleet.van.count.") == "Next: vehicles (van)."
-    assert in_words("fleet.van.capacity.m3=8") == "Capacity in m3 (van) = 8"
+    assert in_words("fleet.box van.capacity.m3=8") == "Capacity in m3 (box van) = 8"
     assert in_words("Try fleet.break.minutes.") == "Try length of the break."
     said = in_words("demand.cv matters most, with fleet.count=3. Not my.demand.cv or docks.other.")
     assert (

@@ -39,7 +39,8 @@ def route_panels(
         panels += [_map(run, colours[run.name], most, day) for day in days or [None]]
     listed = [comparison[name] for name in dict.fromkeys(names or [best.name])]
     panels += [hours for run in listed for hours in _hours(run, weekday, len(listed) == 1)]
-    panels += [_left_out(run) for run in listed if run.plan.left_out]
+    leaving = [run for run in listed if run.plan.left_out]
+    panels += [_left_out(run, len(leaving) == 1) for run in leaving]
     return [*panels, *tables.customers(comparison, colours), *tables.cost_to_serve(best)]
 
 
@@ -84,7 +85,7 @@ def _row(each: RouteDay) -> list[Cell]:
     ]
 
 
-def _left_out(run: Run) -> Panel:
+def _left_out(run: Run, wide: bool) -> Panel:
     scenario, reasons = run.scenario, run.left_out
     rows = [
         [site_name(scenario, scenario.number_of[customer]), reason]
@@ -94,4 +95,4 @@ def _left_out(run: Run) -> Panel:
     caption += " Each is left out on at least the day that is named." * run.plan.is_weekly
     if len(reasons) > _ROWS_SHOWN:
         caption += f" The workbook has all {len(reasons):,}."
-    return Panel(f"Left out by {run.name}", caption, TextTable(["Customer", "Why"], rows, 2), True)
+    return Panel(f"Left out by {run.name}", caption, TextTable(["Customer", "Why"], rows, 2), wide)

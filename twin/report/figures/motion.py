@@ -28,9 +28,12 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
     ).reshape(len(day.routes), _FRAMES, 2)
     cancelled = day.of("cancel", "absent", "skip")["site"].unique()
     served = day.of("deliver", "collect").groupby("site")["time"].max()
-    short = day.of("short", "unmet").groupby("site")["time"].min()
+    omitted = day.of("leave_out").query("route == 0")["site"].unique()
+    short = day.of("short", "unmet").groupby("site")["time"].min().drop(omitted, errors="ignore")
     handed = day.of("deliver").groupby("site")["amount"].sum()
-    open_sites = np.setdiff1d(day.events["site"], [*range(scenario.depot_count), *cancelled])
+    open_sites = np.setdiff1d(
+        day.events["site"], [*range(scenario.depot_count), *cancelled, *omitted]
+    )
     numbered = len(day.routes) <= _NUMBERED_VEHICLES
 
     def moving(frame: int) -> list[Spec]:
@@ -80,6 +83,13 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
             texts(cancelled, "Cancelled, or did not order"),
             symbol="x",
             size=ground.dot_size + 3,
+        ),
+        ground.dots(
+            omitted,
+            GREY,
+            "left out" * bool(len(omitted)),
+            texts(omitted, "Left out"),
+            symbol="diamond",
         ),
     ]
     looks = [

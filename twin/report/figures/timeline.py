@@ -23,7 +23,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
         "refill": ("refill trip", style.faded(RED, 0.6)),
         "load": ("loading", "#9aa5b3"),
         "wait": ("waiting", style.faded(GREY, 0.3)),
-        "break": ("break", "#d9b44a"),
+        "break": ("break", "#7a4fa3"),
         "queue": ("queueing", "#4b586b"),
         "breakdown": ("broken down", _BROKEN),
     }
@@ -81,7 +81,8 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
 
 
 def load_on_board(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
-    traces, unit = [], (*day.run.scenario.measures, "units")[0]
+    measures = day.run.scenario.measures
+    traces, unit = [], (*measures, "units")[0]
     for place, route in enumerate(routes):
         own = day.events[day.events["route"] == route]
         on_board = own["load"] + own["collected"]
@@ -112,7 +113,8 @@ def load_on_board(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
     )
     return Panel(
         "The load on board",
-        "Each step down is a delivery; a jump up is a reload, a refill or a pickup.",
+        "Each step down is a delivery; a jump up is a reload, a refill or a pickup."
+        + " A vehicle may also run short in another measure." * (len(measures) > 1),
         figure(
             traces,
             _clock_axis(day),

@@ -202,5 +202,5 @@ def in_words(text: str) -> str:
         return (name if opens else name[0].lower() + name[1:]) + " = " * bool(found[2])
 
     keys = "|".join([r"fleet\.capacity\.\w+", *map(re.escape, [*KEYS, *_CHOICES])])
-    keys = keys.replace(r"fleet\.", r"fleet\.(?:[\w-]+\.)?")
+    keys = keys.replace(r"fleet\.", r"fleet\.(?:\w[\w -]{0,40}\.)?")
     return re.sub(rf"(?<![\w.])({keys})\b(=)?", named, text)
