@@ -13,7 +13,7 @@ from twin.surface import KEYS, Study, key_name, present_value, usual_inputs
 
 _FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 _WIDE_FACTORS = (0.5, 0.75, 1.0, 1.5, 2.0)
-_NARROW = ("scale", "capacity", "shift", "speed", "count", "speed_factor")
+_NARROW: tuple[str, ...] = ("scale", "capacity", "shift", "speed", "count", "speed_factor")
 _NARROW += ("start", "finish", "earliest", "latest")
 _FROM_NOTHING = {
     "probability": "0, 0.05, 0.1",

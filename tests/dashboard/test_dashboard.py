@@ -74,7 +74,7 @@ def test_compare_runs_each_way_to_plan_under_each_policy():
     shown = finish(app, "Compare")
     comparison = app.session_state.workspace.results["compare"].value
     assert [run.name for run in comparison.runs] == ["deterministic:none", "deterministic:simple"]
-    assert html.escape(comparison.verdict) in shown
+    assert all(html.escape(part) in shown for part in (comparison.ranking, comparison.caveats[0]))
     assert len(app.get("plotly_chart")) == 6
 
 

@@ -68,7 +68,7 @@ def _hours(run: Run, weekday: str | None, wide: bool) -> list[Panel]:
     caption = f"On a day that goes as planned, a route takes {span}."
     if len(routes) > _ROWS_SHOWN:
         caption += f" The workbook has all {len(routes):,}."
-    header = ["Route", "Stops", Cell("Fill", "fullest trip"), "Distance", "Hours"]
+    header: list[str | Cell] = ["Route", "Stops", Cell("Fill", "fullest trip"), "Distance", "Hours"]
     table = TextTable(header, [_row(each) for each in routes[:_ROWS_SHOWN]])
     return [Panel(f"Each route of {run.name}", caption, table, wide)]
 

@@ -15,7 +15,17 @@ from scenarios.files.benchmarks.keywords import KeywordFile
 
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _WITH_PICKUPS = ("VRPSPD", "VRPMPD", "VRPSPDTW", "VRPMPDTW")
-_TYPES = ("", "CVRP", "ACVRP", "DCVRP", "VRP", "CVRPTW", "VRPTW", "MDVRP", "MDVRPTW")
+_TYPES: tuple[str, ...] = (
+    "",
+    "CVRP",
+    "ACVRP",
+    "DCVRP",
+    "VRP",
+    "CVRPTW",
+    "VRPTW",
+    "MDVRP",
+    "MDVRPTW",
+)
 _TYPES += ("OVRP", "HFVRP", "SDVRPTW", "MTVRP", "MTVRPTW", "MTVRPTWR", "PCVRP", "PCVRPTW")
 _COLUMNS = {
     "DISPLAY_DATA_SECTION": "x y",

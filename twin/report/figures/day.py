@@ -48,7 +48,16 @@ _HAPPENINGS = {
     "lost": "Written off",
     "no_plan": "Finds no new plan",
 }
-_ROUTINE = ("start", "load", "depart", "arrive", "deliver", "collect", "return", "wait")
+_ROUTINE: tuple[str, ...] = (
+    "start",
+    "load",
+    "depart",
+    "arrive",
+    "deliver",
+    "collect",
+    "return",
+    "wait",
+)
 _ROUTINE += ("reload", "break", "balance")
 _OTHER_PLANS = (
     "The comparison's own figure for this day is that of another plan of this strategy: one made "
