@@ -4,11 +4,11 @@ import numpy as np
 
 from scenarios.compiled import Floats, inline, inner, lean
 from scenarios.loads import peak_load
-from scenarios.timetable import schedule
 from solvers.pricing.repair import repaired_length
+from solvers.stochastic.calls import day_by, price_by
 from solvers.stochastic.estimates import excess_of, penalty
 from solvers.stochastic.objective import weigh_days
-from solvers.stochastic.route_price import Pricing, price_route
+from solvers.stochastic.route_price import Pricing
 from solvers.stochastic.routes import refresh_alone
 from solvers.stochastic.ruin import reverse_stops
 from solvers.stochastic.skipping import chance_driven
@@ -93,7 +93,8 @@ def price_slot(
         for place in range(route.size):
             reverse[place] = stops[route.size - 1 - place]
         for turn in range(2 if _may_turn(problem, pricing, routing, memory, slot) else 1):
-            price = price_route(pricing, reverse if turn else stops, route.kind)
+            order = reverse if turn else stops
+            price = price_by(pricing.addresses.price, pricing, order, route.kind)
             if price < route.price - 1e-10 * abs(price):
                 route.price, turns = price, turn == 1
                 if traits.risk != MEAN:
@@ -122,8 +123,8 @@ def _may_turn(
         if route.excess > 0 or excess_of(peak, room) > 0:
             return False
     if traits.timed:
-        _, late, over = schedule(pricing.layout, reverse, route.kind)
-        return route.warp + late + over == 0
+        day = day_by(pricing.addresses.timetable, pricing.layout, reverse, route.kind)
+        return route.warp + day.late + day.over == 0
     return True
 
 

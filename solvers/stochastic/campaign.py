@@ -14,9 +14,9 @@ from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.partition import Column, Limits, partition
 from solvers.protocol import Clock, Effort, Solution, not_found
+from solvers.stochastic.methods import days_differ, method_for
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
-from solvers.stochastic.rich.problem import needs_rich
 from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round, Search
 from solvers.stochastic.searches import compile_kernels, searches_of
@@ -40,6 +40,7 @@ class Aim(NamedTuple):
     method: int | None = None  # Of pricing, if not the best there is.
     surges: Floats | None = None  # See `problem_of`.
     gamma: int = 0
+    patience: float = math.inf  # Stop after so many rounds without a better plan.
     limits: Scenario | None = None  # Whose limits to keep, if not those of the scenario priced.
 
 
@@ -55,12 +56,14 @@ class Campaign:
     """
 
     def __init__(self, scenario: Scenario, effort: Effort, aim: Aim) -> None:
-        compile_kernels(needs_rich(aim.limits or scenario))
+        adds_up = scenario.settings.planning.risk == "mean" or not days_differ(scenario)
+        method = method_for(scenario) if aim.method is None else aim.method
+        method = method if adds_up else REPLAYED
+        compile_kernels(aim.limits or scenario, method)
+        self._patience, self._in_vain = aim.patience, 0
         self._scenario, self._effort = scenario, effort
         self._clock = Clock(effort)
         self._deadline = time.perf_counter() + (effort.time_limit or math.inf)
-        adds_up = scenario.settings.planning.risk == "mean" or not scenario.is_uncertain
-        method = aim.method if adds_up else REPLAYED
         days = aim.training_days or (_MEAN_DAYS if adds_up else _RISK_DAYS)
         self.judge = Pricer(scenario, effort.seed, max(days, judging_days(scenario)), method)
         self._problem = problem_of(scenario, self.judge.pricing, aim.surges, aim.gamma)
@@ -116,6 +119,9 @@ class Campaign:
                 self._recombine(
                     min(self._deadline, math.inf if last else ended + (ended - began) / 3)
                 )
+            self._in_vain += self.best is not None
+            if self._in_vain > self._patience:
+                return
             if counted_out or self._deadline - time.perf_counter() < 0.01 + 0.02 * seconds:
                 return
             if last:  # Recombining left some time over: polish its result.
@@ -132,7 +138,7 @@ class Campaign:
         if tours is not None:
             objective = self.judge.measure(tours)
             if self.best is None or objective < self.best.objective * (1 - 1e-12):
-                self.best = Best(tours, objective)
+                self.best, self._in_vain = Best(tours, objective), 0
                 self.convergence.append((self.iterations, objective))
 
     @property

@@ -15,8 +15,14 @@ _LARGEST_GAUSSIAN_CV = 0.3  # Up to here, counting negative draws as zero change
 CLOSED_FORM = Support(
     (LIMITS | CHANCE | FLEETS | CONTROL | {"risk", "occasional"})
     - {"pickups", "history", "measures", "time_cost"},
-    approximates=LIVE,
+    approximates=LIVE - {"en_route"},
 )
+
+
+def days_differ(scenario: Scenario) -> bool:
+    """Whether anything that the replay draws is left to chance."""
+    settings = scenario.settings
+    return bool(scenario.is_uncertain or settings.service.cv or settings.docks.cv)
 
 
 def time_has_a_price(scenario: Scenario) -> bool:
@@ -27,7 +33,7 @@ def time_has_a_price(scenario: Scenario) -> bool:
 def method_for(scenario: Scenario) -> int:
     """The cheapest way to a route's expected cost."""
     recourse, safe = scenario.settings.policy.recourse, _cannot_run_out(scenario)
-    if safe and not scenario.is_uncertain and recourse != "preventive":
+    if safe and not days_differ(scenario) and recourse != "preventive":
         as_timed = scenario.travel_law.mean == 1 and not scenario.absence.any()
         return LENGTH if as_timed or not time_has_a_price(scenario) else REPLAYED
     if CLOSED_FORM.refused(scenario) or time_has_a_price(scenario) or scenario.order_together:

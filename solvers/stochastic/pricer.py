@@ -7,17 +7,22 @@ import numpy as np
 from scenarios.chance.sampling import UNIFORM
 from scenarios.compiled import Floats, Ints
 from scenarios.days import Days, Sampler
+from scenarios.features import features
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
+from scenarios.timetable import nominal_day
 from scenarios.tours import Tour, balance_cost, left_out
 from solvers.formulas.mornings import skip_chances
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
 from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.blocks import empty_tally, van_space
-from solvers.stochastic.methods import method_for, time_has_a_price
+from solvers.stochastic.calls import Addresses, address_of
+from solvers.stochastic.closed_form import price_by_formula
+from solvers.stochastic.methods import days_differ, method_for, time_has_a_price
 from solvers.stochastic.orders import expected_amounts
-from solvers.stochastic.route_price import EXPOSED, REPLAYED, Pricing, Training, price_route
+from solvers.stochastic.route_price import EXPOSED, REPLAYED, Pricing, Training
+from solvers.stochastic.sampled import price_by_replay
 from solvers.stochastic.sums import exposure_of
 
 
@@ -37,7 +42,8 @@ class Pricer:
         self._has_amounts = scenario.demand + scenario.pickup > 0
         amounts = np.where(self._has_amounts, expected_amounts(scenario), 1 - scenario.absence)
         self.left_out_prices = scenario.unmet_price * amounts  # By site, on a mean day.
-        self.pricing = Pricing(
+        self._kernel = price_by_replay if self.method == REPLAYED else price_by_formula
+        pricing = Pricing(
             method=self.method,
             travel_factor=float(scenario.travel_law.mean),
             layout=layout_of(scenario),
@@ -53,15 +59,24 @@ class Pricer:
                 daily=np.zeros(self.days),
                 weights=np.full(self.days, 1 / self.days),
             ),
+            addresses=Addresses(),
         )
+        self.use(pricing)
+
+    def use(self, pricing: Pricing) -> None:
+        """Take this as `pricing`, and compile the kernels that it needs."""
+        layout = pricing.layout
+        timetable = address_of(nominal_day, layout) if layout.basics.timed else 0
+        addresses = Addresses(address_of(self._kernel, pricing), timetable)
+        self.pricing = pricing._replace(addresses=addresses)
 
     def train_from(self, first_day: int) -> None:
         """Move on to other training days."""
         training = self.pricing.training._replace(days=self._draw(first_day))
-        self.pricing = self.pricing._replace(training=training)
+        self.use(self.pricing._replace(training=training))
 
     def price(self, tour: Tour) -> float:
-        return price_route(self.pricing, tour.stops, tour.vehicle) if len(tour.stops) else 0.0
+        return self._kernel(self.pricing, tour.stops, tour.vehicle) if len(tour.stops) else 0.0
 
     def measure(self, tours: Iterable[Tour]) -> float:
         """The cost of all of a day's tours, with the customers left out and the balance.
@@ -100,7 +115,7 @@ def _enough(scenario: Scenario, days: int) -> int:
     """Whole weeks, or passes through a history; just one if nothing else is left to chance."""
     if scenario.history is None:
         week = len(scenario.week.days) if scenario.week else 1
-        return week * max(1, days // week) if scenario.is_uncertain else 1
+        return week * max(1, days // week) if days_differ(scenario) else 1
     recorded = scenario.history.shape[1]
-    more = scenario.cancel_probability.any() or scenario.travel_law.variance > 0
-    return recorded * (max(1, days // recorded) if more else 1)
+    more = features(scenario, {"cancellations", "traffic", "service_times"})
+    return recorded * (max(1, days // recorded) if more or scenario.settings.docks.cv else 1)

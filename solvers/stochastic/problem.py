@@ -7,6 +7,7 @@ from scipy import special
 
 from scenarios.chance.generator import keys_for
 from scenarios.compiled import Floats, Ints
+from scenarios.features import features
 from scenarios.layout import Layout
 from scenarios.scenario import Scenario
 from solvers.stochastic.estimates import FAR_FUTURE, TAIL_POINTS, TAIL_REACH
@@ -29,13 +30,15 @@ def problem_of(
     if surges is not None:
         sites["demand"], sites["surge"] = scenario.demand * largest_size(scenario), surges
     scores = np.linspace(-TAIL_REACH, TAIL_REACH, TAIL_POINTS)
+    told_in_time = features(scenario, {"en_route"}) and scenario.settings.policy.repair
+    skipped = np.ascontiguousarray(scenario.absence) if told_in_time else pricing.skipped
     tail = special.ndtr(-scores)
     return Problem(
-        traits=_traits(scenario, pricing, sites, neighbours, symmetric, gamma),
+        traits=_traits(scenario, pricing, sites, neighbours, symmetric, gamma, bool(skipped.any())),
         distance=distance,
         inbound=inbound,
         duration=scenario.duration,
-        skipped=pricing.skipped,
+        skipped=skipped,
         sites=sites,
         kinds=_kinds(scenario),
         neighbours=neighbours,
@@ -93,6 +96,7 @@ def _traits(
     neighbours: Ints,
     symmetric: bool,
     gamma: int,
+    skips: bool,
 ) -> Traits:
     settings, first = scenario.settings, scenario.depot_count
     plain = pricing.method == LENGTH
@@ -100,9 +104,11 @@ def _traits(
     near_time = scenario.duration[near].mean() or scenario.duration.mean()
     near_length = scenario.distance[near].mean() or scenario.distance.mean()
     travel_cv = math.sqrt(scenario.travel_law.variance)
-    driving = near_time / (near_time + sites["service"][first:].mean() + 1e-12)
+    service = sites["service"][first:].mean()
+    driving = near_time / (near_time + service + 1e-12)
     independent = 0.15  # A route's variance over that of one leg as long: about seven equal legs.
     shared = independent + (1 - independent) * settings.travel.correlation
+    stops_cv = settings.service.cv * (1 - driving) * math.sqrt(independent)
     timed = scenario.has_windows or scenario.has_shifts
     reversible = not scenario.has_windows and not (plain and symmetric)
     typical_cost = max(
@@ -116,7 +122,7 @@ def _traits(
         reversible=reversible,
         by_ends=pricing.method == REPLAYED and symmetric and not scenario.has_pickups,
         flips=reversible or not timed,
-        skips=pricing.rules.skips,
+        skips=skips,
         plain=plain,
         gamma=gamma,
         risk=RISKS.index(settings.planning.risk if pricing.method == REPLAYED else "mean"),
@@ -126,8 +132,8 @@ def _traits(
         correlation=settings.demand.correlation,
         overtime_price=settings.prices.overtime,
         late_price=settings.prices.late,
-        duration_cv=float(travel_cv * math.sqrt(driving * shared)),
-        arrival_deviation=float(2 * travel_cv * near_time),
+        duration_cv=math.hypot(travel_cv * math.sqrt(driving * shared), stops_cv),
+        arrival_deviation=2 * math.hypot(travel_cv * near_time, settings.service.cv * service),
         typical_load=float(np.maximum(sites["demand"], sites["pickup"])[first:].mean() or 1.0),
         typical_time=float(near_time or 1.0),
         typical_cost=float(typical_cost or 1.0),

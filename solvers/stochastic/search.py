@@ -35,7 +35,7 @@ class Round(NamedTuple):
 class Search:
     def __init__(self, problem: Problem, pricer: Pricer, seed: int, number: int) -> None:
         self.problem, self.pricer = problem, pricer
-        pricer.pricing = pricer.pricing._replace(layout=as_searched(pricer.pricing.layout))
+        pricer.use(pricer.pricing._replace(layout=as_searched(pricer.pricing.layout)))
         self.routing = self._empty_routing()
         self.memory = empty_memory(problem, self.routing, pricer.days)
         self.steps = 0

@@ -6,6 +6,7 @@ from functools import cache
 
 import pandas as pd
 
+from scenarios.features import features
 from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
@@ -13,7 +14,7 @@ from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
 from solvers.stochastic.rich.problem import needs_rich, rich_of
 from solvers.stochastic.rich.search import RichSearch
-from solvers.stochastic.route_price import REPLAYED
+from solvers.stochastic.route_price import LENGTH, REPLAYED
 from solvers.stochastic.search import Round, Search
 from solvers.stochastic.state import Problem
 
@@ -28,20 +29,25 @@ def searches_of(
     return [RichSearch(problem, rich, each, seed, number) for number, each in enumerate(pricers)]
 
 
+def compile_kernels(scenario: Scenario, method: int) -> None:
+    """Run those that it needs once on a toy, so that no time limit pays for compiling."""
+    timed = scenario.is_timed or bool(features(scenario, {"max_distance"}))
+    _search_a_toy(needs_rich(scenario), timed, REPLAYED if method == REPLAYED else LENGTH)
+
+
 @cache
-def compile_kernels(rich: bool) -> None:
-    """Run every kernel once on a toy, so that no time limit pays for compiling."""
+def _search_a_toy(rich: bool, timed: bool, method: int) -> None:
     sites = pd.DataFrame({"id": ["0", "1"], "depot": [True, False], "x": [0, 1], "y": [0, 0]})
     toy = build(
         {
-            "fleet": {"trips": 2 if rich else 1},
+            "fleet": {"trips": 2 if rich else 1, "shift": 99 if timed else math.inf},
             "planning": {"risk": "worst"},
             "demand": {"correlation": 0.5},
             "cancellations": {"probability": 0.5},
         },
         Sources(sites),
     )
-    pricer = Pricer(toy, 0, 2, REPLAYED)
+    pricer = Pricer(toy, 0, 2, method)
     (search,) = searches_of(toy, problem_of(toy, pricer.pricing), [pricer], 0)
     search.load([])
     search.run(Round(1, math.inf, 1.0, 1.0), threading.Event())

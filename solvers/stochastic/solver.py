@@ -7,7 +7,7 @@ from pydantic import Field
 
 from scenarios.days import Sampler
 from scenarios.errors import NoPlanError, UnsupportedError
-from scenarios.features import AIMS, CHANCE, CONTROL, FLEETS, LIMITS, LIVE, ORDERING, Support
+from scenarios.features import LIVE, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
@@ -16,13 +16,16 @@ from solvers.nominal.buffer import Buffer
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
-from solvers.replay.blocks import Replay
+from solvers.replay.blocks import REPLAY, Replay
 from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.methods import days_differ
 from solvers.stochastic.rich.problem import ON_THE_TIMETABLE
 from solvers.stochastic.service_level import cheapest_at_level
 
+_MODELLED = REPLAY.models | ON_THE_TIMETABLE
 _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
+_PATIENCE = 8  # Rounds, under the default time limit.
 _HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500)
 _HEAD_START_SHARE = 0.3
 _MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of the time itself.
@@ -31,11 +34,7 @@ _MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of th
 class Stochastic(Solver):
     """Ruin and recreate on true route prices, recombined by set partitioning."""
 
-    support = Support(
-        LIMITS | FLEETS | CHANCE | ORDERING | AIMS | CONTROL,
-        averages=ON_THE_TIMETABLE,
-        approximates=LIVE - ON_THE_TIMETABLE,
-    )
+    support = Support(_MODELLED, approximates=LIVE - _MODELLED)
 
     # The least share of the nominal amount that the vehicles' first loads must cover, on average.
     service_level: Annotated[Share, Field(lt=1)] | None = None
@@ -43,8 +42,10 @@ class Stochastic(Solver):
     training_days: Annotated[Count, Field(le=100_000)] | None = None
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
-        effort = effort.or_default(usual_seconds(scenario))
         aim = Aim(self.searches, self.training_days)
+        if effort.time_limit is None and effort.iterations is None:
+            aim = aim._replace(patience=_PATIENCE)
+        effort = effort.or_default(usual_seconds(scenario))
         given = tours_of(scenario, start) if start else []
         usable = given if given and not violations(scenario, given) else None
         if self.service_level is not None:
@@ -64,7 +65,7 @@ def _search(
     scenario: Scenario, effort: Effort, aim: Aim, given: list[Tour], usable: list[Tour] | None
 ) -> Solution:
     """Other risk measures start from the plan that is best on average, which is quicker found."""
-    if scenario.settings.planning.risk == "mean" or not scenario.is_uncertain:
+    if scenario.settings.planning.risk == "mean" or not days_differ(scenario):
         return _search_on_average(scenario, effort, aim, given, usable)
     on_average = scenario.changed({"planning.risk": "mean"})
     first = _search_on_average(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)

@@ -109,11 +109,10 @@ def _best_in_route(
             least = _load_cost(problem, rich, routing, spot)
             if least >= best.cost and route.reloads == 0:
                 break
-        if cost + least >= best.cost or (
-            traits.timed
-            and cost + least + _for_windows(problem, rich, routing, spot, before, after)
-            >= best.cost
-        ):
+        bound = cost + least
+        if traits.timed and bound < best.cost:
+            bound += _for_windows(problem, rich, routing, spot, before, after)
+        if bound >= best.cost:
             continue
         cost += least if by_trip else _load_cost(problem, rich, routing, spot)
         if traits.timed and cost < best.cost:

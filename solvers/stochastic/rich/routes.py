@@ -5,7 +5,7 @@ import numpy as np
 from scenarios.chance.generator import scramble
 from scenarios.compiled import Floats, Ints, inner, lean
 from scenarios.fleet import NOWHERE
-from scenarios.timetable import nominal_day
+from solvers.stochastic.calls import day_by
 from solvers.stochastic.estimates import FAR_FUTURE, Span, excess_of, joined, overtime_risk, warp_of
 from solvers.stochastic.rich.cargo import refresh_cargo
 from solvers.stochastic.rich.state import (
@@ -159,5 +159,5 @@ def time_risk(problem: Problem, rich: Rich, kind: int, whole: Span) -> float:
 @inner
 def walked(rich: Rich, stops: Ints, kind: int) -> tuple[float, float]:
     """The warp and the minutes of a route, by the timetable."""
-    day = nominal_day(rich.layout, stops, kind)
+    day = day_by(rich.timetable, rich.layout, stops, kind)
     return day.late + day.over + too_far(rich, kind, day.length), day.end - day.start

@@ -29,6 +29,7 @@ STEERING = record(
 
 class Rich(NamedTuple):
     layout: Layout  # For the timetable, which has the last word on limits.
+    timetable: int  # The address of `nominal_day`, if routes are timed on it.
     walks: bool  # Spans leave out something that takes time, so insertions are tried on it.
     prices_minutes: bool  # A day's length has a price, so routes are timed on it.
     reloads: bool  # Some vehicle may drive several trips.

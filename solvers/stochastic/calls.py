@@ -1,0 +1,59 @@
+"""Calling a kernel by its address.
+
+numba copies a kernel into each caller, and optimises it again there. For the replay and the
+timetable that takes minutes. By address they are compiled once, and only if a scenario needs them.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+from scenarios.timetable import NominalDay
+
+_STOPS = numba.int64[::1]
+_PLAIN_PYTHON = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+
+
+class Addresses(NamedTuple):
+    """Of kernels that take a model, a route's stops and its vehicle type."""
+
+    price: int = 0
+    timetable: int = 0  # `nominal_day`, or 0 if nothing depends on the clock.
+
+
+def address_of(kernel: Any, model: Any) -> int:
+    """Compile the kernel. Its address is only good for models of just this one's type."""
+    if _PLAIN_PYTHON:
+        return kernel
+    arguments = numba.typeof(model), _STOPS, numba.int64
+    kernel.compile(arguments)
+    compiled = kernel.overloads[arguments]
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+def _caller(example: Any) -> Callable[..., Any]:
+    """A function of an address and of that kernel's arguments, with a result like `example`."""
+    if _PLAIN_PYTHON:
+        return lambda kernel, *arguments: kernel(*arguments)
+    result = numba.typeof(example)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention, arguments = context.call_conv, signature.args[1:]
+        pointer = convention.get_function_type(result, arguments).as_pointer()
+        kernel = builder.inttoptr(values[0], pointer)
+        status, value = convention.call_function(builder, kernel, result, arguments, values[1:])
+        with builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(builder, status)
+        return value
+
+    def call(context: Any, address: Any, model: Any, stops: Any, kind: Any) -> Any:
+        return result(numba.intp, model, _STOPS, numba.int64), generate
+
+    return intrinsic(call)
+
+
+price_by = _caller(0.0)
+day_by = _caller(NominalDay(*np.zeros(len(NominalDay._fields)).tolist()))

@@ -1,0 +1,26 @@
+"""The price of a route by replay."""
+
+from scenarios.compiled import Ints, lean
+from solvers.pricing.rules import cost_on
+from solvers.replay.driving import drive_route
+from solvers.stochastic.calls import day_by
+from solvers.stochastic.route_price import Pricing
+
+
+@lean
+def price_by_replay(pricing: Pricing, stops: Ints, kind: int) -> float:
+    """The weighted mean of its costs on the training days, which go into `training.daily`."""
+    layout, rules = pricing.layout, pricing.rules
+    days, van, tally, daily, weights = pricing.training
+    for row in range(len(tally.days)):
+        for day in range(len(daily)):
+            tally.days[row, day] = 0.0
+    start = layout.vehicles.start[kind]
+    if layout.basics.timed:
+        start = day_by(pricing.addresses.timetable, layout, stops, kind).start
+    drive_route(layout, rules, days, stops, kind, -1.0, start, van, pricing.thresholds, tally)
+    price = 0.0
+    for day in range(len(daily)):
+        daily[day] = cost_on(tally.days, rules, day)
+        price += weights[day] * daily[day]
+    return price
