@@ -16,6 +16,7 @@ from scenarios.files.cells.table import Table
 from scenarios.files.cells.units import LOADS, UNITS, factor
 
 LARGEST = 1e15
+_SMALLEST = 1e-100  # Less is 0: dividing by it would overflow.
 _MISSING = {"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?[$€£¥]? ?(?P<digits>[.,]?\d(?:[\d.,'’ _]*\d)?[.,]?)(?P<power>[eE][-+]?\d+)?"
@@ -88,7 +89,7 @@ class NumberParser:
             raise ValueError("is not a number. Write one, such as 12.5.")
         if not abs(value) <= LARGEST:
             raise ValueError(f"is too large. Use a unit in which it is below {LARGEST:g}.")
-        return value
+        return value if abs(value) >= _SMALLEST else 0.0
 
     def _plain(self, digits: str) -> str:
         mark, key = self._mark, f"{self._table.section}.decimal"

@@ -166,3 +166,7 @@ def test_lines_that_should_not_add_up(tmp_path):
 def test_orders_tell_apart_one_customers_places(tmp_path):
     scenario = opened(tmp_path, "Order,Order no,Customer,x,y\n0,,depot,0,0\n3,7,A,3,0\n4,8,A,5,5\n")
     assert (scenario.ids, scenario.labels) == (("depot", "7", "8"), ("depot", "A", "A"))
+
+
+def test_an_amount_too_small_to_divide_by_is_none(tmp_path):
+    assert opened(tmp_path, loads("demand", "1e-320", "4")).demand.tolist() == [0, 0, 4]
