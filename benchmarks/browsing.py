@@ -37,6 +37,7 @@ def dashboard(folder: Path, *arguments: str, twin: str | None = None) -> Iterato
         port = probe.getsockname()[1]
     twin = twin or shutil.which("twin", path=Path(sys.executable).parent) or "twin"
     words = [twin, "dashboard", *arguments, "--port", str(port), "--no-browser"]
+    words += [] if "--projects" in arguments else ["--projects", str(folder / "projects")]
     with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None

@@ -54,13 +54,17 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[])
     parser.add_argument("--port", type=int)
     parser.add_argument("--browser", action="store_true")
+    parser.add_argument("--projects", type=Path)
     given = parser.parse_args()
     try:
         port = _free_port(given.port)
-        from dashboard import jobs, workspace
-        from twin.surface import parse_assignments
+        from dashboard import jobs, tabs
+        from twin.surface import parse_assignments, usual_folder
 
-        workspace.open_at_start(given.scenario, parse_assignments(given.set))
+        projects = given.projects or usual_folder()
+        if projects.is_file():
+            raise InputError(f"{projects} is a file. Give --projects a folder.")
+        tabs.open_at_start(given.scenario, parse_assignments(given.set), projects)
         _serve(port, given.browser)
         jobs.stop_all(seconds=1)
     except InputError as error:

@@ -1,7 +1,7 @@
 """Showing things. Streamlit reads its own labels as Markdown, so users' text goes through here."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -24,6 +24,18 @@ def _for_the_page(text: str) -> str:
     for flag, words in _FLAGS.items():
         text = text.replace(flag, words)
     return workspace.current().files.without_paths(text)
+
+
+def plain(text: str) -> str:
+    """Users' text for a widget's label."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def pointer(text: str, controls: Mapping[str, str], suspects: Sequence[str] = ()) -> str:
+    """A sentence for a message: where the keys that it names, or else the suspects, are set."""
+    named = [key for key in controls if re.search(rf"\b{re.escape(key)}\b", text)]
+    places = dict.fromkeys(controls[key] for key in named or suspects if key in controls)
+    return f" See {' or '.join(places)}." if places else ""
 
 
 def title(text: str, subtitle: str) -> None:

@@ -1,13 +1,14 @@
-"""The widgets that change a scenario. Each starts from the value that it was opened with."""
+"""The tabs that change a scenario."""
 
 import math
 from typing import Any
 
 import streamlit as st
 
-from dashboard import display, workspace
+from dashboard import display
+from dashboard.forms import Form
 from twin import InputError
-from twin.surface import POLICIES, Scenario, clock, key_name, parse_assignments, present_value
+from twin.surface import POLICIES, Scenario, clock, key_name, parse_assignments
 
 _FAMILIES = {
     None: "As the data implies",
@@ -35,64 +36,20 @@ _RISKS = {
 }
 
 
-class Form:
-    """Gathers the keys whose widgets differ from the scenario as it was opened."""
-
-    def __init__(self) -> None:
-        self.space = workspace.current()
-        self.changes: dict[str, Any] = {}
-
-    def number(
-        self, key: str, step: float, blank: str = "", most: float | None = None, label: str = ""
-    ) -> None:
-        """An empty field gives the key its default, which `blank` puts in words."""
-        opened = present_value(self.space.base, key)
-        if not isinstance(opened, int | float) or math.isinf(opened):
-            opened = None
-        start, kind = self.space.set_by_widget.get(key, opened), type(step)
-        start = (
-            kind(start) if isinstance(start, int | float) and 0 <= start <= (most or 1e15) else None
-        )
-        value = st.number_input(
-            label or key_name(key),
-            kind(0),
-            most,
-            None,
-            step,
-            "%d" if kind is int else "%g",
-            key=self.space.key(key, start),
-            placeholder=blank,
-        )
-        if value != opened:
-            self.changes[key] = value
-
-    def choice(self, key: str, label: str, words: dict[Any, str]) -> Any:
-        opened, options = present_value(self.space.base, key), list(words)
-        start = self.space.set_by_widget.get(key, opened)
-        place = st.selectbox(
-            label,
-            range(len(options)),
-            options.index(start if start in options else opened),
-            lambda at: words[options[at]],
-            key=self.space.key(key),
-        )
-        if options[place] != opened:
-            self.changes[key] = options[place]
-        return options[place]
-
-
 def edit() -> None:
     """Show the widgets, and make their changes to the workspace's scenario."""
     form = Form()
     parts = {
         "Fleet": _fleet,
+        "Days and stops": _days,
         "Uncertainty": _uncertainty,
-        "Prices and aim": _prices,
+        "Money and aim": _prices,
         "Any key": _others,
     }
-    for tab, part in zip(st.tabs(list(parts)), parts.values(), strict=True):
+    for tab, name in zip(st.tabs(list(parts)), parts, strict=True):
+        form.tab = name
         with tab:
-            part(form)
+            parts[name](form)
     form.space.change(form.changes)
 
 
@@ -118,12 +75,17 @@ def _fleet(form: Form) -> None:
             ("shift", 30.0, f"Until {clock(table.finish)}" if clock(table.finish) else "No limit"),
             ("fixed_cost", 10.0, "0"),
             ("distance_cost", 0.1, "1"),
-            ("time_cost", 0.1, "0"),
         ]
         columns = st.columns(2)
         for at, (name, step, blank) in enumerate(fields):
             with columns[at % 2]:
                 form.number(f"{prefix}.{name}", step, blank, label=key_name(f"fleet.{name}"))
+        with columns[len(fields) % 2]:
+            form.number(f"{prefix}.time_cost", 1.0, "0", label="Cost of a driver's hour", times=60)
+        with columns[1 - len(fields) % 2]:
+            form.text(f"{prefix}.start", "Starts at", "When the depot opens")
+        with st.expander("Hours, break and limits"):
+            _terms(form, prefix)
     left, right = st.columns(2)
     with left:
         form.choice("policy.recourse", "What drivers do when short", POLICIES)
@@ -131,6 +93,45 @@ def _fleet(form: Form) -> None:
         form.choice(
             "policy.repair", "Cancelled stops", {True: "Are skipped", False: "Are still visited"}
         )
+
+
+def _terms(form: Form, prefix: str) -> None:
+    def number(name: str, step: float, blank: str) -> None:
+        form.number(f"{prefix}.{name}", step, blank, label=key_name(f"fleet.{name}"))
+
+    left, right = st.columns(2)
+    with left:
+        form.text(f"{prefix}.finish", "Is back by", "16:00, say")
+        number("max_overtime", 15.0, "No limit")
+        number("break.minutes", 5.0, "No break")
+        form.text(f"{prefix}.break.earliest", "Break starts after", "11:00, say")
+        form.text(f"{prefix}.break.latest", "Break starts before", "Any time")
+        form.text(f"{prefix}.skills", "Skills, with commas between", "None")
+    with right:
+        number("max_stops", 1, "No limit")
+        number("max_distance", 10.0, "No limit")
+        number("speed_factor", 0.05, "1")
+        form.text(f"{prefix}.depot", "Its depot's id", "Any")
+        form.text(f"{prefix}.end", "Ends at: an id, or “open”", "Its depot")
+    parts = [f"{prefix}.break.{name}" for name in ("minutes", "earliest", "latest")]
+    if form.changes.get(parts[0], 0) is None:  # With no length, its times go too.
+        form.changes = {x: each for x, each in form.changes.items() if x not in parts}
+        form.changes |= {parts[0]: None, f"{prefix}.break": None}
+
+
+def _days(form: Form) -> None:
+    base, (left, right) = form.space.base, st.columns(2)
+    with left:
+        form.number("sites.service", 1.0, "0", label="Minutes at each stop")
+        form.number("sites.service_per_unit", 0.5, "0", label="Minutes to unload a unit")
+        form.number("travel.speed", 5.0, "As the data implies")
+    with right:
+        form.number("docks.loading", 5.0, "0")
+        form.number("docks.bays", 1, "No queue")
+        if base.week:
+            form.choice("planning.by_weekday", "Routes", _WEEKLY)
+    if base.past_orders is not None:
+        form.weekdays("history.weekdays", "Days to plan for")
 
 
 def _uncertainty(form: Form) -> None:
@@ -166,8 +167,8 @@ def _prices(form: Form) -> None:
     with right:
         form.choice("planning.risk", "Judge plans by", _RISKS)
         form.choice("planning.optional", "Customers", _OPTIONAL)
-        if form.space.base.week:
-            form.choice("planning.by_weekday", "Routes", _WEEKLY)
+        form.text("money.currency", "Currency", "€ or NZD, say")
+        form.number("money.days_a_year", 1.0, "For yearly figures", 366.0, "Delivery days a year")
 
 
 def _others(form: Form) -> None:

@@ -15,10 +15,13 @@ _JOBS: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
 class Job:
-    """Starts at once. When it is no longer `running` it has a `result` or an `error`."""
+    """Starts at once. When it is no longer `running` it has a `result` or an `error`.
 
-    def __init__(self, work: Work, inputs: object) -> None:
-        self.inputs = inputs
+    After that it calls `then`, whether or not any tab is looking.
+    """
+
+    def __init__(self, work: Work, inputs: object, then: Callable[[], None] | None = None) -> None:
+        self.inputs, self.running, self._then = inputs, True, then
         self.task, self.share, self.reported = "Starting", 0.0, time.monotonic()
         self.result: Any = None
         self.error: str | None = None
@@ -26,10 +29,6 @@ class Job:
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
         _JOBS.add(self)
-
-    @property
-    def running(self) -> bool:
-        return self._thread.is_alive()
 
     def cancel(self) -> None:
         """The work stops at its next report."""
@@ -50,6 +49,9 @@ class Job:
             self.error = "The work was stopped."
         except Exception as error:
             self.error = explained(error)
+        self.running = False
+        if self._then:
+            self._then()
 
 
 def stop_all(seconds: float) -> None:

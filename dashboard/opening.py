@@ -5,44 +5,52 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import display, workspace
+from dashboard import display, tabs, workspace
 from twin import InputError, example_path, load_scenario
 from twin.surface import EXAMPLES, Comparison, Opened, Scenario, open_any, open_uploaded, saved_in
 
 
-def attempt(read: Callable[[], Opened]) -> None:
-    """What fails to open leaves the present scenario as it is."""
+def attempt(read: Callable[[], Opened], page: str = "scenario", from_files: bool = False) -> None:
+    """Open it as a new project, and show a scenario on `page`. A study joins the present one."""
     try:
         with st.spinner("Reading"):
             opened = read()
     except InputError as error:
         display.message(str(error), "error")
         return
-    workspace.current().open(opened)
-    if isinstance(opened, Scenario):
-        st.rerun()
-    st.switch_page(f"views/{'compare' if isinstance(opened, Comparison) else 'whatif'}.py")
+    if isinstance(opened, Scenario | Comparison):
+        tabs.begin(opened, from_files)
+        page = page if isinstance(opened, Scenario) else "compare"
+    else:
+        workspace.current().open(opened)
+        page = "whatif"
+    st.switch_page(f"views/{page}.py")
 
 
-def example() -> None:
+def example(leaving: bool) -> None:
+    """With `leaving`, the user is going on to compare, and what is chosen here goes along."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Example", list(EXAMPLES), format_func=lambda x: f"{x}: {EXAMPLES[x]}")
         wanted = st.button("Open the example")
-    if wanted:
-        attempt(lambda: load_scenario(example_path(name), within=example_path(name).parent))
+    if wanted or leaving:
+        path = example_path(name)
+        attempt(
+            lambda: load_scenario(path, within=path.parent), "compare" if leaving else "scenario"
+        )
 
 
-def saved() -> None:
+def saved(leaving: bool) -> None:
     space = workspace.current()
     files = st.file_uploader(
         "A scenario file (.toml) with the files it names, or the zip of a scenario or a saved run",
         accept_multiple_files=True,
         key=space.key("saved-files"),
     )
-    if st.button("Open the upload", type="primary", disabled=not files):
-        attempt(
-            lambda: open_uploaded({x.name: x.getvalue() for x in files}, space.files.new_folder())
-        )
+    if st.button("Open the upload", type="primary", disabled=not files) or (leaving and files):
+        contents, page = {x.name: x.getvalue() for x in files}, "compare" if leaving else "scenario"
+        attempt(lambda: open_uploaded(contents, space.files.new_folder()), page)
+    elif leaving:
+        st.switch_page("views/compare.py")
     if nearby := saved_in(Path.cwd()):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             folder = st.selectbox(

@@ -53,12 +53,17 @@ def status(
         if slots := [each for each in space.jobs if each not in elsewhere]:
             watch(slots)
         if space.problem:
-            display.message(f"The scenario's changes cannot be made. {space.problem}", "error")
+            problem = (
+                f"{space.problem}{display.pointer(space.problem, space.controls, space.blamed)}"
+            )
+            display.message(f"The scenario's changes cannot be made. {problem}", "error")
         elif obstacle:
             display.message(obstacle, "warning")
         if slot in space.errors:
             display.message(space.errors[slot], "error")
-        if result and result.inputs not in (None, inputs):
+        if result and (
+            result.inputs not in (None, inputs) or result.basis not in (None, space.inputs())
+        ):
             display.message(
                 "These results are stale: the scenario or the choices have changed since they "
                 "were made. Run again to bring them up to date.",

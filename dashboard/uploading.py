@@ -1,25 +1,15 @@
-"""A scenario from the planner's own tables."""
+"""Taking in the planner's files, and confirming what each is and what its columns mean."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import streamlit as st
 
 from dashboard import display, workspace
-from dashboard.editing import typed_keys
-from dashboard.opening import attempt
-from twin import InputError, load_scenario
-from twin.surface import Preview, preview_table, store
+from dashboard.drafts import ROLES, Uploads, copy_files
+from twin import InputError
+from twin.surface import UNUSED, Preview, preview_table, proposed_roles, store, tables_in
 
-_TABLES = {
-    "sites.file": ("Sites", "A row for the depot and each customer, or a benchmark instance."),
-    "history.file": ("Past orders", "Date, customer and quantity; or a column for each date."),
-    "plan": ("Today's routes", "Route and customer, in driving order. They become the baseline."),
-    "travel.distances": ("Distances", "A square table by site id, or rows of from, to, distance."),
-    "travel.durations": ("Driving times", "As for distances."),
-    "travel.network": ("Streets", "An .osm.pbf extract or a GraphML file, in place of matrices."),
-    "fleet.file": ("Vehicles", "A row for each vehicle or type, with its capacity and costs."),
-}
 _FIELDS = {
     "id": "Id",
     "name": "Name",
@@ -39,127 +29,110 @@ _FIELDS = {
     "date": "Date",
     "customer": "Customer",
     "quantity": "Quantity",
+    "count": "How many",
+    "capacity": "Capacity",
+    "fixed_cost": "Cost a day",
+    "distance_cost": "Cost a km",
+    "start": "Starts",
+    "finish": "Finishes",
+    "shift": "Shift",
 }
-_UNITS = {
-    "travel.distances": (
-        "travel.distance_unit",
-        "Distances are in",
-        {"km": "km", "m": "metres", "mi": "miles"},
-    ),
-    "travel.durations": (
-        "travel.duration_unit",
-        "Times are in",
-        {"min": "minutes", "s": "seconds", "h": "hours"},
-    ),
-}
-_INSTANCES = (".vrp", ".tsp", ".atsp", ".vrpspd")
-_REPEATED = ("earliest", "latest", "window", "needs", "weekdays")  # May take several columns.
-_ACROSS = 5
+_KINDS: dict[str, Any] = {"sites": "sites", "history": "history", "fleet": "fleet"}
+_KINDS |= {"depots": "sites", "demands": "sites"}  # Their columns are shown, but cannot be chosen.
 
 
-def tables() -> None:
-    space, files = workspace.current(), {}
-    columns = [*st.columns(4), *st.columns(4)]
-    for column, (key, (label, advice)) in zip(columns, _TABLES.items(), strict=False):
-        needed = "" if key == "sites.file" else " (optional)"
-        if file := column.file_uploader(label + needed, key=space.key(key), help=advice):
-            files[key] = file
-    if "sites.file" not in files:
-        display.message("CSV or Excel, in any common layout. The files stay on this computer.")
-        return
-    uploads = tuple((key, file.file_id) for key, file in files.items())
-    folder, names = space.remembered(uploads, lambda: _stored(files))
-    keys: dict[str, Any] = {key: name for key, name in names.items() if key != "plan"}
-    for kind in ("sites", "history"):
-        if name := names.get(f"{kind}.file"):
-            keys |= _confirmed_columns(folder / name, kind)
-    if "plan" in names:
-        keys["strategy"] = [{"name": "today", "plan": names["plan"]}]
-    display.heading("What the files may not say")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        keys |= _missing_keys(names)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        typed = st.text_area(
-            "If a message asks for another key, add it here as KEY=VALUE, one a line",
-            placeholder='history.weekdays="mon-fri"',
-            height=68,
-        )
-        wanted = st.button("Use these files", type="primary")
-    if wanted:
-        path = folder / keys.pop("sites.file")
-        attempt(lambda: load_scenario(path, keys | typed_keys(typed), within=folder))
-
-
-def _missing_keys(names: dict[str, str]) -> dict[str, Any]:
-    capacity = st.number_input(
-        "A vehicle's capacity, in the orders' unit",
-        0.0,
-        None,
-        None,
-        10.0,
-        "%g",
-        placeholder="As the vehicles say" if "fleet.file" in names else "Needed with a table",
-        disabled="fleet.file" in names,
+def drop_zone() -> None:
+    """What is dropped moves into the workspace at once, where no click or reload can lose it."""
+    space = workspace.current()
+    dropped = st.file_uploader(
+        "Drop all your files here: customers, depots, vehicles, orders, routes, distances, a map",
+        accept_multiple_files=True,
+        key=space.key("drop"),
     )
-    depot = st.text_input("The depot's id", placeholder="Only if it is not found").strip()
-    capacity = None if "fleet.file" in names else capacity
-    keys: dict[str, Any] = {"fleet.capacity": capacity, "sites.depot": [depot] if depot else None}
-    for table, (key, label, units) in _UNITS.items():
-        if table in names:
-            keys[key] = st.selectbox(
-                label, list(units), None, units.__getitem__, placeholder="As the file says"
-            )
-    return {key: value for key, value in keys.items() if value is not None}
-
-
-def _stored(files: dict[str, Any]) -> tuple[Path, dict[str, str]]:
-    """The folder that now holds the uploads, and each one's name there."""
-    folder, names = workspace.current().files.new_folder(), dict[str, str]()
-    for key, file in files.items():
-        name = Path(file.name).name
-        names[key] = f"{len(names)}-{name}" if name in names.values() else name
-        store(names[key], file.getvalue(), folder)
-    return folder, names
-
-
-def _confirmed_columns(path: Path, kind: Literal["sites", "history"]) -> dict[str, Any]:
-    """Show a table's first rows and what each column is taken for. Returns that as keys."""
-    if path.suffix.lower() in (*_INSTANCES, ".toml"):
-        return {}
+    if not dropped:
+        return
+    folder = space.files.new_folder()
     try:
-        preview = workspace.current().remembered((path, kind), lambda: _preview(path, kind))
+        new = [store(Path(file.name).name, file.getvalue(), folder).name for file in dropped]
     except InputError as error:
         display.message(str(error), "error")
-        return {}
-    if preview is None:
-        return {}
-    rows = f"The first of {preview.row_count:,} rows. Correct any column that is taken wrongly."
-    display.heading(f"Confirm the columns of {path.name}", rows)
-    st.dataframe(preview.head, hide_index=True, row_height=30)
-    confirmed = {}
-    fields = [field for field in _FIELDS if field in preview.fields]
-    for place, field in enumerate(fields):
-        if place % _ACROSS == 0:
-            columns = st.columns(_ACROSS)
-        options, guess = ["", *preview.headers], preview.columns.get(field, "")
-        header = columns[place % _ACROSS].selectbox(
-            _FIELDS[field], options, options.index(guess), lambda x: x or "–", key=f"{field}@{path}"
+        return
+    if space.uploads:
+        copy_files(space.uploads.folder, folder)
+    tables = {path.name: tables_in(path) for path in sorted(folder.iterdir())}
+    names = [name for each in tables.values() for name in each]
+    space.uploads = Uploads(folder, proposed_roles(folder, names))
+    for name in (name for file in new for name in tables[file]):
+        space.draft.forget(name)
+    space.draft.waiting = True
+    space.renew_widgets()
+    st.rerun()
+
+
+def confirm(uploads: Uploads) -> None:
+    """A row for each table: what it is taken for, and what its columns are."""
+    space, options = workspace.current(), list(ROLES)
+    for name, role in space.draft.role_of(uploads).items():
+        about, choice, more = st.columns([5, 3, 1.5], vertical_alignment="center")
+        role = choice.selectbox(
+            f"What {display.plain(name)} holds",
+            options,
+            options.index(role),
+            lambda each: ROLES[each][0],
+            key=space.key(f"role-{name}"),
+            label_visibility="collapsed",
         )
-        if header != guess or (guess and field not in _REPEATED):
-            confirmed[field] = header
-    if kind == "history" and not all(map(confirmed.get, fields)):  # It has a column for each date.
-        confirmed = {
-            key: each for key, each in confirmed.items() if each != preview.columns.get(key)
-        }
-    return {f"{kind}.columns": confirmed} if confirmed else {}
+        space.draft.roles.pop(name, None)
+        if role != uploads.proposed[name]:
+            space.draft.roles[name] = role
+        caption = "Not used. If it is needed, say what it holds." * (role == UNUSED)
+        if found := preview(uploads, name, role):
+            if role in ("sites", "history", "fleet"):
+                with more.popover("Columns", key=space.key(f"columns-{name}"), width="stretch"):
+                    _choose_columns(name, role, found)
+            caption = _in_words(found, space.draft.columns.get(name, {}))
+        with about:
+            display.heading(name, caption)
 
 
-def _preview(path: Path, kind: Literal["sites", "history"]) -> Preview | None:
-    """None for a .txt file that is no table: it may be a benchmark instance."""
-    try:
-        preview = preview_table(path, 3, kind)
-    except InputError:
-        if path.suffix.lower() == ".txt":
+def preview(uploads: Uploads, name: str, role: str) -> Preview | None:
+    """None for what is no table, or has no columns to speak of."""
+
+    def look() -> Preview | None:
+        path = uploads.folder / name
+        try:
+            is_instance = path.suffix.lower() in (".vrp", ".tsp", ".atsp", ".vrpspd")
+            return None if is_instance else preview_table(path, 5000, _KINDS[role])
+        except InputError:  # Loading says what is wrong with it.
             return None
-        raise
-    return None if path.suffix.lower() == ".txt" and not preview.columns else preview
+
+    return workspace.current().remembered((uploads, name, role), look) if role in _KINDS else None
+
+
+def _in_words(found: Preview, chosen: dict[str, str]) -> str:
+    columns = (found.columns | chosen).items()
+    read = [
+        f"{_FIELDS[field]}: {header}" for field, header in columns if field in _FIELDS and header
+    ]
+    return " · ".join([f"{found.row_count:,} row{'s' * (found.row_count != 1)}", *read])
+
+
+def _choose_columns(name: str, role: str, found: Preview) -> None:
+    space, chosen = workspace.current(), {}
+    st.dataframe(found.head[:3], hide_index=True, row_height=30)
+    options, before = ["", *found.headers], space.draft.columns.get(name, {})
+    with st.container(horizontal=True):
+        for field in (field for field in _FIELDS if field in found.fields):
+            guess = found.columns.get(field, "")
+            start = before.get(field, guess)
+            header = st.selectbox(
+                _FIELDS[field],
+                options,
+                options.index(start) if start in options else 0,
+                lambda each: each or "–",
+                key=space.key(f"column-{name}-{role}-{field}"),
+                width=150,
+            )
+            if header != guess:
+                chosen[field] = header
+    space.draft.columns[name] = chosen

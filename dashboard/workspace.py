@@ -1,29 +1,30 @@
 """What one browser tab holds: its scenario, its choices, its jobs and their results."""
 
+import copy
+import itertools
 import os
 import re
 import shutil
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import streamlit as st
 
+from dashboard.drafts import Draft, Uploads
 from dashboard.jobs import Job, Work
 from twin import InputError, Plan, example_path, load_scenario
-from twin.surface import Comparison, Opened, Recipe, Scenario, on_offer, open_any, with_plans
+from twin.surface import Comparison, Opened, Progress, Recipe, Scenario, on_offer, with_plans
 
 Made = TypeVar("Made")
 KEEP: dict[str, Any] = {"persist_state": "session"}  # For a widget to outlast a change of page.
 _MOST_REMEMBERED = 24
-_at_start: list[Opened] = []  # What the command line named. Tabs share it, and never change it.
-
-
-def open_at_start(path: Path | None, changes: dict[str, Any]) -> None:
-    _at_start[:] = [open_any(path or example_path(), changes)]
+KEPT = {"compare", "whatif"}  # The slots whose results are saved with the project.
+_numbers = itertools.count(1)
 
 
 class Remembered:
@@ -44,7 +45,14 @@ class Remembered:
 class Result:
     value: Any
     inputs: Any  # What it was made from; None for a saved study, which is never stale.
+    basis: Any = None  # For a slot that is `KEPT`, the workspace's own inputs at that time.
     remembered: Remembered = field(default_factory=Remembered)
+
+
+class Saver(Protocol):
+    def prepare(self, slot: str, result: Result) -> None: ...
+
+    def save(self) -> None: ...
 
 
 class Files:
@@ -71,9 +79,12 @@ class Workspace:
         self.jobs: dict[str, Job] = {}
         self.results: dict[str, Result] = {}
         self.errors: dict[str, str] = {}
-        self.edition = 0  # Counts the scenarios opened, so that widgets start afresh with each.
+        self.plans: dict[str, Plan] = {}  # Edited by hand. See `keep_plan`.
+        self.uploads: Uploads | None = None
+        self.draft = Draft()
+        self.keeper: Saver | None = None
+        self.is_sample = False  # Whether it shows the example only for want of anything else.
         self.files = Files()
-        weakref.finalize(self, _abandon, self.jobs)
         if not isinstance(opened, Scenario | Comparison):
             self.open(load_scenario(example_path()))
         self.open(opened)
@@ -89,21 +100,37 @@ class Workspace:
         self.changes: dict[str, Any] = {}
         self.set_by_widget: dict[str, Any] = {}  # The changes, but for those that were typed.
         self.typed = ""
-        self.plans: dict[str, Plan] = {}  # Edited by hand. See `keep_plan`.
         self.problem: str | None = None  # Why the changes cannot be made.
+        self.blamed: list[str] = []  # The keys that have changed since they last could be.
+        self._sound: dict[str, Any] = {}
+        self.controls: dict[str, str] = {}  # Where each key's widget is, in words.
         self.remembered = Remembered()  # Of `scenario`.
-        self.edition += 1
+        self.edition = next(_numbers)  # Tells one opened scenario from another.
+        self.renew_widgets()
         self.errors.clear()
         if isinstance(opened, Comparison):
             self.cancel("compare")
-            self.results["compare"] = Result(opened, self.inputs())
+            self.results["compare"] = Result(opened, self.inputs(), self.inputs())
+
+    def renew_widgets(self) -> None:
+        """Have every widget start again from what the workspace holds."""
+        self._widgets = next(_numbers)
+
+    def successor(self) -> "Workspace":
+        """One that takes over the jobs. Nothing that is done to this one reaches it."""
+        other = copy.copy(self)
+        self.jobs, self.results, self.errors = {}, dict(self.results), dict(self.errors)
+        other.plans, other.draft = dict(self.plans), copy.deepcopy(self.draft)
+        other.renew_widgets()
+        return other
 
     def change(self, changes: dict[str, Any]) -> None:
         if changes != self.changes or self.problem:
             self.changes = changes
+            self.blamed = [x for x in changes if (x, changes[x]) not in self._sound.items()]
             try:
                 self.scenario, self.problem = self.base.changed(changes), None
-                self.remembered = Remembered()
+                self.remembered, self._sound = Remembered(), changes
             except InputError as error:
                 self.problem = str(error)
 
@@ -132,7 +159,7 @@ class Workspace:
 
         A number field can be emptied only if its default is None, so `start` is set here instead.
         """
-        key = f"{name}@{self.edition}"
+        key = f"{name}@{self._widgets}"
         if start is not None:
             st.session_state.setdefault(key, start)
         return key
@@ -162,7 +189,19 @@ class Workspace:
     def start(self, slot: str, work: Work, inputs: object) -> None:
         self.cancel(slot)
         self.errors.pop(slot, None)
-        self.jobs[slot] = Job(work, inputs)
+        keeper, basis = self.keeper, self.inputs() if slot in KEPT else None
+        entered = threading.Event()
+
+        def kept(progress: Progress) -> Result:
+            entered.wait()  # Or it might end before it is among the jobs, and go unsaved.
+            result = Result(work(progress), inputs, basis)
+            if keeper and basis:
+                progress("Saving", 1.0)
+                keeper.prepare(slot, result)
+            return result
+
+        self.jobs[slot] = Job(kept, inputs, keeper.save if keeper and basis else None)
+        entered.set()
 
     def cancel(self, slot: str) -> None:
         if job := self.jobs.pop(slot, None):
@@ -175,18 +214,9 @@ class Workspace:
                 if job.error:
                     self.errors[slot] = job.error
                 else:
-                    self.results[slot] = Result(job.result, job.inputs)
+                    self.results[slot] = job.result
                 self.jobs.pop(slot, None)
 
 
-def _abandon(jobs: dict[str, Job]) -> None:
-    for job in jobs.values():
-        job.cancel()
-
-
 def current() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace(
-            _at_start[0] if _at_start else load_scenario(example_path())
-        )
     return st.session_state.workspace

@@ -2,9 +2,15 @@
 
 from scenarios.examples import EXAMPLES
 from scenarios.features import features
+from scenarios.files.cells.table import FaultyRowsError, text_of
+from scenarios.files.plans.formats import plan_from_json, plan_to_json
+from scenarios.load.copies import save_scenario
+from scenarios.load.corrections import write_corrected
 from scenarios.load.preview import Preview, preview_table
+from scenarios.load.roles import UNUSED, proposed_roles, tables_in
 from scenarios.overrides import parse_assignments
 from scenarios.scenario import Scenario
+from scenarios.settings.inputs import WEEKDAYS
 from solvers.protocol import Progress
 from twin.report import comparison as comparison_report
 from twin.report import scenario as scenario_report
@@ -32,6 +38,14 @@ from twin.storage.archives import (
     saved_in,
     store,
     zipped,
+)
+from twin.storage.projects import (
+    ChangedElsewhereError,
+    Projects,
+    Record,
+    fingerprint,
+    new_key,
+    usual_folder,
 )
 from twin.studies.arguments import MOST_DAYS
 from twin.studies.recipe import Recipe, on_offer, with_plans

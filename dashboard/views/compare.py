@@ -78,6 +78,9 @@ def main() -> None:
     if result is None:
         with top:
             display.title("Which plan holds up?", space.scenario.name)
+            st.page_link(
+                "views/start.py", label="Use your own files", icon=":material/upload_file:"
+            )
         show_invitation()
         return
     frontier = frontier_of(result)

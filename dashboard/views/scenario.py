@@ -3,13 +3,12 @@
 import streamlit as st
 
 import twin
-from dashboard import display, editing, opening, running, uploading, workspace
+from dashboard import display, editing, opening, running, workspace
 from twin.surface import markup, zipped
 from twin.surface import scenario_report as about
 
 _SOURCES = {
     "An example": opening.example,
-    "My own tables": uploading.tables,
     "A scenario file or saved run": opening.saved,
 }
 _PATIENCE = 0.4  # Seconds. Only a tight fleet takes the check longer.
@@ -56,7 +55,7 @@ def offer_download() -> None:
 
 
 def show_fit() -> None:
-    scenario, recipe = space.scenario, space.recipe
+    scenario, recipe = space.for_recipe(), space.recipe
     with st.container(horizontal=True, vertical_alignment="center"):
         display.heading(
             "Past orders", "Fit distributions to the history, and test them on its last quarter."
@@ -83,21 +82,27 @@ def show_fit() -> None:
 
 def main() -> None:
     top = st.container(horizontal=True, vertical_alignment="center")
+    heading, actions = top.container(), top.container(horizontal=True, width="content")
+    download = actions.container(width="content")
+    leaving = actions.button("Go on to compare", type="primary", icon=":material/arrow_forward:")
     with st.container(key="controls"):
-        source = st.segmented_control("Open another", list(_SOURCES), key=space.key("source"))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            source = st.segmented_control("Open another", list(_SOURCES), key=space.key("source"))
+            st.page_link("views/start.py", label="My own tables", icon=":material/upload_file:")
         if source:
-            _SOURCES[source]()
+            _SOURCES[source](leaving)
     overview = st.container()
     left, right = st.columns(2, border=True)
     with right:
         display.heading("Change it", "Changes count at once, on every page.")
         editing.edit()
     scenario = space.scenario
-    with top:
+    if leaving and not source:
+        st.switch_page(f"views/{'start' if space.draft.waiting else 'compare'}.py")
+    with heading:
         display.title("The scenario", scenario.name)
+    with download:
         offer_download()
-        if st.button("Go on to compare", type="primary", icon=":material/arrow_forward:"):
-            st.switch_page("views/compare.py")
     with overview:
         st.html(markup.tiles(space.remembered("tiles", lambda: about.tiles(scenario))))
         show_check()

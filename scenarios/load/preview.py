@@ -9,6 +9,7 @@ from scenarios.files.cells.columns import Columns, header_score
 from scenarios.files.cells.ids import Directory
 from scenarios.files.cells.table import text_of
 from scenarios.files.tables import orders
+from scenarios.files.tables.fleet_fields import FLEET_FIELDS
 from scenarios.files.tables.reader import read_table
 from scenarios.files.tables.site_fields import SITE_FIELDS
 from scenarios.settings.inputs import History, TableKeys
@@ -25,12 +26,12 @@ class Preview(NamedTuple):
 
 
 def preview_table(
-    path: str | Path, rows: int = 5, kind: Literal["sites", "history"] = "sites"
+    path: str | Path, rows: int = 5, kind: Literal["sites", "history", "fleet"] = "sites"
 ) -> Preview:
-    fields = SITE_FIELDS if kind == "sites" else orders.HISTORY_FIELDS
+    fields = {"sites": SITE_FIELDS, "history": orders.HISTORY_FIELDS, "fleet": FLEET_FIELDS}[kind]
 
     def score(row: list[str]) -> int:
-        if kind == "sites":
+        if kind != "history":
             return header_score(row, fields, {})
         return orders.header_score(row, History(), Directory([]))
 

@@ -53,10 +53,6 @@ def finish(app, label):
     return markup(app.run())
 
 
-def upload(app, label, name, text):
-    labelled(app.file_uploader, label).set_value((name, text.encode(), "text/csv")).run()
-
-
 def test_it_opens_on_the_example_with_a_comparison_one_click_away():
     app = start()
     assert "Food wholesaler" in markup(app)
@@ -113,59 +109,47 @@ def test_a_bad_change_gets_a_message_and_stops_runs():
     assert labelled(go(app, "compare").button, "Compare").disabled
 
 
+def test_an_error_points_to_its_control():
+    app = start(awkward.scenario(), "scenario")
+    labelled(app.text_input, "Is back by").set_value("teatime").run()
+    assert "See “Is back by” in the Scenario page&#x27;s tab Fleet" in markup(go(app, "compare"))
+
+
+def test_a_planners_keys_have_controls():
+    app = start(awkward.scenario(), "scenario")
+    numbers = {"Cost of a driver": 30, "Minutes at each": 4, "Length of the break": 30}
+    for label, value in (numbers | {"Delivery days": 250, "Most stops": 6}).items():
+        labelled(app.number_input, label).set_value(value)
+    texts = {"Starts at": "07:30", "Break starts after": "11:00", "Currency": "€", "Skills": "a, b"}
+    for label, text in texts.items():
+        labelled(app.text_input, label).set_value(text)
+    space = app.run().session_state.workspace
+    settings, van = space.scenario.settings, space.scenario.settings.fleet[0]
+    assert (van.time_cost, van.start, van.max_stops, van.skills) == (0.5, 450, 6, ("a", "b"))
+    assert (van.rest.minutes, van.rest.earliest, settings.sites.service) == (30, 660, 4)
+    assert (settings.money.currency, settings.money.days_a_year) == ("€", 250)
+
+    app = start(space.scenario, "scenario")
+    assert not app.session_state.workspace.changes
+    labelled(app.number_input, "Length of the break").set_value(None).run()
+    assert app.session_state.workspace.scenario.settings.fleet[0].rest is None
+
+
+def test_going_on_to_compare_takes_an_upload_along():
+    app = start(awkward.scenario(), "scenario")
+    app.segmented_control[0].set_value("A scenario file or saved run").run()
+    files = twin.example_path("caterer").parent.iterdir()
+    app.file_uploader[0].set_value([(x.name, x.read_bytes(), "text/plain") for x in files]).run()
+    shown = markup(labelled(app.button, "Go on to compare").click().run())
+    assert "Which plan holds up" in shown and "Catering supplier" in shown
+
+
 def test_an_impossible_fleet_is_explained():
     app = start(awkward.scenario(), "scenario")
     labelled(app.number_input, "Vehicles").set_value(1).run()
     app.session_state.workspace.collect()
     assert "No plan can exist" in markup(app.run())
     assert "no plan can exist" in finish(go(app, "compare"), "Compare")
-
-
-def test_uploaded_tables_become_the_scenario_with_their_columns_corrected():
-    app = start(awkward.scenario(), "scenario")
-    app.segmented_control[0].set_value("My own tables").run()
-    upload(app, "Sites", "sites.csv", "id,x,y,Wanted\nD,0,0,0\nA,3,4,5\nB,6,8,oops\n")
-    labelled(app.selectbox, "Usual order").set_value("Wanted").run()
-    labelled(app.number_input, "A vehicle's capacity").set_value(12).run()
-    shown = markup(labelled(app.button, "Use these files").click().run())
-    assert "oops" in shown and "dispatch-twin-" not in shown
-    assert app.session_state.workspace.scenario.name == NAMES[0]
-
-    upload(app, "Sites", "sites.csv", "id,x,y,Wanted\nD,0,0,0\nA,3,4,5\nB,6,8,7\n")
-    upload(app, "Today's routes", "routes.csv", "route,customer\n1,B\n1,A\n")
-    labelled(app.selectbox, "Usual order").set_value("Wanted").run()
-    finish(app, "Use these files")
-    space = app.session_state.workspace
-    assert space.scenario.demand.tolist() == [0, 5, 7]
-    assert space.recipe.names[0] == "today"
-
-
-def test_an_uploaded_fleet_keeps_both_measures_and_each_can_be_changed():
-    app = start(awkward.scenario(), "scenario")
-    app.segmented_control[0].set_value("My own tables").run()
-    upload(app, "Sites", "sites.csv", "id,x,y,demand_kg,demand_m3\ndepot,0,0,,\nA,3,4,50,2\n")
-    upload(app, "Vehicles", "fleet.csv", "name,capacity_kg,capacity_m3,trips\nbox van,900,8,2\n")
-    finish(app, "Use these files")
-    markup(labelled(app.number_input, "Capacity in m3").set_value(6).run())
-    (van,) = app.session_state.workspace.scenario.fleet
-    assert (van.capacities, van.terms.trips) == ((900, 6), 2)
-
-
-def test_a_planners_five_tables_load_as_their_scenario_file_does():
-    example = twin.example_path("supermarkets")
-    app = start(awkward.scenario(), "scenario")
-    app.segmented_control[0].set_value("My own tables").run()
-    tables = ("locations", "pallets", "current_routes", "distances", "durations")
-    for field, name in zip(app.file_uploader, tables, strict=False):
-        field.set_value((f"{name}.csv", example.with_name(f"{name}.csv").read_bytes(), "text/csv"))
-    labelled(app.run().number_input, "A vehicle's capacity").set_value(26)
-    labelled(app.selectbox, "Distances are in").set_value("m")
-    labelled(app.selectbox, "Times are in").set_value("s")
-    labelled(app.text_area, "If a message").set_value("history.weekdays=mon-fri")
-    labelled(app.button, "Use these files").click().run()
-    uploaded, expected = app.session_state.workspace.scenario, twin.load_scenario(example)
-    for name in ("distance", "duration", "history"):
-        assert getattr(uploaded, name).tolist() == getattr(expected, name).tolist()
 
 
 def test_a_history_is_fitted_and_back_tested():

@@ -42,31 +42,25 @@ def download(page, label, folder):
     return path
 
 
-def hand_over(page, place, path):
-    """One file at a time, and again if the browser shows no sign of having taken it."""
-    uploader = page.get_by_test_id("stFileUploader").nth(place)
+def hand_over(page, *paths):
+    """Again, if the browser shows no sign of having taken them."""
+    go_to(page, "Your files", "Your files")
     for _ in range(3):
-        uploader.locator("input[type=file]").set_input_files(path)
+        page.locator("input[type=file]").set_input_files(paths)
         with suppress(PlaywrightTimeout):
-            uploader.get_by_text(path.name).wait_for(timeout=20_000)
+            page.locator(".dt-heading", has_text=paths[0].name).first.wait_for(timeout=20_000)
             break
-    expect(uploader).to_contain_text(path.name)
-    page.wait_for_timeout(500)
-    settle(page)
+    settle(page, "text=What the files do not say")
 
 
 def upload(page, folder):
     awkward.sites().assign(cv=0.5).to_csv(folder / "sites.csv", index=False)
     tight, _ = awkward.plans()
     tight.table[["route", "customer"]].to_csv(folder / "routes.csv", index=False)
-    go_to(page, "Scenario", "The scenario")
-    page.get_by_text("My own tables").click()
-    settle(page, "input[type=file] >> nth=4 >> xpath=..")
-    hand_over(page, 2, folder / "routes.csv")
-    hand_over(page, 0, folder / "sites.csv")
-    settle(page, "text=Confirm the columns of sites.csv")
+    hand_over(page, folder / "routes.csv", folder / "sites.csv")
     fill(page, "spinbutton", "A vehicle's capacity", "20")
-    press(page, "Use these files")
+    settle(page, ".dt-tiles")
+    press(page, "Look at the scenario first")
     settle(page, "text=routes.csv (2 routes)")
 
 
@@ -154,6 +148,46 @@ def test_a_planners_visit(tmp_path):
     fetched = [url for url in map(urlsplit, requests) if url.scheme not in ("file", "data", "blob")]
     assert {url.hostname for url in fetched} == {"127.0.0.1"}
     assert not faults
+
+
+def expect_the_work(page, verdict):
+    go_to(page, "Compare", "Which plan")
+    expect(page.locator(".dt-verdict")).to_have_text(verdict)
+    expect(page.get_by_text("These results are stale")).to_be_visible()
+    go_to(page, "Scenario", "The scenario")
+    expect(page.get_by_role("spinbutton", name="Capacity (")).to_have_value("33")
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium or Chrome on PATH")
+def test_faulty_files_become_a_project_that_outlasts_a_reload_and_a_restart(tmp_path):
+    (tmp_path / "shops.csv").write_text("Name,x,y,Boxes\nDepot,0,0,0\nA,3,4,5\nB,6,8,-7\nC,,,2\n")
+    with chromium() as browser:
+        page = browser.new_page(viewport=LAPTOP)
+        page.set_default_timeout(PATIENCE)
+        with dashboard(tmp_path) as address:
+            page.goto(address)
+            settle(page)
+            hand_over(page, tmp_path / "shops.csv")
+            fill(page, "textbox", "Boxes, row 4", "7")
+            settle(page, "text=1 row to correct")
+            press(page, "Leave out the faulty rows")
+            settle(page, "text=Nothing more to correct")
+            fill(page, "spinbutton", "A vehicle's capacity", "20")
+            settle(page, ".dt-tiles")
+            press(page, "Look at the scenario first")
+            settle(page, ".dt-title:has-text('The scenario')")
+            compare(page)
+            verdict = page.locator(".dt-verdict").text_content()
+            go_to(page, "Scenario", "The scenario")
+            fill(page, "spinbutton", "Capacity (", "33")
+            settle(page, ".dt-tile:has-text('33')")
+            page.reload()
+            settle(page)
+            expect_the_work(page, verdict)
+        with dashboard(tmp_path) as address:
+            page.goto(address)
+            settle(page)
+            expect_the_work(page, verdict)
 
 
 def test_a_port_in_use_gets_a_plain_message():

@@ -35,6 +35,14 @@ _TOTAL = re.compile(
 )
 
 
+class FaultyRowsError(InputError):
+    """Some rows of `table` are wrong. It keeps the `faults`, for a page that lets one mend them."""
+
+    def about(self, table: "Table", faults: list[Fault]) -> "FaultyRowsError":
+        self.table, self.faults = table, faults
+        return self
+
+
 def cleaned(cell: Any) -> Any:
     """Text without stray spaces or a spreadsheet's quoting; other cells as they are."""
     if not isinstance(cell, str):
@@ -222,7 +230,7 @@ class Table:
             advice = f'\nTo leave such rows out, set {self.section}.bad_rows = "skip".' * bool(
                 offer
             )
-            raise InputError(report(self.where, faults) + advice)
+            raise FaultyRowsError(report(self.where, faults) + advice).about(self, faults)
         self.notes.append(f"{WARNING}left out of {report(self.name, faults)}")
         return replace(self.only(sound), faults=None).in_one_pass(read, skip)
 

@@ -19,7 +19,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.inputs import TableKeys
 from scenarios.spelling import clock, folded
 
-_FIELDS: Fields = {
+ROUTE_FIELDS: Fields = {
     "route": tiers("route route+id route+number"),
     "route_name": tiers("route+name"),
     "trip": tiers("trip trip+id trip+number", "run round"),
@@ -57,7 +57,7 @@ def _time(minutes: float | None) -> str:
 
 def read_routes(path: Path, scenario: Scenario, notes: list[str]) -> Plan:
     keys = TableKeys(encoding=scenario.settings.sites.encoding)
-    table = read_table(path, lambda row: count_known(row, _FIELDS, {}), "sites", keys, notes)
+    table = read_table(path, lambda row: count_known(row, ROUTE_FIELDS, {}), "sites", keys, notes)
     columns = _columns(table, scenario)
     if "strategy" in columns:
         table = _first_strategy(table, columns)
@@ -80,7 +80,7 @@ def read_routes(path: Path, scenario: Scenario, notes: list[str]) -> Plan:
 
 
 def _columns(table: Table, scenario: Scenario) -> dict[str, int]:
-    columns = recognise(table, _FIELDS, settable=False)
+    columns = recognise(table, ROUTE_FIELDS, settable=False)
     if table.headers[:6] == ["route", "vehicle", "stop", "customer", "load", "name"]:
         columns["route_name"] = 5  # `Plan.table`, saved as it is.
     if table.name == Path(scenario.settings.sites.file or "").name:

@@ -16,7 +16,7 @@ from scenarios.files.cells.table import Table
 from scenarios.files.cells.units import UNITS, factor
 
 _END = "place customer store stop id code name number"
-_PAIRS: Fields = {
+PAIR_FIELDS: Fields = {
     "from": tiers("from origin start van", beside=_END),
     "to": tiers("to destination end", beside=_END),
     "distance": tiers("distance distances length metres", "value cost", beside="travel road total"),
@@ -32,11 +32,11 @@ class Matrix(NamedTuple):
 
 
 def header_score(row: list[str], directory: Directory, stated: Mapping[str, str]) -> int:
-    ends = {name: _PAIRS[name] for name in ("from", "to")}
+    ends = {name: PAIR_FIELDS[name] for name in ("from", "to")}
     stated = {name: stated[name] for name in stated.keys() & ends}
-    if count_known(row[:20], ends, stated) == 2 and count_known(row[:20], _PAIRS, stated) * 2 > sum(
-        directory.find(cell) >= 0 for cell in row[:20]
-    ):
+    if count_known(row[:20], ends, stated) == 2 and count_known(
+        row[:20], PAIR_FIELDS, stated
+    ) * 2 > sum(directory.find(cell) >= 0 for cell in row[:20]):
         return len(directory.ids) + 4
     known = len({directory.find(cell) for cell in row} - {-1})
     # A row of whole distances can pass for ids, but not for nearly all of them.
@@ -142,7 +142,7 @@ def _require_all(table: Table, directory: Directory, places: Ints, what: str) ->
 
 def _fill_pairs(matrix: Floats, table: Table, directory: Directory, kind: str) -> tuple[str, bool]:
     """Returns the header of the figures, and whether durations stand beside the distances."""
-    columns, field = Columns(table, _PAIRS), kind.removesuffix("s")
+    columns, field = Columns(table, PAIR_FIELDS), kind.removesuffix("s")
     start, end = (_end(columns, name, directory) for name in ("from", "to"))
     others = [at for at, each in enumerate(table.headers) if each and at not in columns.taken]
     column = columns.take(field)

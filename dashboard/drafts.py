@@ -1,0 +1,146 @@
+"""A scenario in the making: the planner's files, what each is, and the corrections and answers."""
+
+import json
+import os
+import re
+import shutil
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from twin import InputError, load_scenario
+from twin.surface import UNUSED, FaultyRowsError, Scenario, write_corrected
+
+ROLES = {  # In words, and the keys that name such a file.
+    "sites": ("Customers", ()),
+    "depots": ("Depots", ("sites.depots",)),
+    "fleet": ("Vehicles", ("fleet.file",)),
+    "history": ("Past orders", ("history.file",)),
+    "demands": ("Usual orders", ("sites.demands",)),
+    "plan": ("Today's routes", ()),
+    "distances": ("Distances", ("travel.distances",)),
+    "durations": ("Driving times", ("travel.durations",)),
+    "legs": ("Distances and driving times", ("travel.distances", "travel.durations")),
+    "streets": ("Street map", ("travel.network",)),
+    "banned": ("Vehicles that customers ban", ("sites.banned",)),
+    "scenario": ("A scenario file or saved run", ()),
+    UNUSED: ("Not used", ()),
+}
+_SMALL_UNITS = {
+    "travel.distance_unit": ("m", "The distances are too large for km, so they count as metres."),
+    "travel.duration_unit": ("s", "The times are too large for minutes, so they count as seconds."),
+}
+_TOO_LARGE = r"(?:distances are|come to) [\d,]{2,}[^=]*?(travel\.d\w+_unit) ="
+_RIVALS = r'([^:]* could each be the \w+\.) Choose with (\w+\.columns) = \{ (\w+) = "(.*)" \}'
+
+
+@dataclass(frozen=True, eq=False)
+class Uploads:
+    """A folder of files that never change, and the role proposed for each table in them."""
+
+    folder: Path
+    proposed: dict[str, str]
+
+
+@dataclass
+class Draft:
+    """What the planner has said about the uploads, as plain JSON values. Tables go by name."""
+
+    roles: dict[str, str] = field(default_factory=dict)  # Where not as proposed.
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)  # Likewise.
+    cells: dict[str, dict[str, str]] = field(default_factory=dict)  # By "ROW,COLUMN".
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    faults: dict[str, dict[str, Any]] = field(default_factory=dict)  # Every row that was faulty.
+    answers: dict[str, Any] = field(default_factory=dict)
+    waiting: bool = False  # Whether there are files of which no scenario has been made yet.
+
+    def role_of(self, uploads: Uploads) -> dict[str, str]:
+        return {name: self.roles.get(name, role) for name, role in uploads.proposed.items()}
+
+    def forget(self, name: str) -> None:
+        """For a file that is dropped again: its rows and columns may be others now."""
+        for said in (self.columns, self.cells, self.left_out, self.faults):
+            said.pop(name, None)
+
+    def signature(self) -> str:
+        said = asdict(self)
+        return json.dumps([said[each] for each in ("roles", "columns", "cells", "left_out")])
+
+
+class Reading(NamedTuple):
+    """What came of the files: a scenario, or else an error."""
+
+    scenario: Scenario | None
+    error: InputError | None
+    assumed: list[str]
+    faulty: str | None = None  # The table whose rows the error is about.
+
+
+def read(uploads: Uploads, draft: Draft, answers: dict[str, Any], folder: Path) -> Reading:
+    """Load the corrected files, by way of an empty `folder`. `answers` are scenario keys."""
+    copy_files(uploads.folder, folder)
+    roles = {name: role for name, role in draft.role_of(uploads).items() if role != UNUSED}
+    assumed: list[str] = []
+    paths: dict[str, str] = {}
+    try:
+        paths = {name: _corrected(uploads, draft, name, folder) for name in roles}
+        keys = _keys(roles, paths, draft) | answers
+        sites = folder / next(paths[name] for name in roles if roles[name] == "sites")
+        while True:
+            try:
+                return Reading(load_scenario(sites, keys, within=folder), None, assumed)
+            except InputError as error:
+                if not _settle(str(error), keys, assumed):
+                    raise
+    except FaultyRowsError as error:
+        where = error.table.where.replace(", sheet ", "#")
+        faulty = next((name for name in paths if str(folder / paths[name]) == where), None)
+        return Reading(None, error, assumed, faulty)
+    except InputError as error:
+        return Reading(None, error, assumed)
+
+
+def copy_files(source: Path, target: Path) -> None:
+    """By second links where the disk has those, since a street map may be large."""
+    target.mkdir(exist_ok=True)
+    for path in source.iterdir():
+        if not (target / path.name).exists():
+            try:
+                os.link(path, target / path.name)
+            except OSError:
+                shutil.copyfile(path, target / path.name)
+
+
+def _corrected(uploads: Uploads, draft: Draft, name: str, folder: Path) -> str:
+    cells = {}
+    for place, cell in draft.cells.get(name, {}).items():
+        row, column = map(int, place.split(","))
+        cells[row, column] = cell
+    left_out = set(draft.left_out.get(name, ()))
+    if not cells and not left_out:
+        return name
+    return write_corrected(uploads.folder / name, cells, left_out, folder)
+
+
+def _keys(roles: dict[str, str], paths: dict[str, str], draft: Draft) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for name, role in roles.items():
+        keys |= dict.fromkeys(ROLES[role][1], paths[name])
+        if role in ("sites", "history", "fleet"):
+            keys |= {f"{role}.columns.{x}": each for x, each in draft.columns.get(name, {}).items()}
+        if role == "plan":
+            keys["strategy"] = [{"name": "today", "plan": paths[name]}]
+    return keys
+
+
+def _settle(message: str, keys: dict[str, Any], assumed: list[str]) -> bool:
+    """Take the likely answer to what a message asks, and say so. False if there is none."""
+    likely = {key: _SMALL_UNITS[key] for key in re.findall(_TOO_LARGE, message)}
+    if found := re.search(_RIVALS, message):
+        doubt, section, name, header = found.groups()
+        remark = f"{doubt.strip()} '{header}' is taken; choose another under the file's Columns."
+        likely[f"{section}.{name}"] = (header, remark)
+    new = {key: each for key, each in likely.items() if key not in keys}
+    keys |= {key: value for key, (value, _) in new.items()}
+    assumed += [remark for _, remark in new.values()]
+    return bool(new)

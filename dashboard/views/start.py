@@ -1,0 +1,125 @@
+"""Your files: from a heap of tables to a comparison."""
+
+import copy
+import json
+from collections import Counter
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import correcting, display, drafts, opening, tabs, uploading, workspace
+from dashboard.asking import Questions
+from dashboard.drafts import ROLES, Reading, Uploads
+from twin.surface import UNUSED, Scenario, markup, open_uploaded
+from twin.surface import scenario_report as about
+
+space = workspace.current()
+
+
+def obstacle(roles: dict[str, str]) -> str | None:
+    counts = Counter(role for role in roles.values() if role != UNUSED)
+    if twice := [ROLES[role][0] for role, count in counts.items() if count > 1]:
+        return f"Two files are marked “{twice[0]}”. Mark one as something else, or as not used."
+    return None if "sites" in counts else "Add the file of your customers, or mark it “Customers”."
+
+
+def offer_saved(uploads: Uploads) -> None:
+    display.message(
+        "A scenario file says itself what the other files are. To be asked instead, mark it "
+        "“Not used”."
+    )
+    if st.button("Open it", type="primary"):
+        files = {path.name: path.read_bytes() for path in uploads.folder.iterdir()}
+        opening.attempt(lambda: open_uploaded(files, space.files.new_folder()), "compare", True)
+
+
+def read(uploads: Uploads, questions: Questions) -> Reading:
+    draft, keys = space.draft, questions.keys
+    if draft.answers.get(correcting.SKIP):
+        keys = keys | {correcting.SKIP: "skip"}
+    reading = space.remembered(
+        (uploads, draft.signature(), json.dumps(keys, default=str)),
+        lambda: drafts.read(uploads, draft, keys, space.files.new_folder()),
+    )
+    notes = reading.scenario.notes if reading.scenario else ()
+    guesses = [note for note in notes if "sites.depot changes" in note]
+    if questions.raise_doubts(" ".join([str(reading.error), *guesses])):
+        st.rerun()
+    return reading
+
+
+def go_on(scenario: Scenario | None) -> None:
+    """The files and the answers go with the new project, where they can be changed again."""
+    with st.container(horizontal=True):
+        icon = ":material/play_arrow:"
+        compare = st.button("Compare", type="primary", icon=icon, disabled=not scenario)
+        inspect = st.button("Look at the scenario first", disabled=not scenario)
+    if scenario and (compare or inspect):
+        uploads, draft = space.uploads, copy.deepcopy(space.draft)
+        new = tabs.begin(scenario, from_files=True)
+        new.uploads, new.draft = uploads, draft
+        draft.waiting = False
+        if compare:
+            recipe = new.recipe
+            new.start("compare", lambda progress: recipe.run(scenario, progress), new.inputs())
+        if new.keeper:
+            new.keeper.save()
+        st.switch_page(f"views/{'compare' if compare else 'scenario'}.py")
+
+
+def guide(uploads: Uploads, roles: dict[str, str]) -> None:
+    named = {role: name for name, role in roles.items()}
+    sites, fleet = (
+        uploading.preview(uploads, named[role], role) if role in named else None
+        for role in ("sites", "fleet")
+    )
+    faults, questions = st.container(), Questions()
+    with st.container(border=True):
+        display.heading("What the files do not say", "An empty field means what it shows in grey.")
+        questions.ask(named, sites, fleet)
+    questions.keys.setdefault("name", Path(named["sites"].partition("#")[0]).stem)
+    reading = read(uploads, questions)
+    with faults:
+        correcting.show(reading, roles)
+    if reading.faulty:
+        display.message(f"Correct or leave out the faulty rows in {reading.faulty}.", "warning")
+    elif reading.error:
+        display.message(f"{reading.error}{questions.pointer(str(reading.error))}", "error")
+    elif questions.missing:
+        display.message(f"Fill in “{questions.missing[0]}” to go on.", "warning")
+    display.notes(reading.assumed)
+    ready = None if questions.missing else reading.scenario
+    if ready:
+        st.html(markup.tiles(about.tiles(ready)))
+        display.notes([note + questions.pointer(note) for note in ready.notes])
+    go_on(ready)
+
+
+def main() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.title(
+            "Your files", "CSV or Excel, in any common layout. They stay on this computer."
+        )
+        if space.uploads and st.button("Start another project", icon=":material/add:"):
+            tabs.begin_empty()
+            st.rerun()
+    uploading.drop_zone()
+    if (uploads := space.uploads) is None:
+        display.message(
+            "A table of customers with their positions and usual orders is enough. With past "
+            "orders, the comparison rests on how your own days vary."
+        )
+        return
+    tabs.disown_example()
+    with st.container(border=True, gap="xsmall"):
+        uploading.confirm(uploads)
+    roles = space.draft.role_of(uploads)
+    if "scenario" in roles.values():
+        offer_saved(uploads)
+    elif reason := obstacle(roles):
+        display.message(reason, "warning")
+    else:
+        guide(uploads, roles)
+
+
+main()

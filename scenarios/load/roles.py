@@ -1,0 +1,115 @@
+"""What each of a heap of files seems to be, going by its ending, its headers and its name."""
+
+import re
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.files.cells.columns import candidates, header_score
+from scenarios.files.cells.dates import is_date
+from scenarios.files.cells.headers import words_of
+from scenarios.files.cells.ids import Directory
+from scenarios.files.cells.table import Table, text_of
+from scenarios.files.plans.route_tables import ROUTE_FIELDS
+from scenarios.files.tables import orders, workbooks
+from scenarios.files.tables.fleet_fields import FLEET_FIELDS
+from scenarios.files.tables.matrices import PAIR_FIELDS
+from scenarios.files.tables.reader import read_table
+from scenarios.files.tables.site_fields import SITE_FIELDS
+from scenarios.files.text import read_bytes
+from scenarios.settings.inputs import History, TableKeys
+
+UNUSED = "unused"
+_BY_ENDING = {
+    **dict.fromkeys((".toml", ".zip"), "scenario"),
+    **dict.fromkeys((".pbf", ".graphml"), "streets"),
+    **dict.fromkeys((".vrp", ".tsp", ".atsp", ".vrpspd"), "sites"),
+    **dict.fromkeys((".sol", ".tour"), "plan"),
+    **dict.fromkeys((".md", ".pdf", ".docx", ".png", ".jpg", ".html"), UNUSED),
+}
+_TIMES = re.compile("dur|time|tiempo|temp|zeit|tijd|minut|second", re.IGNORECASE)
+_FIELDS = (SITE_FIELDS, FLEET_FIELDS, ROUTE_FIELDS, PAIR_FIELDS)
+
+
+def tables_in(path: Path) -> list[str]:
+    """The file's name; or for a workbook of several sheets, `book.xlsx#Sheet` for each."""
+    try:
+        is_book = path.suffix.lower() in (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
+        sheets = list(workbooks.sheets(read_bytes(path), path, None)) if is_book else []
+    except InputError:
+        sheets = []
+    return [f"{path.name}#{sheet}" for sheet in sheets] if len(sheets) > 1 else [path.name]
+
+
+def any_table(path: Path) -> Table:
+    """A table whose kind is not known yet."""
+
+    def score(row: list[str]) -> int:
+        words = [cell for cell in row[:200] if not re.fullmatch(r"\d+[.,]\d+", cell)]
+        dated = orders.header_score(words, History(), Directory([]))
+        return max(dated, *(header_score(row, fields, {}) for fields in _FIELDS))
+
+    return read_table(path, score, "sites", TableKeys(), [], gather=True)
+
+
+def proposed_roles(folder: Path, names: list[str]) -> dict[str, str]:
+    """A role for each name. No role is given twice, but for `UNUSED`.
+
+    The roles are sites, depots, fleet, history, demands, banned, plan, distances, durations, legs
+    (both of those), streets and scenario.
+    """
+    found = {name: _role(folder / name) for name in names}
+    roles = dict.fromkeys(names, UNUSED)
+    second = {"sites": "depots", "distances": "durations", "durations": "distances"}
+    for name in sorted(names, key=lambda name: -found[name][1]):
+        role = found[name][0]
+        free = [x for x in (role, second.get(role)) if x and x not in roles.values()]
+        roles[name] = free[0] if free else UNUSED
+    for kind in ("demands", "depots", "table"):
+        stand_in = next((name for name in names if roles[name] == kind), None)
+        if stand_in and "sites" not in roles.values():
+            roles[stand_in] = "sites"
+    return {name: UNUSED if role == "table" else role for name, role in roles.items()}
+
+
+def _role(path: Path) -> tuple[str, int]:
+    """And its rows: of two tables of places, the longer holds the customers."""
+    if role := _BY_ENDING.get(path.suffix.lower()):
+        return role, 0
+    try:
+        if path.suffix.lower() == ".json":
+            data = read_bytes(path)
+            kinds = [kind for kind in ("distances", "durations") if f'"{kind}"'.encode() in data]
+            return ("legs" if len(kinds) > 1 else kinds[0] if kinds else "plan"), 0
+        table = any_table(path)
+    except InputError:
+        return "table", 0
+    return _role_of_table(table, path.name.rpartition("#")[2].rsplit(".", 1)[0]), len(table)
+
+
+def _role_of_table(table: Table, name: str) -> str:
+    headers = table.headers
+    site, fleet, route, pair = (candidates(headers[:200], fields).keys() for fields in _FIELDS)
+    past = candidates(headers[:200], orders.HISTORY_FIELDS).keys()
+    labels = {text_of(cell) for cell in table.cells[:, 0]}
+    if len(labels) > 1 and len(labels & set(headers)) > 0.8 * len(labels):
+        return "durations" if _TIMES.search(f"{name} {headers[0]}") else "distances"
+    if sum(is_date(each) for each in headers[:40] if not each.isdigit()) > 2:
+        return "history"
+    if "route" in route and "stop" in route and "demand" not in site:
+        return "plan"
+    said = words_of(name) | words_of(headers[0])
+    of_vehicles = "vehicle" in said or "fleet" in name.lower()
+    if site & {"lat", "x", "position"} and not (of_vehicles and "capacity" in fleet):
+        return "depots" if "depot" in said and "demand" not in site else "sites"
+    if {"from", "to"} <= pair and (kinds := pair & {"distance", "duration"}):
+        timed = "duration" in kinds or _TIMES.search(name)
+        return "legs" if len(kinds) > 1 else "durations" if timed else "distances"
+    if ("route" in route or {"vehicle", "stop"} <= route) and route & {"customer", "customers"}:
+        return "plan"
+    if "capacity" in fleet and (of_vehicles or "demand" not in site):
+        return "fleet"
+    if "date" in past and len(past) > 1:
+        return "history"
+    if site & {"demand", "pickup"}:
+        return "demands"
+    return "banned" if {"vehicle", "customer"} <= route and "ban" in name.lower() else "table"

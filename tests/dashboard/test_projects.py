@@ -1,0 +1,165 @@
+"""Work is kept: over a reload, a restart, a second tab, and a save that is cut off."""
+
+import html
+import json
+import threading
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import dashboard
+from dashboard import tabs
+from tests import awkward
+from tests.awkward import NAMES
+from tests.dashboard.test_dashboard import go, labelled, markup
+from tests.dashboard.test_start import SITES, dropped, scenario_of
+from twin import InputError
+from twin.storage import projects as storage
+from twin.storage.projects import Projects, Record
+
+
+@pytest.fixture
+def restart(tmp_path, monkeypatch):
+    """Starts a server that remembers nothing but its folder."""
+
+    def start():
+        server = tabs.Server(Projects(tmp_path / "projects"), awkward.comparison())
+        monkeypatch.setattr(tabs, "server", server)
+        return server
+
+    start()
+    return start
+
+
+def tab(page="scenario", key=None):
+    app = AppTest.from_file(str(Path(dashboard.__file__).with_name("app.py")), default_timeout=300)
+    if key:
+        app.query_params["project"] = key
+    return go(app.run(), page) if page else app.run()
+
+
+def set_capacity(app, capacity):
+    labelled(app.number_input, "Capacity").set_value(capacity).run()
+    return app
+
+
+def kept():
+    return tabs.server.projects.listed()
+
+
+def test_looking_makes_no_project(restart):
+    tab()
+    assert not kept()
+
+
+def test_settings_plans_and_results_outlast_a_restart(restart):
+    app, plan = set_capacity(tab(), 30), awkward.plans()[1]
+    app.session_state.workspace.keep_plan(NAMES[1], plan)
+    app.run()
+    restart()
+    app = tab()
+    space = app.session_state.workspace
+    assert labelled(app.number_input, "Capacity").value == space.scenario.fleet[0].capacity == 30
+    assert space.plans == {NAMES[1]: plan} and NAMES[1] in space.recipe.names
+    assert space.results["compare"].value.verdict == awkward.comparison().verdict
+    assert "stale" in markup(go(app, "compare"))
+    space.drop_plan(NAMES[1])
+    assert "stale" not in markup(go(set_capacity(go(app, "scenario"), 20), "compare"))
+
+
+def test_dropped_files_and_answers_outlast_a_restart(restart):
+    app = dropped({"shops.csv": SITES + "C,1,1,-2\n"}, tab("start"))
+    labelled(app.text_input, "demand, row 5").set_value("2").run()
+    labelled(app.number_input, "A vehicle's capacity").set_value(12).run()
+    restart()
+    scenario = scenario_of(tab("start"), None)
+    assert scenario.demand.tolist() == [0, 5, 7, 2] and scenario.fleet[0].capacity == 12
+    assert next(iter(kept().values())).name == "shops"
+
+
+def test_a_reload_rejoins_a_job_whose_result_is_saved_with_no_tab_looking(restart):
+    release = threading.Event()
+
+    def work(progress):
+        progress("Waiting", 0.5)
+        release.wait(60)
+        return awkward.comparison()
+
+    space = tab().session_state.workspace
+    del space.results["compare"]
+    space.start("compare", work, space.inputs())
+    job = space.jobs["compare"]
+    assert "Waiting: 50%" in markup(tab("compare", space.keeper.key))
+    release.set()
+    job.wait()
+    assert "compare" in kept()[space.keeper.key].parts
+
+
+def test_the_older_of_two_tabs_says_so_and_overwrites_nothing(restart):
+    older = set_capacity(tab(), 30)
+    newer = set_capacity(tab(), 40)
+    assert "open in another tab" in markup(set_capacity(older, 50))
+    assert [x.state["set_by_widget"] for x in kept().values()] == [{"fleet.capacity": 40}]
+    labelled(older.button, "Go on here").click().run()
+    assert labelled(older.number_input, "Capacity").value == 40
+    labelled(newer.run().button, "Keep this tab").click().run()
+    set_capacity(newer, 60)
+    assert [x.state["set_by_widget"]["fleet.capacity"] for x in kept().values()] == [60, 40]
+
+
+def test_of_two_servers_the_later_saves_a_copy(restart):
+    first = set_capacity(tab(), 30)
+    restart()
+    set_capacity(tab(), 40)
+    assert "nothing is lost" in markup(set_capacity(first, 50))
+    assert [x.state["set_by_widget"]["fleet.capacity"] for x in kept().values()] == [50, 40]
+    restart()
+    assert "compare" in tab().session_state.workspace.results
+
+
+def test_projects_are_renamed_copied_and_deleted_and_names_stay_text(restart, tmp_path):
+    app, name = go(set_capacity(tab(), 30), "projects"), "../../<b>x</b> *y*"
+    app.text_input[0].set_value(name).run()
+    (original,) = kept()
+    shown = markup(labelled(app.button, "Copy").click().run())
+    assert html.escape(f"{name}, copy") in shown and "<b>x</b>" not in shown
+    app.button(f"delete-{original}").click().run()
+    (copy,) = kept()
+    assert [*tmp_path.glob("*"), *tmp_path.glob("*/*")] == [
+        tmp_path / "projects",
+        tmp_path / "projects" / copy,
+    ]
+    app.button(f"open-{copy}").click().run()
+    assert app.session_state.workspace.scenario.fleet[0].capacity == 30
+
+
+def test_an_address_cannot_leave_the_folder(restart):
+    assert "no such project" in markup(tab(None, "../other"))
+
+
+def test_a_save_that_is_cut_off_leaves_the_one_before(tmp_path, monkeypatch):
+    projects, key = Projects(tmp_path), storage.new_key()
+    old, new = (projects.add_part(key, "files", Path.mkdir) for _ in "12")
+    saved = projects.save(key, Record(name="A", parts={"files": old}))
+
+    def killed(*_):
+        raise SystemExit
+
+    monkeypatch.setattr(Path, "replace", killed)
+    with pytest.raises(SystemExit):
+        projects.save(key, saved.model_copy(update={"name": "B", "parts": {"files": new}}))
+    assert projects.read(key) == saved and (tmp_path / key / old).is_dir()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"format": 2}, "later release"), ({"parts": {"scenario": "../x"}}, "cannot be read")],
+)
+def test_a_later_or_damaged_project_is_refused(tmp_path, change, message):
+    projects, key = Projects(tmp_path), storage.new_key()
+    record = projects.save(key, Record(name="A")).model_dump()
+    assert record["format"] == 1
+    (tmp_path / key / "project.json").write_text(json.dumps(record | change))
+    with pytest.raises(InputError, match=message):
+        projects.read(key)
