@@ -204,7 +204,8 @@ def test_every_solution_gives_its_stated_cost():
     solutions = [path for path in sorted(found) if path.stem not in damaged]
     assert len(solutions) > 100
     for path in solutions:
-        scenario = load_scenario(instance_of(path))
+        keys = {"travel.rounding": "tenths"} if path.parent.name == "gh1000" else {}
+        scenario = load_scenario(instance_of(path), keys)
         tours = tours_of(scenario, read_plan(path, scenario))
         stated = vrplib.read_solution(path)["cost"]
         assert planned_cost(scenario, tours) == pytest.approx(stated, abs=0.005), path
