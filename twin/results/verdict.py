@@ -150,8 +150,9 @@ class _Ranking:
             reason += ", allowing for a dear event too rare to have shown in full"
         elif usual.low > self.noise:
             reason += f", which is too little for the best of {len(self.values)}"
-        if gap.search_margin(self.confidence) > lead.margin / math.sqrt(2):
-            return f"{reason}. Most of that ± is the luck of the search; raise --repeats.", None
+        if max(gap.search_margin(self.confidence), abs(gap.offset)) > lead.margin / 2:
+            remedy = "search for longer" if gap.repeats is None else "raise --repeats"
+            return f"{reason}. Much of that ± is the luck of the search, so {remedy}.", None
         days, real = self._days_needed(gap, lead), "real " * bool(gap.groupings)
         if days > (_MOST_REAL_DAYS if real else _MOST_DAYS):
             return (
