@@ -121,7 +121,7 @@ class _Ranking:
         names = f"{listing([best, *close[:-1]], most=len(close))} and {close[-1]}"
         reason, days = self._why_not(close)
         said = f"These days cannot tell {names} apart by {measure}: {reason}"
-        also = f" For {best} it is {self._below(baseline)}." if beaten else ""
+        also = f" The {measure} of {best} is {self._below(baseline)}." if beaten else ""
         return Verdict(best, False, said + also, (best, *close), days)
 
     def _below(self, other: str) -> str:
