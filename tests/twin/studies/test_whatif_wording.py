@@ -54,10 +54,13 @@ def test_a_solver_for_given_plans_needs_a_given_plan():
         twin.what_if(pair(), {"travel.scale": [2]}, ["deterministic"], replan="buffer", **QUICK)
 
 
-@pytest.mark.parametrize("base", [{}, {"docks.loading": 5}])
+@pytest.mark.parametrize("base", [{}, {"breakdowns.probability": 0.05}])
 def test_what_solvers_leave_out_is_said_once(base):
-    study = twin.what_if(pair(base), {"docks.loading": [10, 20]}, ["deterministic"], **QUICK)
-    assert sum("without regard to loading times" in note for note in study.notes) == 1
+    scenario = pair(base | {"docks.loading": 5})
+    vary = {"breakdowns.probability": [0.1, 0.2]}
+    notes = twin.what_if(scenario, vary, ["deterministic"], **QUICK).notes
+    (note,) = (each for each in notes if "without regard to" in each)
+    assert "breakdowns" in note and "loading" not in note
 
 
 def test_a_case_that_leaves_the_history_is_noted():

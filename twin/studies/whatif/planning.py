@@ -139,6 +139,8 @@ def _holds_its_own(
         return False
     if old.is_weekly != new.is_weekly or plan_violations(scenario, old):
         return False
+    if same_routes(_without_starts(old), _without_starts(new)):
+        return False  # Only the order at the dock differs, which neither aim sees.
     if on_paper:
         was, now = (_planned(scenario, plan) for plan in (old, new))
         if not math.isclose(was, now, rel_tol=_ROUNDING):
@@ -149,6 +151,10 @@ def _holds_its_own(
         for plan in (old, new)
     )
     return was <= now * (1 + _ROUNDING)
+
+
+def _without_starts(plan: Plan) -> Plan:
+    return replace(plan, routes=tuple(replace(route, start=None) for route in plan.routes))
 
 
 def _planned(scenario: Scenario, plan: Plan) -> float:

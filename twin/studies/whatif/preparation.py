@@ -11,7 +11,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.sources import Sources
-from solvers.registry import planned_without
+from solvers.registry import planned_without, solver_class
 from solvers.replay.blocks import REPLAY
 from twin.engines.events.engine import replication_length
 from twin.storage.digests import digest, world_digest
@@ -40,7 +40,7 @@ class Preparation:
         settings, base = self._settings, self._base
         made: list[CaseInputs | InputError] = []
         own_rules, lengths, uncertain = set(), [], False
-        unplanned: list[str] = []
+        live: list[str] = []
         for number, case in enumerate(cases):
             settings.progress("Checking the cases", number / len(cases))
             if isinstance(built := self._built(case), InputError):
@@ -53,7 +53,7 @@ class Preparation:
             made.append(inputs)
             lengths.append(_usual_days(scenario, settings.engine == "events"))
             uncertain |= scenario.is_uncertain
-            unplanned += features(scenario, LIVE)
+            live += features(scenario, LIVE)
             self.notes += _history_notes(base, scenario)
         if first := not self.days:
             self._choice = self._choice._replace(uncertain=uncertain)
@@ -62,14 +62,16 @@ class Preparation:
             world, needs = strategy.world(base), needs_of(strategy.solver, strategy.policy)
             check_run(world, settings.days, settings.engine, None, None, False, needs)
             lengths.append(_usual_days(world, bool(needs)))
-            unplanned += features(world, LIVE)
+            live += features(world, LIVE)
         self.days = self.days or int(settings.days or min(lengths))
         for number, (case, each) in enumerate(zip(cases, made, strict=True)):
             if isinstance(each, CaseInputs):
                 own = self._own_strategies(case, strategies) if number in own_rules else strategies
                 made[number] = each._replace(strategies=own)
         if first and self._choice.solves(strategies):
-            self.notes += planned_without(list(dict.fromkeys(unplanned)))
+            supports = [solver_class(strategy.solver).support for strategy in strategies]
+            unweighed = (name for name in live if any(name in x.approximates for x in supports))
+            self.notes += planned_without(list(dict.fromkeys(unweighed)))
         return made
 
     def _built(self, case: Case) -> tuple[CaseInputs, Scenario] | InputError:
