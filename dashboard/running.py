@@ -14,6 +14,7 @@ from dashboard.workspace import Result
 _NAMES = {
     "compare": "Comparison",
     "frontier": "Frontier",
+    "suggest": "The best few changes",
     "whatif": "What-if study",
     "formulas": "Check of the formulas",
     "check": "Looking for a plan that fits the fleet",

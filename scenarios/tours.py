@@ -74,7 +74,7 @@ def tours_of(scenario: Scenario, plan: Plan) -> list[Tour]:
         for day in scenario.week.days:
             _check_visits(scenario.on(day), plan.on(day), f"{where}, {day.title()}")
     named = zip(plan.routes, plan.names, strict=True)
-    return [_tour(scenario, route, f"{where}, route {name}") for route, name in named]
+    return [tour_of(scenario, route, f"{where}, route {name}") for route, name in named]
 
 
 def days_of(scenario: Scenario, plan: Plan) -> list[tuple[Scenario, Plan]]:
@@ -102,7 +102,7 @@ def _check_visits(scenario: Scenario, plan: Plan, where: str) -> None:
         )
 
 
-def _tour(scenario: Scenario, route: Route, where: str) -> Tour:
+def tour_of(scenario: Scenario, route: Route, where: str) -> Tour:
     names = [vehicle.name for vehicle in scenario.fleet]
     if route.vehicle not in names and len(names) > 1:
         said = f"'{route.vehicle}' is not in the fleet" if route.vehicle else "it names no vehicle"

@@ -13,17 +13,20 @@ from scenarios.scenario import Scenario
 from scenarios.settings.inputs import WEEKDAYS
 from solvers.protocol import Progress
 from twin.report import comparison as comparison_report
+from twin.report import improvement as improvement_report
+from twin.report import route_desk
 from twin.report import scenario as scenario_report
 from twin.report import validation as validation_report
 from twin.report import whatif as study_report
 from twin.report.exports import Document
 from twin.report.figures import motion, timeline
+from twin.report.figures.backdrop import USUAL_TILES
 from twin.report.figures.day import DrivenDay, notable_days, replay_day
 from twin.report.parts import markup
 from twin.report.parts.markup import stylesheet
 from twin.report.parts.panels import Headline, Panel, TextTable, in_rows
 from twin.report.parts.style import PLOT_CONFIG, colours_of
-from twin.report.parts.words import KEYS, POLICIES, clock, in_words, key_name
+from twin.report.parts.words import KEYS, POLICIES, clock, in_words, key_name, site_name
 from twin.report.route_panels import route_panels, weekdays_of
 from twin.results.comparison import Comparison
 from twin.results.run import Run
@@ -48,5 +51,7 @@ from twin.storage.projects import (
     usual_folder,
 )
 from twin.studies.arguments import MOST_DAYS
+from twin.studies.edits import Edit, Editor
 from twin.studies.recipe import Recipe, on_offer, with_plans
+from twin.studies.trials import as_edit_of, editable_plans, trial, world_of
 from twin.studies.whatif.sensitivity import usual_inputs

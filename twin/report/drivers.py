@@ -28,8 +28,13 @@ _ADVICE = "The refill figures are advice: this strategy was costed without them.
 
 def sheets(scenario: Scenario, plan: Plan) -> list[Panel]:
     """A table for each route; for a weekly plan, a set for each weekday."""
-    routes, panels = route_days(scenario, plan), []
+    return sheets_of(route_days(scenario, plan))
+
+
+def sheets_of(routes: list[RouteDay]) -> list[Panel]:
+    panels = []
     for each, rows in zip(routes, stops.visits(routes), strict=True):
+        scenario = each.scenario
         vehicle = scenario.fleet[each.tour.vehicle].name
         title = each.title + (f": {vehicle}" if vehicle != "vehicle" else "")
         caption = f"{_outline(each, rows[0])}\n{_rules(scenario, rows)}"

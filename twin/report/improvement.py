@@ -51,14 +51,19 @@ def _saving(step: Step) -> str:
     return number(step.saving.mean) + f" ± {number(margin)}" * (0 < margin < float("inf"))
 
 
+def steps_in_words(result: Improvement) -> list[tuple[list[str], str]]:
+    """For each step, what to do beyond the one before it, and the saving up to there."""
+    news = [news_of(step, earlier, result.scenario) for earlier, step in pairwise(result.steps)]
+    words = [["Drive each route in its best order"], *news]
+    return [(each, _saving(step)) for each, step in zip(words, result.steps, strict=True)]
+
+
 def panels(result: Improvement) -> list[Panel]:
-    rows = [["0", "Drive each route in its best order", _saving(result.steps[0])]]
-    for earlier, step in pairwise(result.steps):
-        news = news_of(step, earlier, result.scenario)
-        rows += [
-            [str(step.changes), text, _saving(step)] if place == 0 else ["", text, ""]
-            for place, text in enumerate(news)
-        ]
+    rows = [
+        [str(changes), text, saving] if place == 0 else ["", text, ""]
+        for changes, (news, saving) in enumerate(steps_in_words(result))
+        for place, text in enumerate(news)
+    ]
     return [
         Panel(
             "Saving against changes",

@@ -32,7 +32,7 @@ from twin.studies.arguments import (
 from twin.studies.folds import Folds
 from twin.studies.simulate import check_run, run_together
 from twin.studies.simulation import Simulation
-from twin.studies.training import training_scenario, with_days
+from twin.studies.training import training_scenario, with_days, with_days_seen
 
 _MOST_CHANGES = 1000
 
@@ -104,7 +104,8 @@ def improve(
         method = {"solver": "improve", "seed": seed, "planned_cost": plan_cost(world, found)}
         saving = samples[today].less(samples[found]).estimate()
         count = len(moves) if changes is None else changes
-        return Step(count, saving, moves, replace(found, method=method), training_cost)
+        made = with_days_seen(replace(found, method=method), seen)
+        return Step(count, saving, moves, made, training_cost)
 
     steps = tuple(step(changes, *each) for changes, each in enumerate(curve.steps))
     result = Improvement(

@@ -19,6 +19,7 @@ from twin.results.comparison import Comparison
 from twin.storage.runs import plan_files
 from twin.studies.compare import compare
 from twin.studies.strategies import USUAL_SOLVERS, StrategyLike, candidates_of
+from twin.studies.trials import rules_of
 from twin.studies.weekdays import WEEKLY, weekdays_matter
 
 
@@ -41,7 +42,7 @@ def with_plans(scenario: Scenario, plans: Mapping[str, Plan]) -> Scenario:
     files = {name: f"edited plan {len(sources.plans) + at}" for at, name in enumerate(plans)}
     held = replace(sources, plans={**sources.plans, **{files[x]: plans[x] for x in plans}})
     own = [each.model_dump(exclude_defaults=True) for each in scenario.settings.strategy]
-    added = [{"name": name, "plan": file} for name, file in files.items()]
+    added = [{"name": name, "plan": file} | rules_of(plans[name]) for name, file in files.items()]
     return replace(scenario, sources=held).changed({"strategy": own + added})
 
 

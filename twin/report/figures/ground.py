@@ -1,4 +1,4 @@
-"""Where things are on a map: plain equal axes, which need no tiles and so no network."""
+"""Where things are on a map: plain equal axes, which need no network."""
 
 import math
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ from plotly.graph_objects import Figure
 
 from scenarios.compiled import Floats
 from scenarios.scenario import Scenario
+from twin.report.figures import backdrop
 from twin.report.parts import style
 from twin.report.parts.style import GREY, Spec, axis
 from twin.report.parts.words import site_name
@@ -48,8 +49,8 @@ class Ground:
         x, y = self.points[np.asarray(sites, dtype=int)].T
         return style.dots(x, y, colour, name, texts, **{"size": self.dot_size} | marker)
 
-    def figure(self, traces: list[Spec], **more: Any) -> Figure:
-        """The traces, and the depots on top."""
+    def figure(self, traces: list[Spec], tiles: str | None = None, **more: Any) -> Figure:
+        """The traces, and the depots on top. Behind them are the streets, or a server's `tiles`."""
         scenario, depots = self.scenario, range(self.scenario.depot_count)
         texts = [
             style.hover(
@@ -65,12 +66,20 @@ class Ground:
         elif scenario.geographic:
             names = ("Longitude (°)", "Latitude (°)")
             ratio = 1 / max(0.05, math.cos(math.radians(self.points[:, 1].mean())))
-        if scenario.streets is not None and scenario.geographic:
+        box = backdrop.box_around(self.points)
+        limits: list[Spec] = [{}, {}]
+        if tiles:
+            more["images"] = backdrop.tiles(tiles, box)
+            limits = [{"range": box[0::2]}, {"range": box[1::2]}]
+        elif scenario.streets is not None:
+            more["shapes"] = [backdrop.streets(scenario.streets.network, box)]
+        plain = {"showgrid": not tiles and scenario.streets is None}
+        if scenario.geographic and (tiles or scenario.streets is not None):
             more["annotations"] = [*more.get("annotations", ()), _CREDIT]
         return style.figure(
             [*traces, self.dots(depots, "#475569", "depot", texts, **look)],
-            axis(names[0]),
-            axis(names[1], scaleanchor="x", scaleratio=ratio),
+            axis(names[0], **plain, **limits[0]),
+            axis(names[1], scaleanchor="x", scaleratio=ratio, **plain, **limits[1]),
             **{"height": 460, "dragmode": "pan", "showlegend": True} | more,
         )
 

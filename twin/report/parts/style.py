@@ -40,6 +40,11 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
     return {name: colours.get(name) or next(others) for name in names}
 
 
+def route_colour(place: int) -> str:
+    colours = (*_OWN_COLOURS.values(), *_SPARE_COLOURS, *_LAST_COLOURS)
+    return colours[place % len(colours)]
+
+
 def faded(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

@@ -1,0 +1,85 @@
+"""The plan that is open on the Routes page, and the way back through its edits."""
+
+from collections.abc import Callable
+from itertools import count
+
+import streamlit as st
+
+from dashboard.workspace import Workspace
+from twin import InputError, Plan
+from twin.surface import Edit, Run, Scenario, as_edit_of, editable_plans, trial, world_of
+
+
+class OpenPlan:
+    """A solver's plan or a given one is never changed: its first edit makes a copy."""
+
+    def __init__(self, space: Workspace) -> None:
+        self._space = space
+        result = space.results.get("compare")
+        fresh = result is not None and result.inputs[0] == space.world()
+        comparison = result.value if result and fresh else None
+        self._others = space.remembered(
+            ("editable", result), lambda: editable_plans(space.scenario, comparison)
+        )
+        self.offered = {**self._others, **space.plans}
+        self.key = space.key("open-plan")
+        if self.offered and st.session_state.get(self.key) not in self.offered:
+            st.session_state[self.key] = next(iter([*space.plans, *self._others]))
+        self.name: str = st.session_state.get(self.key, "")
+        self._undone: dict[str, list[Edit]] = st.session_state.setdefault(space.key("undo"), {})
+
+    @property
+    def plan(self) -> Plan:
+        return self.offered[self.name]
+
+    @property
+    def is_edited(self) -> bool:
+        return self.name in self._space.plans
+
+    @property
+    def scenario(self) -> Scenario:
+        space, rules = self._space, repr(self.plan.method.get("driven_with"))
+        return space.remembered(("world", rules), lambda: world_of(space.scenario, self.plan))
+
+    @property
+    def last(self) -> Edit | None:
+        """The latest edit's words, with the plan as it was before."""
+        return next(reversed(self._undone.get(self.name, [])), None)
+
+    @property
+    def origin(self) -> Plan | None:
+        """The plan before any edit, if that is still at hand."""
+        earlier = self._undone.get(self.name)
+        source = self._others.get(str(self.plan.method.get("edited_from")))
+        return source or (earlier[0].plan if earlier else None)
+
+    def priced(self, plan: Plan) -> Run:
+        scenario, seed = self.scenario, self._space.recipe.seed
+        return self._space.remembered((scenario, plan, seed), lambda: trial(scenario, plan, seed))
+
+    def apply(self, make: Callable[[], Edit]) -> None:
+        """For a button's `on_click`."""
+        space, name = self._space, self.name
+        try:
+            text, plan = make()
+            if not self.is_edited:
+                names = (f"{name}, edited" + f" ({x})" * (x > 1) for x in count(1))
+                name = next(each for each in names if each not in self.offered)
+            space.keep_plan(name, as_edit_of(self.plan, plan))
+        except InputError as error:
+            space.errors["edit"] = str(error)
+        else:
+            self._undone.setdefault(name, []).append(Edit(text, self.plan))
+            st.session_state[self.key] = name
+
+    def undo(self) -> None:
+        before = self._undone[self.name].pop().plan
+        if before == self._others.get(str(before.method.get("edited_from"))):
+            self.discard()
+        else:
+            self._space.keep_plan(self.name, before)
+
+    def discard(self) -> None:
+        self._space.drop_plan(self.name)
+        self._undone.pop(self.name, None)
+        st.session_state[self.key] = self.plan.method.get("edited_from")

@@ -1,0 +1,217 @@
+"""Routes: a plan's routes and stops, to look through and to change."""
+
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import streamlit as st
+
+import twin
+from dashboard import choosing, display, running, workspace
+from dashboard.route_edits import OpenPlan
+from dashboard.workspace import KEEP
+from twin.surface import (
+    PLOT_CONFIG,
+    USUAL_TILES,
+    Edit,
+    Editor,
+    Run,
+    improvement_report,
+    route_desk,
+    site_name,
+    weekdays_of,
+)
+
+_MOST_CHANGES = 5
+_COLUMNS: dict[str, Any] = {
+    "Fill": st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1),
+    "Runs short": st.column_config.NumberColumn("Runs short (times a day)", format="%.2f"),
+}
+_TO = "The nearest routes come first. The customer takes the best place on the route."
+_SENT = (
+    "With tiles, your browser asks that server for pictures of your customers' area. It learns "
+    "the area and your network address, but no customer and no route."
+)
+
+space = workspace.current()
+CUSTOMER, ROUTE = space.key("customer"), space.key("route")
+
+
+def act(label: str, opened: OpenPlan, make: partial[Edit], **look: Any) -> None:
+    st.button(label, on_click=opened.apply, args=(make,), **look)
+
+
+def chosen_day(run: Run) -> str | None:
+    if not (days := weekdays_of(run)):
+        return None
+    look: dict[str, Any] = {"format_func": lambda day: day[:3].title(), "key": f"day@{days}"}
+    return st.segmented_control("Day", days, default=days[0], required=True, **look, **KEEP)
+
+
+def tile_server(opened: OpenPlan) -> str | None:
+    if not opened.scenario.geographic:
+        return None
+    with st.popover("Map", icon=":material/map:"):
+        address = st.text_input("Tile server", USUAL_TILES, key="tile-server", **KEEP)
+        wanted = st.toggle("Show map tiles", key="tiles", **KEEP)
+        st.caption(_SENT)
+    return address if wanted else None
+
+
+def take_click() -> None:
+    points = st.session_state["route-map"].selection.points
+    if clicked := [point["customdata"] for point in points if "customdata" in point]:
+        st.session_state[CUSTOMER] = clicked[0]
+
+
+def edit_customer(opened: OpenPlan, editor: Editor) -> tuple[str | None, str | None]:
+    """Returns the customer that is chosen and its route."""
+    scenario = editor.scenario
+    ids = scenario.ids[scenario.depot_count :]
+    customer = st.selectbox(
+        "Customer",
+        ids,
+        None,
+        lambda key: site_name(scenario, scenario.number_of[key]),
+        key=CUSTOMER,
+        placeholder="Type a name, or click on the map",
+        **KEEP,
+    )
+    if customer is None:
+        return None, None
+    home = editor.home.get(customer)
+    targets = {f"Route {x}": partial(editor.move, customer, x) for x in editor.others(customer)}
+    for each in scenario.fleet:
+        label = "A new route" + f" ({each.name})" * (len(scenario.fleet) > 1)
+        targets[label] = partial(editor.move, customer, None, each.name)
+    if home and not scenario.needs_route[scenario.number_of[customer]]:
+        targets["Leave it out"] = partial(editor.leave_out, customer)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        target = st.selectbox("To", list(targets), help=_TO)
+        act("Move", opened, targets[target], type="primary")
+    if home and len(stops := editor.routes[home].customers) > 1:
+        now = stops.index(customer) + 1
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            stop = st.number_input("As stop", 1, len(stops), now, key=f"stop@{customer}@{stops}")
+            act("Reorder", opened, partial(editor.reorder, customer, stop), disabled=stop == now)
+    return customer, home
+
+
+def edit_route(opened: OpenPlan, editor: Editor, customer: str | None, home: str | None) -> str:
+    """Returns the route that is chosen. That follows the customer, when either changes."""
+    if home and st.session_state.get("followed") != (customer, home):
+        st.session_state[ROUTE] = home
+    st.session_state["followed"] = (customer, home)
+    if st.session_state.get(ROUTE) not in editor.routes:
+        st.session_state[ROUTE] = next(iter(editor.routes))
+    name = st.selectbox("Route", list(editor.routes), key=ROUTE, **KEEP)
+    locked = editor.routes[name].locked
+    with st.container(horizontal=True):
+        act(
+            "Unlock" if locked else "Lock",
+            opened,
+            partial(editor.lock, name, not locked),
+            icon=":material/lock:",
+            help="Suggestions leave a locked route as it is.",
+        )
+        act("Reverse", opened, partial(editor.reverse, name), icon=":material/swap_vert:")
+    return name
+
+
+def suggestions(opened: OpenPlan) -> None:
+    scenario, plan, effort = opened.scenario, opened.plan, space.recipe.effort
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.heading("The best few changes", f"With at most {_MOST_CHANGES} customers moved.")
+        running.button(
+            "Suggest changes",
+            "suggest",
+            lambda progress: twin.improve(
+                scenario, plan, _MOST_CHANGES, **effort, progress=progress
+            ),
+            space.world(),
+            primary=False,
+        )
+    if "suggest" in space.jobs:
+        running.watch(["suggest"])
+    if "suggest" in space.errors:
+        display.message(space.errors["suggest"], "error")
+    result = space.results.get("suggest")
+    if result is None or result.inputs != space.world():
+        return
+    found = result.value
+    plans = [found.today, *(step.plan for step in found.steps)]
+    if plan not in plans:
+        return
+    display.notes([found.verdict, *found.notes])
+    rows = improvement_report.steps_in_words(found)
+    taken = max(place for place, each in enumerate(plans) if each == plan)
+    for place, ((before, after), (words, saving)) in enumerate(
+        zip(pairwise(plans), rows, strict=True)
+    ):
+        if words and after != before:
+            left, right = st.columns([7, 1], vertical_alignment="center")
+            with left:
+                display.message(f"{'. '.join(words)}. Saving so far: {saving} a day.")
+            with right:
+                make = partial(Edit, ". ".join(words), after)
+                label = "Accepted" if place < taken else "Accept"
+                act(label, opened, make, key=f"accept-{place}", disabled=place < taken)
+
+
+def show(opened: OpenPlan, controls: Any) -> None:
+    run = opened.priced(opened.plan)
+    with controls:
+        weekday, tiles = chosen_day(run), tile_server(opened)
+    last, origin = opened.last, opened.origin
+    display.summary(
+        route_desk.summary(
+            run, origin and opened.priced(origin), last and (last.text, opened.priced(last.plan))
+        )
+    )
+    if problem := space.errors.pop("edit", None):
+        display.message(problem, "error")
+    editor = Editor(opened.scenario, opened.plan, weekday)
+    desk = space.remembered((run, weekday), lambda: route_desk.Desk(run, weekday))
+    left, right = st.columns([2, 1], border=True)
+    with right:
+        customer, home = edit_customer(opened, editor)
+        st.divider()
+        name = edit_route(opened, editor, customer, home) if editor.routes else None
+    left.plotly_chart(
+        desk.map(name, customer, tiles),
+        theme=None,
+        config=PLOT_CONFIG,
+        key="route-map",
+        on_select=take_click,
+        selection_mode="points",
+        alt="The routes on the map",
+    )
+    with st.container(border=True):
+        suggestions(opened)
+    if name in desk.routes:
+        display.panels([desk.sheet(name)], "sheet")
+    with st.container(border=True):
+        display.heading("All routes", "Fill and times are those of a day that goes as planned.")
+        table = space.remembered((desk, "table"), desk.table)
+        st.dataframe(table, hide_index=True, column_config=_COLUMNS)
+
+
+def main() -> None:
+    display.title("The routes", space.scenario.name)
+    opened = OpenPlan(space)
+    if not opened.offered:
+        display.message("There are no routes yet. Compare makes them.")
+        choosing.compare_button()
+        running.status("compare", space.inputs(), choosing.obstacle())
+        return
+    controls = st.container(key="controls", horizontal=True, vertical_alignment="bottom")
+    with controls:
+        st.selectbox("Plan", list(opened.offered), key=opened.key, width=300, **KEEP)
+        st.button("Undo", on_click=opened.undo, disabled=not opened.last, icon=":material/undo:")
+        if opened.is_edited:
+            with st.popover("Delete", icon=":material/delete:"):
+                st.button("Delete this edited plan", on_click=opened.discard)
+    show(opened, controls)
+
+
+main()

@@ -1,0 +1,152 @@
+"""What a planner sees while editing a plan: its numbered routes, their stops, and what changed."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from scenarios.tours import breaches, left_out, length_of, path_of, plan_violations
+from twin.report import drivers
+from twin.report.figures.ground import Ground
+from twin.report.parts import style
+from twin.report.parts.panels import Headline, Panel, Tile
+from twin.report.parts.style import GREY, RED, Spec, faded, hover
+from twin.report.parts.words import POLICIES, clock, duration, margin, number, percent, site_name
+from twin.report.routes import RouteDay, fill, route_days, routes_a_day
+from twin.results.money import in_a_year
+from twin.results.run import Run
+
+_BREACHES_SHOWN = 6
+_BADGE_LETTERS = 12
+
+
+class Desk:
+    """A run's routes on one `weekday`, which is None unless its plan is weekly."""
+
+    def __init__(self, run: Run, weekday: str | None) -> None:
+        self._run, self._ground = run, Ground(run.scenario)
+        self._day = run.scenario.on(weekday) if weekday else run.scenario
+        plan = run.plan.on(weekday) if weekday else run.plan
+        self.routes = {each.name: each for each in route_days(self._day, plan)}
+        self._short = run.customers["failures"].to_dict()
+
+    def table(self) -> pd.DataFrame:
+        """A row for each route."""
+        rows = [self._row(each) for each in self.routes.values()]
+        table = pd.DataFrame(rows, columns=list(rows[0]) if rows else ["Route"])
+        dull = ["Vehicle"] * (len(self._day.fleet) == 1)
+        dull += [x for x in ("Locked", "Breaks a limit") if x in table and not table[x].any()]
+        return table.drop(columns=dull, errors="ignore")
+
+    def _row(self, each: RouteDay) -> dict[str, object]:
+        return {
+            "Route": each.name,
+            "Vehicle": self._day.fleet[each.tour.vehicle].name,
+            "Stops": len(each.route.customers),
+            "Fill": fill(each)[0],
+            "Distance": round(length_of(self._day, each.tour), 1),
+            "Hours": duration(each.end - each.start),
+            "From": clock(each.start),
+            "To": clock(each.end),
+            "Runs short": sum(self._short[x] for x in each.route.customers),
+            "Locked": each.route.locked,
+            "Breaks a limit": "; ".join(breaches(self._day, each.tour)),
+        }
+
+    def sheet(self, name: str) -> Panel:
+        return drivers.sheets_of([self.routes[name]])[0]
+
+    def map(self, chosen: str | None, customer: str | None, tiles: str | None = None) -> Figure:
+        """The `chosen` route stands out, and the `customer` has a ring. Dots bear their ids."""
+        ground, day = self._ground, self._day
+        lines: list[Spec] = []
+        badges, dots = [], []
+        for place, (name, each) in enumerate(self.routes.items()):
+            colour, bold = style.route_colour(place), name == chosen
+            path = path_of(day, each.tour).tolist()
+            stems = [ground.leg(*x) for x in pairwise(path) if min(x) < day.depot_count]
+            legs = [ground.leg(*x) for x in pairwise(path) if min(x) >= day.depot_count]
+            lines += [
+                ground.lines(stems, faded(colour, 0.9 if bold else 0.25), width=1 + bold),
+                ground.lines(legs, colour, width=3.5 if bold else 1.5),
+            ]
+            sites = [day.number_of[x] for x in each.route.customers]
+            dots += [(site, colour, self._about(each, at)) for at, site in enumerate(sites)]
+            badges.append(_badge(name, *ground.points[sites[len(sites) // 2]], colour))
+        missing = left_out(day, [each.tour for each in self.routes.values()]).tolist()
+        dots += [(site, GREY, hover(site_name(day, site), "Left out")) for site in missing]
+        sites, colours, texts = (list(x) for x in zip(*dots, strict=True)) if dots else ([], [], [])
+        points = ground.dots(sites, colours, texts=texts, size=ground.dot_size + 1)
+        points |= {"customdata": [day.ids[x] for x in sites], "unselected": _UNDIMMED}
+        found = [day.number_of[customer]] if customer else []
+        ring = ground.dots(found, RED, size=22, symbol="circle-open", line={"width": 3})
+        traces = [*_merged(lines), points, ring | {"unselected": _UNDIMMED}]
+        look = {"annotations": badges, "showlegend": False, "height": 560, "uirevision": "kept"}
+        return ground.figure(traces, tiles, **look)
+
+    def _about(self, each: RouteDay, at: int) -> str:
+        customer = each.route.customers[at]
+        return hover(
+            site_name(self._day, self._day.number_of[customer]),
+            f"{each.title}, stop {at + 1}",
+            f"Runs short on {percent(self._short[customer])} of days",
+        )
+
+
+_UNDIMMED = {"marker": {"opacity": 1}}
+
+
+def _merged(lines: Sequence[Spec]) -> list[Spec]:
+    """One trace for each pen, since a browser is slow to draw hundreds."""
+    alike: dict[str, list[Spec]] = {}
+    for each in lines:
+        alike.setdefault(repr(each["line"]), []).append(each)
+    return [
+        group[0] | {axis: np.concatenate([each[axis] for each in group]) for axis in "xy"}
+        for group in alike.values()
+    ]
+
+
+def _badge(name: str, x: float, y: float, colour: str) -> Spec:
+    text = f"<b>{style.plain(name, _BADGE_LETTERS)}</b>"
+    look = {"bgcolor": colour, "font": {"color": "#ffffff", "size": 12}, "borderpad": 2}
+    return {"text": text, "x": x, "y": y, "showarrow": False, "yshift": 15} | look
+
+
+def summary(run: Run, origin: Run | None, last: tuple[str, Run] | None) -> Headline:
+    """`origin` is the plan before any edit, and `last` the latest edit with the plan before it."""
+    scenario, cost = run.scenario, run.sample().estimate()
+    tiles = [
+        Tile("Mean cost a day", number(cost.mean), margin(cost)),
+        Tile("Routes", routes_a_day(scenario, run.plan), "a day"),
+    ]
+    said = "Choose a customer, on the map or by name, and try it on another route."
+    if last:
+        said = f"{last[0]}. That {_effect(run, last[1])}."
+    if origin and origin.plan != run.plan:
+        gain = origin.sample().less(run.sample()).estimate()
+        word = "Saved" if gain.mean >= 0 else "Added"
+        tiles.insert(1, Tile(f"{word} by all edits, a day", number(abs(gain.mean)), margin(gain)))
+        if gain.low > 0:
+            said += f" {in_a_year(scenario, 'All edits together save', gain)}"
+    broken = plan_violations(scenario, run.plan)
+    more = len(broken) - _BREACHES_SHOWN
+    caveats = broken[:_BREACHES_SHOWN] + [f"{more:,} more limits are broken."] * (more > 0)
+    policy = POLICIES[scenario.settings.policy.recourse].lower()
+    basis = f"Each plan is driven through the same {len(run.days):,} days. When short: {policy}."
+    return Headline(said.strip(), tiles, [basis], caveats=caveats)
+
+
+def _effect(run: Run, before: Run) -> str:
+    change = run.sample().less(before.sample()).estimate()
+    noise = 1e-9 * before.sample().estimate().mean
+    if abs(change.mean) <= noise:
+        return "leaves the cost as it was"
+    size = f"{number(abs(change.mean))} {margin(change) * (change.margin > noise)}".strip()
+    if change.low > 0:
+        return f"costs {size} a day more"
+    if change.high < 0:
+        return f"saves {size} a day"
+    return f"makes no clear difference ({size} a day {'more' if change.mean > 0 else 'less'})"
