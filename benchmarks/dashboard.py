@@ -2,7 +2,8 @@
 
 The scenarios are synthetic. Times are taken in Chromium, from the click until every figure is
 drawn: the first visit to a page, the median of later ones, and the median after touching a widget.
-Only Scenario and A day are new at their first visit: the others were opened to make the results.
+Scenario, Routes and A day are new at their first visit: the others were opened to make the results.
+An edit is the reversal of a route, until its price is shown and the map is drawn.
 """
 
 import argparse
@@ -22,6 +23,7 @@ from benchmarks.browsing import LAPTOP, chromium, dashboard, go_to, press, settl
 
 PAGES = {
     "Scenario": "The scenario",
+    "Routes": "The routes",
     "A day": "A day",
     "What if": "What if",
     "Formulas": "formulas",
@@ -77,6 +79,12 @@ def rerun(page: Page) -> None:
     settle(page)
 
 
+def edit(page: Page) -> None:
+    undone = page.locator(".dt-verdict", has_text="Reversed").count()
+    press(page, "Undo" if undone else "Reverse")
+    settle(page, f".dt-verdict:has-text('{'Choose a customer' if undone else 'Reversed'}')")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--customers", type=int, nargs="+", default=[30, 100, 1000])
@@ -100,6 +108,9 @@ def main() -> None:
                     for label, title in PAGES.items():
                         visits[label].append(seconds(partial(go_to, page, label, title)))
                         redraws[label].append(seconds(partial(rerun, page)))
+                go_to(page, "Routes", PAGES["Routes"])
+                edits = [seconds(partial(edit, page)) for _ in range(2 * given.repeats)][::2]
+        print(f"| {customers:,} | An edit | {edits[0]:.2f} | {statistics.median(edits):.2f} | |")
         for label, (first, *later) in visits.items():
             medians = " | ".join(f"{statistics.median(x):.2f}" for x in (later, redraws[label]))
             print(f"| {customers:,} | {label} | {first:.2f} | {medians} |", flush=True)

@@ -162,12 +162,9 @@ def show(opened: OpenPlan, controls: Any) -> None:
     run = opened.priced(opened.plan)
     with controls:
         weekday, tiles = chosen_day(run), tile_server(opened)
-    last, origin = opened.last, opened.origin
-    display.summary(
-        route_desk.summary(
-            run, origin and opened.priced(origin), last and (last.text, opened.priced(last.plan))
-        )
-    )
+    origin = opened.priced(opened.origin) if opened.origin else None
+    last = (opened.last.text, opened.priced(opened.last.plan)) if opened.last else None
+    display.summary(route_desk.summary(run, origin, last))
     if problem := space.errors.pop("edit", None):
         display.message(problem, "error")
     editor = Editor(opened.scenario, opened.plan, weekday)

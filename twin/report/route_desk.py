@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from scenarios.compiled import Floats
 from scenarios.tours import breaches, left_out, length_of, path_of, plan_violations
 from twin.report import drivers
 from twin.report.figures.ground import Ground
@@ -74,7 +75,7 @@ class Desk:
             ]
             sites = [day.number_of[x] for x in each.route.customers]
             dots += [(site, colour, self._about(each, at)) for at, site in enumerate(sites)]
-            badges.append(_badge(name, *ground.points[sites[len(sites) // 2]], colour))
+            badges.append(_badge(name, ground.points[sites[len(sites) // 2]], colour))
         missing = left_out(day, [each.tour for each in self.routes.values()]).tolist()
         dots += [(site, GREY, hover(site_name(day, site), "Left out")) for site in missing]
         sites, colours, texts = (list(x) for x in zip(*dots, strict=True)) if dots else ([], [], [])
@@ -109,10 +110,10 @@ def _merged(lines: Sequence[Spec]) -> list[Spec]:
     ]
 
 
-def _badge(name: str, x: float, y: float, colour: str) -> Spec:
+def _badge(name: str, point: Floats, colour: str) -> Spec:
     text = f"<b>{style.plain(name, _BADGE_LETTERS)}</b>"
     look = {"bgcolor": colour, "font": {"color": "#ffffff", "size": 12}, "borderpad": 2}
-    return {"text": text, "x": x, "y": y, "showarrow": False, "yshift": 15} | look
+    return {"text": text, "x": point[0], "y": point[1], "showarrow": False, "yshift": 15} | look
 
 
 def summary(run: Run, origin: Run | None, last: tuple[str, Run] | None) -> Headline:

@@ -34,10 +34,9 @@ class Editor:
         """The routes that the customer is not on, the nearest first."""
         number_of = self.scenario.number_of
         away = self.scenario.distance[number_of[customer]]
-        names = (name for name in self.routes if name != self.home.get(customer))
-        return sorted(
-            names, key=lambda x: min(away[number_of[y]] for y in self.routes[x].customers)
-        )
+        nearest = sorted(self.home, key=lambda each: away[number_of[each]])
+        names = dict.fromkeys(self.home[each] for each in nearest)
+        return [name for name in names if name != self.home.get(customer)]
 
     def move(self, customer: str, target: str | None, vehicle: str | None = None) -> Edit:
         """To the best place on the route `target`, or with None to a new route of that vehicle."""

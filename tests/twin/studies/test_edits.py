@@ -66,7 +66,7 @@ def test_only_an_optional_customer_can_be_left_out_and_it_can_come_back():
 
 
 def test_an_edit_of_one_weekday_leaves_the_others():
-    scenario = street(days=[("monday", "tuesday")] * 4)
+    scenario = street(weekdays=[("monday", "tuesday")] * 4)
     week = Plan([Route(x, weekday=day) for day in ("monday", "tuesday") for x in ("12", "34")])
     edited = Editor(scenario, week, "tuesday").move("3", "1").plan
     assert [x.customers for x in edited.on("monday").routes] == [("1", "2"), ("3", "4")]

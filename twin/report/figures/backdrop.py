@@ -29,7 +29,7 @@ def box_around(points: Floats) -> Box:
 @lru_cache(maxsize=2)
 def streets(network: Network, box: Box) -> Spec:
     """One shape for the streets within the box. Of very many, it has the fastest."""
-    inside = ((network.points >= box[:2]) & (network.points <= box[2:])).all(axis=1)
+    inside = np.array(((network.points >= box[:2]) & (network.points <= box[2:])).all(axis=1))
     edges = np.flatnonzero(inside[network.tails] & inside[network.heads])
     ends = np.sort([network.tails[edges], network.heads[edges]], axis=0)
     edges = edges[np.unique(ends[0] * len(inside) + ends[1], return_index=True)[1]]
