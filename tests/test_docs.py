@@ -91,7 +91,8 @@ def test_every_argument_and_attribute_is_explained(thing):
 
 def test_every_key_is_in_the_manual():
     text = " ".join(page.read_text("utf-8") for page in PAGES)
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", text))))
+    code = re.findall(r"```.*?```|`[^`]+`", text, re.S)  # Whole fences first, or backticks mispair.
+    words = set(re.findall(r"\w+", " ".join(code)))
     assert [key for key in all_keys() if key.rpartition(".")[2] not in words] == []
 
 
