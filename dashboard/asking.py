@@ -116,8 +116,8 @@ class Questions:
             label, blank = "Vehicles are filled in", "The unit of the orders"
             measures = self._several("sites.capacity_unit", label, _MEASURES, placeholder=blank)
             count = self.said.get("types", 1)
-            change = st.button("Add a type of vehicle", icon=":material/add:")
-            if change := change - (count > 1 and st.button("Remove the last type")):
+            added = st.button("Add a type of vehicle", icon=":material/add:")
+            if change := added - (count > 1 and st.button("Remove the last type")):
                 self.said["types"] = count + change
                 st.rerun()
         self.keys["sites.capacity_unit"] = measures[0] if len(measures) == 1 else None

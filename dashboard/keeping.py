@@ -152,7 +152,9 @@ def _plans(written: dict[str, Any]) -> dict[str, Plan]:
 
 
 def _recipe(written: dict[str, Any]) -> Recipe:
-    return Recipe(**written | {key: tuple(written[key]) for key in ("names", "policies")})
+    return replace(
+        Recipe(**written), names=tuple(written["names"]), policies=tuple(written["policies"])
+    )
 
 
 def restored(projects: Projects, key: str, record: Record) -> Keeper:

@@ -22,9 +22,24 @@ def attempt(read: Callable[[], Opened], page: str = "scenario", from_files: bool
         tabs.begin(opened, from_files)
         page = page if isinstance(opened, Scenario) else "compare"
     else:
-        workspace.current().open(opened)
+        space = workspace.current()
+        space.open(opened)
+        space.draft.waiting &= not from_files
         page = "whatif"
     st.switch_page(f"views/{page}.py")
+
+
+def from_upload(contents: dict[str, bytes]) -> Opened:
+    folder = workspace.current().files.new_folder()
+    opened = open_uploaded(contents, folder)
+    return _found_in(next(folder.rglob("study.json"), folder / "study.json").parent, opened)
+
+
+def _found_in(folder: Path, opened: Opened) -> Opened:
+    """A study is kept, and downloaded, as a copy of its folder."""
+    if not isinstance(opened, Scenario | Comparison):
+        workspace.current().files.of_study[opened] = folder
+    return opened
 
 
 def example(leaving: bool) -> None:
@@ -48,7 +63,7 @@ def saved(leaving: bool) -> None:
     )
     if st.button("Open the upload", type="primary", disabled=not files) or (leaving and files):
         contents, page = {x.name: x.getvalue() for x in files}, "compare" if leaving else "scenario"
-        attempt(lambda: open_uploaded(contents, space.files.new_folder()), page)
+        attempt(lambda: from_upload(contents), page)
     elif leaving:
         st.switch_page("views/compare.py")
     if nearby := saved_in(Path.cwd()):
@@ -58,4 +73,4 @@ def saved(leaving: bool) -> None:
             )
             wanted = st.button("Open the run")
         if wanted:
-            attempt(lambda: open_any(folder))
+            attempt(lambda: _found_in(folder, open_any(folder)))

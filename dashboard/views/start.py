@@ -9,8 +9,8 @@ import streamlit as st
 
 from dashboard import correcting, display, drafts, opening, tabs, uploading, workspace
 from dashboard.asking import Questions
-from dashboard.drafts import ROLES, Reading, Uploads
-from twin.surface import UNUSED, Scenario, markup, open_uploaded
+from dashboard.drafts import ROLES, Draft, Reading, Uploads
+from twin.surface import UNUSED, Scenario, markup
 from twin.surface import scenario_report as about
 
 space = workspace.current()
@@ -30,7 +30,7 @@ def offer_saved(uploads: Uploads) -> None:
     )
     if st.button("Open it", type="primary"):
         files = {path.name: path.read_bytes() for path in uploads.folder.iterdir()}
-        opening.attempt(lambda: open_uploaded(files, space.files.new_folder()), "compare", True)
+        opening.attempt(lambda: opening.from_upload(files), "compare", True)
 
 
 def read(uploads: Uploads, questions: Questions) -> Reading:
@@ -100,6 +100,10 @@ def main() -> None:
         display.title(
             "Your files", "CSV or Excel, in any common layout. They stay on this computer."
         )
+        if space.draft.waiting and st.button("Remove these files"):
+            space.uploads, space.draft = None, Draft()
+            space.renew_widgets()
+            st.rerun()
         if space.uploads and st.button("Start another project", icon=":material/add:"):
             tabs.begin_empty()
             st.rerun()

@@ -14,8 +14,9 @@ from tests import awkward
 from tests.awkward import NAMES
 from tests.dashboard.test_dashboard import go, labelled, markup
 from tests.dashboard.test_start import SITES, dropped, scenario_of
-from twin import InputError
+from twin import InputError, what_if
 from twin.storage import projects as storage
+from twin.storage.archives import archive_of
 from twin.storage.projects import Projects, Record
 
 
@@ -76,6 +77,16 @@ def test_dropped_files_and_answers_outlast_a_restart(restart):
     scenario = scenario_of(tab("start"), None)
     assert scenario.demand.tolist() == [0, 5, 7, 2] and scenario.fleet[0].capacity == 12
     assert next(iter(kept().values())).name == "shops"
+
+
+def test_a_study_outlasts_a_restart(restart, tmp_path):
+    cases, effort = {"one van": {"fleet.count": 1}}, {"days": 5, "workers": 1, "replan": False}
+    plans = [awkward.plans()[0]]
+    what_if(awkward.scenario(), None, plans, cases=cases, out=tmp_path / "study", **effort)
+    app = dropped({"study.zip": archive_of(tmp_path / "study")}, tab("start"))
+    labelled(app.button, "Open it").click().run()
+    restart()
+    assert "one van" in markup(tab("whatif"))
 
 
 def test_a_reload_rejoins_a_job_whose_result_is_saved_with_no_tab_looking(restart):
