@@ -40,7 +40,7 @@ def streets(network: Network, box: Box) -> Spec:
         for edge in kept.tolist()
     )
     path = "".join("M" + "L".join(f"{x},{y}" for x, y in each.round(5).tolist()) for each in lines)
-    pen = {"color": faded(GREY, 0.35), "width": 0.8}
+    pen = {"color": faded(GREY, 0.5), "width": 0.8}
     return {"type": "path", "path": path, "line": pen, "layer": "below", "xref": "x", "yref": "y"}
 
 
