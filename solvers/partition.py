@@ -122,7 +122,7 @@ class _Model:
             scale = abs(budget) or 1.0
             sides.append((np.array([column.use for column in columns]) / scale, budget / scale))
         self._matrix = sparse.vstack([visits, *(row[None] for row, _ in sides)], format="csc")
-        self._lower = np.append(needed, np.zeros(len(sides)))
+        self._lower: Floats = np.append(np.where(needed, 1.0, 0.0), np.zeros(len(sides)))
         if budget < math.inf and not needed.all():  # A use may then be negative.
             self._lower[-1] = -math.inf
         self._upper = np.append(np.ones(customers), [most for _, most in sides])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.compiled import Floats
+from scenarios.features import features
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.partition import Column, Limits, partition
@@ -21,14 +22,17 @@ from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round, Search
 from solvers.stochastic.searches import compile_kernels, searches_of
 from solvers.stochastic.state import MEAN
+from solvers.stochastic.trips import packed, trips_of, with_a_vehicle_a_trip
 
 # So that one iteration takes about as long as one of PyVRP's.
 STEPS_AN_ITERATION = 25
 
-_HOTTEST, _COLDEST = 0.8, 0.03
+_HOTTEST, _MILD, _COLDEST = 0.8, 0.15, 0.03
+_MENDING = 80  # Steps for each customer.
 # A round takes this many steps times the square of the number of customers. On sampled days it is
-# shorter, because a long one learns those days' quirks.
-_ROUND, _SAMPLED_ROUND = 12, 4
+# shorter, because a long one learns those days' quirks. So it is with reloads, where many rounds
+# give more trips to recombine.
+_ROUND, _SAMPLED_ROUND, _ROUND_WITH_RELOADS = 12, 4, 3
 _POOLED, _TREE = 4000, 1500
 _MEAN_DAYS, _RISK_DAYS = 250, 2000
 _RECOMBINING_SHARE = 0.1
@@ -71,7 +75,7 @@ class Campaign:
         pricers = [Pricer(scenario, effort.seed, days, method) for _ in range(count)]
         self._searches = searches_of(aim.limits or scenario, self._problem, pricers, effort.seed)
         self._sampled = self.judge.method == REPLAYED
-        self._rounds = 0
+        self._rounds, self._reloads = 0, bool(features(scenario, {"trips"}))
         self.columns: dict[tuple[int, bytes], Column] = {}  # By vehicle type and set of customers.
         self.best: Best | None = None
         self.convergence: list[tuple[int, float]] = []
@@ -116,9 +120,10 @@ class Campaign:
             counted_out = self._searches[0].steps >= steps
             last = counted_out or ended + 0.2 * (ended - began) >= searching_ends
             if self._recombines:
-                self._recombine(
-                    min(self._deadline, math.inf if last else ended + (ended - began) / 3)
-                )
+                until = min(self._deadline, math.inf if last else ended + (ended - began) / 3)
+                self._recombine((ended + until) / 2 if self._reloads else until)
+                if self._reloads:
+                    self._recombine_trips(until, stop)
             self._in_vain += self.best is not None
             if self._in_vain > self._patience:
                 return
@@ -150,6 +155,7 @@ class Campaign:
 
     def _next_round(self, steps: int, deadline: float, heat: float) -> Round:
         factor = _SAMPLED_ROUND if self._sampled else _ROUND
+        factor = _ROUND_WITH_RELOADS if self._reloads else factor
         usual = max(2000, factor * len(self._scenario.customers) ** 2)
         left = steps - self._searches[0].steps
         return Round(left if left < 1.5 * usual else usual, deadline, _HOTTEST * heat, _COLDEST)
@@ -189,6 +195,25 @@ class Campaign:
                 self._scenario, columns, len(known), limits, tick=self._tick, prizes=prizes
             )
             self.offer([column.tour for column in chosen] if chosen else None)
+
+    def _recombine_trips(self, deadline: float, stop: threading.Event) -> None:
+        """Choose trips as if time were no limit, share them out, and let a cold search mend it."""
+        repeatable, scenario = self._effort.time_limit is None, self._scenario
+        seconds = math.inf if repeatable else (deadline - time.perf_counter()) / 2
+        if self.best is None or not self.best.tours or seconds < 0.01:
+            return
+        best = [Column(tour, self.judge.price(tour)) for tour in self.best.tours]
+        known, prizes = len(trips_of(scenario, best)), self.judge.left_out_prices
+        trips = trips_of(scenario, [*best, *self.columns.values()])
+        limits = Limits(seconds, _TREE, brief=repeatable)
+        loose = with_a_vehicle_a_trip(scenario)
+        if chosen := partition(loose, trips, known, limits, tick=self._tick, prizes=prizes):
+            search, steps = self._searches[0], _MENDING * len(scenario.customers)
+            steps = min(steps, search.steps // 10 + 1)
+            search.load(packed(scenario, [column.tour for column in chosen]))
+            search.run(Round(steps, math.inf if repeatable else deadline, _MILD, _COLDEST), stop)
+            search.steps -= steps * repeatable  # Recombining counts as no iteration.
+            self.offer(search.best())
 
     def _gather(self, deadline: float) -> None:
         most = min(_POOLED // (4 if self._sampled else 1), self._searches[0].steps // 20)

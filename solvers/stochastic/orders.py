@@ -40,5 +40,5 @@ def largest_size(scenario: Scenario) -> Floats:
     """The nominal order on each customer's heaviest weekday, as a multiple of its demand."""
     week = scenario.week
     if week is None:
-        return (scenario.order_probability > 0) * 1.0
+        return np.where(scenario.order_probability > 0, 1.0, 0.0)
     return (week.size * (week.chance > 0)).max(axis=1)
