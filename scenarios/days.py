@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.chance.delays import LEAST_CV, LOADINGS, Delays, draw_calls, draw_paces
+from scenarios.chance.distributions import Gamma
 from scenarios.chance.generator import fill_normal, fill_uniform, keys_for
 from scenarios.chance.ordering import (
     Habits,
@@ -20,6 +22,8 @@ from scenarios.compiled import Flags, Floats, Ints, Keys
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 
+_USUAL_SHIFT = 480.0
+
 
 class Days(NamedTuple):
     """Consecutive days. Arrays are (sites, days); those of pickups have no rows without any."""
@@ -33,6 +37,7 @@ class Days(NamedTuple):
     booked: Floats  # The demand before any cancellation that is heard of after loading.
     booked_pickup: Floats
     weekday: Ints  # (days,) A place in `scenario.week.days`; 0 without a week.
+    delays: Delays
 
 
 class Sampler:
@@ -45,6 +50,7 @@ class Sampler:
         self._demand = packed([law.recipe() for law in scenario.demand_laws], self.keys("demand"))
         self._pickup = packed([law.recipe() for law in scenario.pickup_laws], self.keys("pickup"))
         self._cancellation_keys = self.keys("cancellation")
+        self._loading_keys: dict[int, Keys] = {}
         self._travel_keys = self.keys("travel")
         self._day_keys = self.keys("day", ("demand", "travel", "history", "ordering", "holiday"))
         occasional = scenario.history is None and (scenario.order_probability < 1).any()
@@ -77,7 +83,30 @@ class Sampler:
             if scenario.settings.cancellations.notice == "morning":
                 expected, booked = present, (demand, pickup)
         traffic = self._traffic(first, count)
-        return Days(demand, pickup, present, traffic, ordering, expected, *booked, weekday)
+        delays = self._delays(first, count, expected, present)
+        return Days(demand, pickup, present, traffic, ordering, expected, *booked, weekday, delays)
+
+    def loading_keys(self, route: int) -> Keys:
+        """For the `Delays` of the vehicle with that number. Those of `draw` are the first's."""
+        if self._scenario.settings.docks.cv < LEAST_CV:
+            return np.empty(0, dtype=np.uint64)
+        if route not in self._loading_keys:
+            names = tuple(f"{route} {occasion}" for occasion in range(LOADINGS))
+            self._loading_keys[route] = self.keys("loading", names)
+        return self._loading_keys[route]
+
+    def _delays(self, first: int, count: int, expected: Flags, present: Flags) -> Delays:
+        settings, pace, heard = self._scenario.settings, np.ones((1, count)), np.empty((0, count))
+        if settings.service.cv:
+            pace = draw_paces(self.keys("service"), settings.service.cv, first, count)
+        if settings.cancellations.notice == "en-route" and expected is not present:
+            heard = draw_calls(self.keys("call"), _calling_hours(self._scenario), first, count)
+            heard[present | ~expected] = np.inf
+        keys, curve = self.loading_keys(1), np.empty(0)
+        if len(keys):
+            recipe = Gamma(1.0, settings.docks.cv).recipe()
+            curve = recipe.scale * recipe.table
+        return Delays(pace, heard, keys, curve)
 
     def weekdays(self, first: int, count: int) -> Ints:
         """Each day's place among the open days: in turn, or that of the past day that it is."""
@@ -171,3 +200,13 @@ class Sampler:
         chances = np.empty(count)
         fill_uniform(self._day_keys[2], first, chances)
         return (chances * recorded).astype(np.int64)
+
+
+def _calling_hours(scenario: Scenario) -> tuple[float, float]:
+    """When `en-route` cancellations come in. It does not depend on the plan."""
+    calls = scenario.settings.calls
+    start = min(each.start for each in scenario.fleet) if calls.start is None else calls.start
+    if calls.end is not None:
+        return min(start, calls.end), calls.end
+    shifts = [each.shift for each in scenario.fleet if math.isfinite(each.shift)]
+    return start, start + max(shifts, default=_USUAL_SHIFT)

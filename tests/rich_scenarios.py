@@ -117,8 +117,10 @@ def _settings(random, has):
         "demand": random.choice(laws) if "random_orders" in has else {},
         "demand.known": "before-loading" if "known_orders" in has else "on-arrival",
         "travel": {"cv": 0.3, "correlation": 0.4} if "traffic" in has else {},
-        "cancellations.probability": 0.3 * ("cancellations" in has),
-        "cancellations.notice": str(random.choice(["morning", "door"])),
+        "cancellations": {
+            "probability": 0.3 * ("cancellations" in has),
+            "notice": str(random.choice(["morning", "door"])),
+        },
         "policy.repair": bool(random.random() < 0.7),
         "planning.balance": 0.2 * ("balance" in has),
         "prices": {"overtime": 1.5, "late": 0.5, "unmet": 20},

@@ -34,7 +34,9 @@ class Rules(NamedTuple):
     recourse: int
     forewarned: bool  # It is known before loading that some have cancelled or have no order.
     skips: bool  # And the driver goes past them.
-    daily_thresholds: bool  # And the thresholds allow for it, which takes a recursion each day.
+    live: bool  # Cancellations are called in during the day.
+    repairs: bool  # The driver goes past whomever it knows to need no visit.
+    daily_thresholds: bool  # Thresholds allow for what is known, which takes a recursion each day.
     known: bool  # The day's amounts are known before loading,
     splits: bool  # and the driver refills at the cheapest points.
     timed: bool  # Some limit or price depends on the clock.
@@ -67,11 +69,14 @@ def rules_of(scenario: Scenario) -> Rules:
     settings = scenario.settings
     doubt, known = doubt_of(scenario), settings.demand.known == "before-loading"
     forewarned = bool((scenario.cancel_probability > doubt).any()) or _some_stay_away(scenario)
+    live = settings.cancellations.notice == "en-route" and bool(doubt.any())
     return Rules(
         recourse=RECOURSES[settings.policy.recourse],
         forewarned=forewarned,
         skips=forewarned and settings.policy.repair,
-        daily_thresholds=forewarned,
+        live=live,
+        repairs=settings.policy.repair,
+        daily_thresholds=forewarned or live,
         known=known,
         splits=known and settings.policy.recourse != "none",
         timed=scenario.is_timed,

@@ -109,53 +109,62 @@ def length_on_grid(
 
 
 @inner
-def fill_thresholds(
-    layout: Layout,
-    rules: Rules,
-    days: Days,
-    stops: Ints,
-    vehicle: int,
-    measure: int,
-    space: Thresholds,
-) -> None:
-    """Set `space.by_day` for a trip, in one measure, allowing for what is known each morning."""
-    by_room = only_collects(layout, stops)
-    depot, row = (
-        layout.vehicles.depot[vehicle],
-        2 * (vehicle * layout.capacities.shape[1] + measure) + by_room,
-    )
-    route, by_day, expected = space.route, space.by_day, days.expected
-    leaves_out = rules.skips and rules.daily_thresholds
-    for day in range(expected.shape[1]):
-        pattern = _pattern(days, stops, day) if rules.daily_thresholds else np.uint64(0)
-        slot = pattern % np.uint64(_SLOTS)
-        earlier = space.day_with[slot]
-        space.patterns[day] = pattern
-        if earlier < day and space.patterns[earlier] == pattern:
-            for place in range(len(stops)):
-                by_day[place, day] = by_day[place, earlier]
-            continue
-        space.day_with[slot] = day
-        count = np.int64(0)  # A plain 0 would compile the recursion once more, for that constant.
-        for site in stops:
-            if expected[site, day] or not leaves_out:
-                route.stops[count], route.chance[count] = site, 1 - rules.absence[site]
-                if rules.daily_thresholds:
-                    counts = expected[site, day] and (by_room or days.ordering[site, day])
-                    route.chance[count] = 1 - rules.doubt[site] if counts else 0.0
-                count += 1
-        length_on_grid(layout.distance, depot, space.grids, row, route, count)
-        count = 0
-        for place in range(len(stops)):
-            visited = expected[stops[place], day] or not leaves_out
-            by_day[place, day] = route.thresholds[count] if visited else 0.0
-            count += visited
+def is_awaited(expected: Flags, heard: Floats, site: int, day: int, clock: float) -> bool:
+    """Whether, for all that is known by then, the customer has an order or a pickup."""
+    return expected[site, day] and not (len(heard) > 0 and heard[site, day] <= clock)
 
 
 @inner
-def _pattern(days: Days, stops: Ints, day: int) -> np.uint64:
-    pattern = np.uint64(0)
-    for site in stops:
-        if not (days.expected[site, day] and days.ordering[site, day]):
-            pattern = scramble(pattern + np.uint64(2 * site + days.expected[site, day] + 1))
-    return pattern
+def fill_thresholds(
+    distance: Floats,
+    rules: Rules,
+    days: Days,
+    stops: Ints,
+    depot: int,
+    row: int,
+    at: Ints,
+    clock: Floats,
+    afresh: bool,
+    space: Thresholds,
+) -> None:
+    """Set `space.by_day` for a trip, on one row of the grids, by what each day's driver knows.
+
+    Unless `afresh`, it has been set for this trip before, and only days with news are looked at.
+    """
+    route, by_day, daily = space.route, space.by_day, rules.daily_thresholds
+    length, heard = days.expected.shape[1], days.delays.heard
+    for day in range(length):
+        count, pattern = np.int64(0), np.uint64(0)
+        for site in stops[: len(stops) if daily else 0]:
+            # It is too late to go past the site where it is: the next leg starts there.
+            awaited = site == at[day] or is_awaited(days.expected, heard, site, day, clock[day])
+            orders = (
+                awaited and days.expected[site, day] and (row % 2 == 1 or days.ordering[site, day])
+            )
+            if not orders:
+                pattern = scramble(pattern + np.uint64(2 * site + awaited + 1))
+            if awaited or not rules.repairs:
+                route.stops[count], route.chance[count] = site, (1 - rules.doubt[site]) * orders
+                count += 1
+        if not afresh and pattern == space.patterns[day]:
+            continue
+        slot = pattern % np.uint64(_SLOTS)
+        other, space.patterns[day] = space.day_with[slot], pattern
+        if (
+            other != day
+            and other < (day if afresh else length)
+            and space.patterns[other] == pattern
+        ):
+            for place in range(len(stops)):
+                by_day[place, day] = by_day[place, other]
+            continue
+        space.day_with[slot] = day
+        for site in stops[: 0 if daily else len(stops)]:
+            route.stops[count], route.chance[count] = site, 1 - rules.absence[site]
+            count += 1
+        length_on_grid(distance, depot, space.grids, row, route, count)
+        listed = 0
+        for place, site in enumerate(stops):
+            visited = listed < count and route.stops[listed] == site
+            by_day[place, day] = route.thresholds[listed] if visited else 0.0
+            listed += visited

@@ -10,7 +10,7 @@ from scenarios.days import Days, Sampler
 from scenarios.features import AIMS, CHANCE, CONTROL, FLEETS, LIMITS, ORDERING, Support
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, departure_of, left_out
+from scenarios.tours import Tour, departure_of, left_out, start_of
 from solvers.pricing.rules import (
     MISSED,
     ORDERED,
@@ -26,16 +26,18 @@ from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.driving import drive_route
 from solvers.replay.van import Tally, Van
 
-REPLAY = Support(LIMITS | CHANCE | AIMS | FLEETS | ORDERING | CONTROL)
+_ON_ONE_ROUTE = frozenset({"docks", "speeds", "service_times", "en_route"})
+REPLAY = Support(LIMITS | CHANCE | AIMS | FLEETS | ORDERING | CONTROL | _ON_ONE_ROUTE)
 
 
 def van_space(most_stops: int, days: int, measures: int = 1) -> Van:
-    flags = ("reloaded", "loaded", "break_due", "going", "lacking", "failed", "fetched")
-    numbers = ("clock", "arrived", "driven", "minutes", "factors", "need")
+    flags = ("started", "loaded", "break_due", "going", "lacking", "failed", "fetched")
+    numbers = ("clock", "arrived", "driven", "minutes", "factors", "need", "moved")
     by_day: dict[str, Any] = {name: np.zeros(days, dtype=bool) for name in flags}
     by_day |= {name: np.zeros(days) for name in numbers}
     return Van(
         at=np.zeros(days, dtype=np.int64),
+        loadings=np.zeros(days, dtype=np.int64),
         waiting=np.zeros(days, dtype=np.int64),
         load=np.zeros((measures, days)),
         held=np.zeros((measures, days)),
@@ -49,9 +51,9 @@ def empty_tally(sites: int, days: int) -> Tally:
     return Tally(np.zeros((len(ROWS), days)), np.zeros(sites), np.zeros(sites))
 
 
-def start_of(scenario: Scenario, tour: Tour) -> float:
+def shift_start(scenario: Scenario, tour: Tour) -> float:
     """When its shift starts. Where the clock does not matter, no timetable has to be compiled."""
-    earliest = float(scenario.fleet[tour.vehicle].start)
+    earliest = float(max(scenario.fleet[tour.vehicle].start, start_of(tour) or 0.0))
     return departure_of(scenario, tour) if scenario.is_timed else earliest
 
 
@@ -69,19 +71,23 @@ class Replay:
         """The sum over one day's `tours` and the optional customers whom they leave out."""
         tally = empty_tally(*days.demand.shape)
         for tour in tours:
-            self.drive(tour, days, tally, start_of(self.scenario, tour))
+            self.drive(tour, days, tally, self.scenario)
         if self.scenario.optional.any():
             self.leave_out(left_out(self.scenario, tours), days, tally)
         return tally
 
-    def drive(self, tour: Tour, days: Days, tally: Tally, start: float) -> None:
-        """Add one tour. Afterwards `van.going` and `van.minutes` describe each of its days."""
+    def drive(self, tour: Tour, days: Days, tally: Tally, planned_for: Scenario) -> float:
+        """Add one tour, planned for the scenario or for one of its weekdays. Returns its start.
+
+        Afterwards `van.going` and `van.minutes` describe each of its days.
+        """
         if (count := days.demand.shape[1]) > self.block:
             raise ValueError(f"{count} days do not fit in a block of {self.block}")
-        model = layout_of(self.scenario), self.rules, days
+        model, start = (layout_of(planned_for), self.rules, days), shift_start(planned_for, tour)
         load = -1.0 if tour.load is None else float(tour.load)
         route = tour.stops, tour.vehicle, load, start
         drive_route(*model, *route, self.van, self.thresholds, tally)
+        return start
 
     def leave_out(self, sites: Ints, days: Days, tally: Tally) -> None:
         """Add customers whom nobody visits. One without amounts costs its unmet price once."""
@@ -105,6 +111,6 @@ class Replay:
     def _usual_block(self) -> int:
         """Enough days to hide the cost of a call, and few enough to return within about 100 ms."""
         rules = self.rules
-        daily_recursion = rules.splits or (rules.forewarned and rules.recourse == PREVENTIVE)
+        daily_recursion = rules.splits or (rules.daily_thresholds and rules.recourse == PREVENTIVE)
         stops = 20_000 if daily_recursion else 250_000
         return int(np.clip(stops // len(self.scenario.ids), 16 if daily_recursion else 256, 4096))

@@ -10,6 +10,7 @@ from scenarios.layout import DELIVERED, PICKED_UP, Layout
 from scenarios.loads import shared_load
 from solvers.pricing.rules import UNSPLIT, Rules
 from solvers.pricing.split import Manifest, plan_haul, split
+from solvers.pricing.thresholds import is_awaited
 
 
 class Bookings(NamedTuple):
@@ -21,26 +22,35 @@ class Bookings(NamedTuple):
     ordering: Flags
     demand: Floats
     pickup: Floats
+    heard: Floats
+    clock: Floats  # (days,) The present.
     known: bool
-    skips: bool
+    repairs: bool
     unsplit: bool
 
 
 @inner
-def bookings_of(layout: Layout, rules: Rules, days: Days) -> Bookings:
-    daily = days.expected, days.ordering, days.booked, days.booked_pickup
+def bookings_of(layout: Layout, rules: Rules, days: Days, clock: Floats) -> Bookings:
+    daily = days.expected, days.ordering, days.booked, days.booked_pickup, days.delays.heard, clock
     return Bookings(
-        layout.amounts, rules.usage, *daily, rules.known, rules.skips, rules.recourse == UNSPLIT
+        layout.amounts, rules.usage, *daily, rules.known, rules.repairs, rules.recourse == UNSPLIT
     )
+
+
+@inner
+def _awaited(bookings: Bookings, site: int, day: int) -> bool:
+    return is_awaited(bookings.expected, bookings.heard, site, day, bookings.clock[day])
 
 
 @inner
 def _booked(bookings: Bookings, side: int, measure: int, site: int, day: int) -> float:
     """The amount that the depot counts on."""
+    if not _awaited(bookings, site, day):
+        return 0.0
     amounts = bookings.pickup if side == PICKED_UP else bookings.demand
     if bookings.known and len(amounts):
         return amounts[site, day] * bookings.usage[side, measure, site]
-    counts = bookings.expected[site, day] and (side == PICKED_UP or bookings.ordering[site, day])
+    counts = side == PICKED_UP or bookings.ordering[site, day]
     return bookings.nominal[side, measure, site] if counts else 0.0
 
 
@@ -86,7 +96,7 @@ def fill_cuts(
         split(distance, depot, manifest, count, bookings.unsplit)
         count = 0
         for place, site in enumerate(stops):
-            visited = bookings.expected[site, day] or not bookings.skips
+            visited = _awaited(bookings, site, day) or not bookings.repairs
             cuts[place, day] = np.inf if visited and manifest.refills[count] else 0.0
             count += visited
 
@@ -94,10 +104,11 @@ def fill_cuts(
 @inner
 def _fill_manifest(bookings: Bookings, stops: Ints, cuts: Floats, day: int, out: Manifest) -> int:
     """List the stops that are visited, and return their number."""
-    count = np.int64(0)
+    count, refill = np.int64(0), False
     for place, site in enumerate(stops):
-        if bookings.expected[site, day] or not bookings.skips:
-            out.stops[count], out.refills[count] = site, cuts[place, day] > 0
+        refill |= cuts[place, day] > 0
+        if _awaited(bookings, site, day) or not bookings.repairs:
+            out.stops[count], out.refills[count], refill = site, refill, False
             for side in range(2):
                 for measure in range(len(out.capacity)):
                     out.amounts[count, side, measure] = _booked(bookings, side, measure, site, day)

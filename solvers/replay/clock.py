@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, inner
+from scenarios.compiled import Floats, inner
+from scenarios.days import Days
 from scenarios.layout import Layout
 from scenarios.timetable import break_before, window_at
 from solvers.pricing.rules import IDLE, LATENESS
@@ -17,10 +18,16 @@ def past(clock: float, limit: float) -> float:
 
 
 @inner
+def pace_row(days: Days, site: int) -> int:
+    """The customer's row of `days.delays.pace`."""
+    return site if len(days.delays.pace) > 1 else 0
+
+
+@inner
 def begin_stop(
-    layout: Layout, vehicle: int, present: Flags, site: int, van: Van, tally: Floats
+    layout: Layout, days: Days, vehicle: int, site: int, van: Van, tally: Floats
 ) -> None:
-    earliest = layout.earliest[site]
+    present, earliest = days.present[site], layout.earliest[site]
     for day in range(len(present)):
         van.arrived[day] = van.clock[day]
     if layout.gaps.shape[1] or layout.terms[vehicle]["break_minutes"] > 0:
@@ -36,16 +43,15 @@ def begin_stop(
 
 
 @inner
-def end_stop(
-    layout: Layout, vehicle: int, present: Flags, site: int, van: Van, tally: Floats
-) -> None:
+def end_stop(layout: Layout, days: Days, vehicle: int, site: int, van: Van, tally: Floats) -> None:
+    present, pace = days.present[site], days.delays.pace[pace_row(days, site)]
     latest, service = layout.latest[site], layout.service[site]
     for day in range(len(present) if latest < np.inf else 0):
         tally[LATENESS, day] += (
             past(van.arrived[day], latest) if van.going[day] & present[day] else 0.0
         )
     for day in range(len(present) if service > 0 else 0):
-        van.clock[day] += service if van.going[day] & present[day] else 0.0
+        van.clock[day] += service * pace[day] if van.going[day] & present[day] else 0.0
     for day in range(len(present) if layout.terms[vehicle]["break_minutes"] > 0 else 0):
         if van.going[day]:
             rest_if_due(layout.terms[vehicle], van.clock[day], van, day, tally)

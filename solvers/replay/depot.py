@@ -5,11 +5,13 @@ Few days go there at any one stop. They are the first `waiting` entries of `van.
 
 import numpy as np
 
+from scenarios.chance.delays import loading_factor
 from scenarios.compiled import apart, inner
 from scenarios.days import Days
 from scenarios.layout import PICKED_UP, Layout
 from scenarios.timetable import arrival_at, loading_minutes, takes_break
 from solvers.pricing.rules import RESTOCKS, Rules
+from solvers.pricing.thresholds import is_awaited
 from solvers.replay.bookings import bookings_of, haul_load, known_load
 from solvers.replay.clock import rest_if_due, wait
 from solvers.replay.deadlines import end_after, work_done
@@ -18,16 +20,18 @@ from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
 
 
 @inner
-def leave_as_usual(layout: Layout, trip: Trip, van: Van, count: int) -> None:
+def leave_as_usual(layout: Layout, days: Days, trip: Trip, van: Van) -> None:
     """The day's first load, where that is the same on all days."""
+    count, terms = days.demand.shape[1], layout.terms[trip.vehicle]
     for measure in range(len(van.load)):
         load, usual = van.load[measure], van.loads[measure, 0]
         for day in range(count):
             load[day] = usual
-    leaving = van.clock[0] + loading_minutes(layout.pace, van.loads[0, 0])
-    break_due = takes_break(layout.terms[trip.vehicle], leaving)
-    for day in range(count):
-        van.clock[day], van.break_due[day] = leaving, break_due
+    minutes = loading_minutes(layout.pace, van.loads[0, 0])
+    for day in range(count if loading_minutes(layout.pace, 1.0) > 0 else 0):
+        _spend_loading(days, minutes, van, day)
+    for day in range(count if terms["break_minutes"] > 0 else 0):
+        van.break_due[day] = takes_break(terms, van.clock[day])
 
 
 @inner
@@ -37,28 +41,43 @@ def come_to_load(
     """Go back for a trip on which anybody is to be visited, and wait for its goods."""
     terms, waiting = layout.terms[trip.vehicle], np.int64(0)
     for day in range(days.demand.shape[1]):
-        here, release = van.at[day], 0.0
-        for site in trip.stops:
-            release = max(release, layout.release[site] * days.expected[site, day])
-        started = van.reloaded[day] or here != trip.depot
+        here, clock = van.at[day], van.clock[day]
+        started = van.started[day] = van.started[day] or here != trip.depot
         van.break_due[day] &= started
-        back = arrival_at(layout, here, trip.depot, van.clock[day], trip.speed)
-        back = van.clock[day] if here == trip.depot else back
-        ready, due = work_done(
-            terms, back, release, np.inf, layout.pace.loading, van.break_due[day]
+        back = (
+            clock if here == trip.depot else arrival_at(layout, here, trip.depot, clock, trip.speed)
         )
+        release, loading = _release(layout, days, trip, day, clock), layout.pace.loading * started
+        ready, due = work_done(terms, back, release, np.inf, loading, van.break_due[day])
         due, van.loaded[day] = due if started else takes_break(terms, ready), False
         for site in trip.stops:
-            if (days.expected[site, day] or not rules.skips) and not van.loaded[day]:
-                end = end_after(layout, trip.vehicle, trip.depot, site, ready, due)
-                van.loaded[day] = end <= trip.deadline
+            wanted = (
+                is_awaited(days.expected, days.delays.heard, site, day, clock) or not rules.repairs
+            )
+            if wanted and (
+                trip.deadline == np.inf
+                or end_after(layout, trip.vehicle, trip.depot, site, ready, due) <= trip.deadline
+            ):
+                van.loaded[day] = True
+                break
         if van.loaded[day]:
             if here != trip.depot:
                 drive_leg(layout, days.traffic, trip.speed, trip.depot, van, day)
-                van.reloaded[day] = True
+            release = _release(layout, days, trip, day, van.clock[day]) if rules.live else release
             wait(terms, van.clock[day], release, np.inf, van, day, tally.days)
             waiting = line_up(van, waiting, day, 0.0)
     return waiting
+
+
+@inner
+def _release(layout: Layout, days: Days, trip: Trip, day: int, clock: float) -> float:
+    release = 0.0
+    for site in trip.stops:
+        if layout.release[site] > release and is_awaited(
+            days.expected, days.delays.heard, site, day, clock
+        ):
+            release = layout.release[site]
+    return release
 
 
 @inner
@@ -67,8 +86,8 @@ def set_out(layout: Layout, trip: Trip, waiting: int, van: Van, tally: Tally) ->
     terms = layout.terms[trip.vehicle]
     for day in van.waiting[:waiting]:
         rest_if_due(terms, van.clock[day], van, day, tally.days)
-        if not van.reloaded[day]:
-            van.break_due[day] = takes_break(terms, van.clock[day])
+        if not van.started[day]:
+            van.started[day], van.break_due[day] = True, takes_break(terms, van.clock[day])
 
 
 @inner
@@ -90,24 +109,32 @@ def refill(
     days: Days,
     trip: Trip,
     place: int,
+    side: int,
     waiting: int,
     van: Van,
     tally: Tally,
 ) -> int:
-    """Drive to the depot, where there is time to. Returns how many days are still in line."""
-    site, going = trip.stops[place], np.int64(0)
+    """Drive to the depot and load, where there is time to. Returns how many days do."""
+    site, going, limited = trip.stops[place], np.int64(0), trip.deadline < np.inf
+    if limited and layout.pace.loading_per_unit > 0:
+        load_up(layout, rules, days, trip, place, side, waiting, van, limited)
     for day in van.waiting[:waiting]:
-        if trip.deadline < np.inf:
+        if limited:
             here, due = van.at[day], van.break_due[day]
             ready = arrival_at(layout, here, trip.depot, van.clock[day], trip.speed)
-            ready += layout.pace.loading
-            end = end_after(layout, trip.vehicle, trip.depot, site, ready, due, here == site)
-            if end > trip.deadline:
+            ready += loading_minutes(layout.pace, van.moved[day])
+            if (
+                end_after(layout, trip.vehicle, trip.depot, site, ready, due, here == site)
+                > trip.deadline
+            ):
                 leave_unmet(rules, site, day, van.need[day], tally)
                 continue
         drive_leg(layout, days.traffic, trip.speed, trip.depot, van, day)
         tally.days[RESTOCKS, day] += 1
         going = line_up(van, going, day, van.need[day])
+    load_up(layout, rules, days, trip, place, side, going, van, np.bool_(False))
+    for day in van.waiting[: going if rules.live and rules.repairs else 0]:
+        van.going[day] = days.delays.heard[site, day] > van.clock[day]  # The call came on the way.
     return going
 
 
@@ -121,19 +148,34 @@ def load_up(
     side: int,
     waiting: int,
     van: Van,
+    trial: bool,
 ) -> None:
-    """By the rule for leaving, but with the goods or the room that a waiting customer needs."""
+    """By the rule for leaving, but with the goods or the room that a waiting customer needs.
+
+    A `trial` only sets `van.moved`.
+    """
     stops, usual, manifest = trip.stops[place:], van.loads[:, place + side], van.manifest
-    bookings = bookings_of(layout, rules, days)
+    bookings, more = bookings_of(layout, rules, days, van.clock), len(stops) > side
     for day in van.waiting[:waiting]:
         if trip.informed and rules.splits:
             haul_load(bookings, stops, trip.cuts[place:], day, side, van.need[day], manifest)
         elif trip.informed:
             known_load(bookings, stops[side:], day, usual, manifest)
-        before, unloaded = van.load[0, day], van.held[0, day]
         for measure, capacity in enumerate(manifest.capacity):
-            load = manifest.load[measure] if trip.informed else usual[measure]
+            load = (manifest.load[measure] if trip.informed else usual[measure]) * more
             needed = min(capacity, van.need[day] * rules.usage[side, measure, stops[0]])
             load = min(load, capacity - needed) if side == PICKED_UP else max(load, needed)
-            van.load[measure, day], van.held[measure, day] = load, 0.0
-        van.clock[day] += loading_minutes(layout.pace, abs(van.load[0, day] - before) + unloaded)
+            if measure == 0:
+                van.moved[day] = abs(load - van.load[0, day]) + van.held[0, day]
+            if not trial:
+                van.load[measure, day], van.held[measure, day] = load, 0.0
+        if not trial:
+            _spend_loading(days, loading_minutes(layout.pace, van.moved[day]), van, day)
+
+
+@inner
+def _spend_loading(days: Days, minutes: float, van: Van, day: int) -> None:
+    if minutes > 0:
+        factor = loading_factor(days.delays, van.loadings[day], days.traffic.first_day + day)
+        van.clock[day] += minutes * factor
+    van.loadings[day] += 1

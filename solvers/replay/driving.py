@@ -11,6 +11,7 @@ from scenarios.days import Days
 from scenarios.fleet import NOWHERE
 from scenarios.layout import DELIVERED, TIME_TOLERANCE, Layout
 from scenarios.loads import fill_of, loading_plan, trip_end
+from scenarios.timetable import loading_minutes
 from solvers.pricing.rules import (
     FIXED_COST,
     LATENESS,
@@ -50,37 +51,35 @@ def drive_route(
     count, first = days.demand.shape[1], np.int64(0)
     shift_end = min(start + layout.vehicles.shift[vehicle], layout.terms[vehicle]["finish"])
     previous = layout.vehicles.depot[vehicle]
+    preventive = rules.recourse == PREVENTIVE and not rules.splits
+    refills_ahead = preventive or rules.splits
     _stand_ready(layout, vehicle, start, van, count)
     while first < len(stops):
         served = stops[first : trip_end(layout, stops, first)]
         trip = _trip(layout, rules, served, vehicle, shift_end, van, thresholds.by_day)
         if first == 0 and load >= 0 and not rules.known:
             van.loads[0, 0] = min(load, layout.vehicles.capacity[vehicle])
-        if rules.splits:
-            bookings = bookings_of(layout, rules, days)
-            fill_cuts(bookings, layout.distance, trip.depot, served, van.manifest, trip.cuts)
-        elif rules.recourse == PREVENTIVE:
-            fill_thresholds(layout, rules, days, served, vehicle, trip.binding, thresholds)
-        as_usual = (
-            first == 0 and not trip.informed and (len(served) == len(stops) or not rules.skips)
-        )
         previous, delivering = trip.depot, np.int64(DELIVERED)
+        as_usual = first == 0 and _leaves_as_usual(layout, rules, trip, len(served) < len(stops))
+        waiting = 0 if as_usual else come_to_load(layout, rules, days, trip, van, tally)
+        if rules.splits:
+            bookings = bookings_of(layout, rules, days, van.clock)
+            fill_cuts(bookings, layout.distance, trip.depot, served, van.manifest, trip.cuts)
+        if as_usual:
+            leave_as_usual(layout, days, trip, van)
+        else:
+            load_up(layout, rules, days, trip, np.int64(0), delivering, waiting, van, as_usual)
+            set_out(layout, trip, waiting, van, tally)
         for place, site in enumerate(served):
-            if place == 0 and as_usual:
-                leave_as_usual(layout, trip, van, count)
-            elif place == 0:
-                waiting = come_to_load(layout, rules, days, trip, van, tally)
-                load_up(layout, rules, days, trip, place, delivering, waiting, van)
-                set_out(layout, trip, waiting, van, tally)
+            if preventive and (place == 0 or (rules.live and rules.daily_thresholds)):
+                _update_thresholds(layout, rules, days, trip, place == 0, van, thresholds)
             _choose_to_go(layout, rules, days, trip, place, van, tally)
-            refills_ahead = rules.splits or rules.recourse == PREVENTIVE
             waiting = running_low(layout, trip, place, van, count) if refills_ahead else 0
             if waiting:
-                waiting = refill(layout, rules, days, trip, place, waiting, van, tally)
-                load_up(layout, rules, days, trip, place, delivering, waiting, van)
+                refill(layout, rules, days, trip, place, delivering, waiting, van, tally)
             drive_on(layout, days.traffic, trip.speed, previous, site, van, count)
             if rules.timed:
-                begin_stop(layout, vehicle, days.present[site], site, van, tally.days)
+                begin_stop(layout, days, vehicle, site, van, tally.days)
             for side in range(2 if layout.pickup[site] > 0 else 1):
                 waiting = hand_over(layout, rules, days, trip, site, side, van, tally)
                 while waiting:
@@ -88,9 +87,10 @@ def drive_route(
                         layout, rules, days, trip, site, side, waiting, van, tally
                     )
                     if waiting:
-                        waiting = refill(layout, rules, days, trip, place, waiting, van, tally)
-                        load_up(layout, rules, days, trip, place, side, waiting, van)
-            end_stop(layout, vehicle, days.present[site], site, van, tally.days)
+                        waiting = refill(
+                            layout, rules, days, trip, place, side, waiting, van, tally
+                        )
+            end_stop(layout, days, vehicle, site, van, tally.days)
             previous = site
         first += len(served) + 1
     _end_day(layout, rules, days, vehicle, previous, start, shift_end, van, tally)
@@ -102,7 +102,9 @@ def _stand_ready(layout: Layout, vehicle: int, start: float, van: Van, count: in
     for day in range(count):
         van.at[day], van.clock[day], van.driven[day] = depot, start, 0.0
     for day in range(count):
-        van.reloaded[day], van.loaded[day] = False, True
+        van.started[day], van.loaded[day], van.break_due[day] = False, True, False
+    for day in range(count if loading_minutes(layout.pace, 1.0) > 0 else 0):
+        van.loadings[day] = 0
     for measure in range(len(van.load)):
         van.manifest.capacity[measure] = layout.capacities[vehicle, measure]
         load, held = van.load[measure], van.held[measure]
@@ -123,7 +125,7 @@ def _trip(
     """Also sets the trip's usual loads."""
     informed = False
     for site in stops:
-        informed |= (rules.forewarned or rules.known) and layout.pickup[site] > 0
+        informed |= (rules.forewarned or rules.live or rules.known) and layout.pickup[site] > 0
     for measure in range(len(van.loads)):
         loading_plan(layout, stops, vehicle, van.loads[measure], measure)
     return Trip(
@@ -140,6 +142,24 @@ def _trip(
 
 
 @inner
+def _leaves_as_usual(layout: Layout, rules: Rules, trip: Trip, reloads: bool) -> bool:
+    """Whether the first loading is the same on all days, or at least does no harm if needless."""
+    may_be_idle = (reloads and rules.skips) or trip.deadline < np.inf
+    takes_time = loading_minutes(layout.pace, 1.0) > 0
+    return not (trip.informed or rules.live or (may_be_idle and takes_time))
+
+
+@inner
+def _update_thresholds(
+    layout: Layout, rules: Rules, days: Days, trip: Trip, afresh: bool, van: Van, space: Thresholds
+) -> None:
+    row = 2 * (trip.vehicle * len(van.load) + trip.binding) + trip.by_room
+    fill_thresholds(
+        layout.distance, rules, days, trip.stops, trip.depot, row, van.at, van.clock, afresh, space
+    )
+
+
+@inner
 def _choose_to_go(
     layout: Layout, rules: Rules, days: Days, trip: Trip, place: int, van: Van, tally: Tally
 ) -> None:
@@ -148,6 +168,8 @@ def _choose_to_go(
     for day in range(len(expected)):
         van.going[day] = expected[day] | always
         van.failed[day] = False
+    for day in range(len(expected) if rules.live and rules.repairs else 0):
+        van.going[day] &= days.delays.heard[site, day] > van.clock[day]
     for day in range(len(expected) if trip.deadline < np.inf else 0):
         here, clock, break_due = van.at[day], van.clock[day], van.break_due[day]
         end = end_after(layout, trip.vehicle, here, site, clock, break_due)
@@ -156,7 +178,8 @@ def _choose_to_go(
             pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
             leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
             tally.days[MISSED, day] += days.demand[site, day] + pickup
-        if rules.splits and not van.going[day] and place + 1 < len(trip.stops):
+    for day in range(len(expected) if rules.splits and place + 1 < len(trip.stops) else 0):
+        if not van.going[day]:
             trip.cuts[place + 1, day] += trip.cuts[place, day]  # The refill is still to come.
 
 
@@ -175,7 +198,7 @@ def _end_day(
     fleet, terms, count = layout.vehicles, layout.terms[vehicle], days.demand.shape[1]
     depot, end, latest = fleet.depot[vehicle], terms["end"], np.inf
     for day in range(count):
-        van.going[day] = van.reloaded[day] | (van.at[day] != depot)
+        van.going[day] = van.started[day] | (van.at[day] != depot)
     if end != NOWHERE:
         drive_on(layout, days.traffic, terms["speed_factor"], last, end, van, count)
         latest = layout.latest[end]

@@ -17,7 +17,7 @@ from solvers.pricing.rules import (
     UNSPLIT,
     Rules,
 )
-from solvers.replay.clock import wait_until
+from solvers.replay.clock import pace_row, wait_until
 from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
 
 
@@ -51,11 +51,14 @@ def hand_over(
     for measure in range(len(van.load)):
         changing = van.held[measure] if collecting else van.load[measure]
         change = rules.usage[side, measure, site] * (1.0 if collecting else -1.0)
-        per_unit = layout.service_per_unit[site] if measure == 0 else 0.0
         for day in range(len(amounts)):
-            amount = amounts[day] if van.going[day] & (not van.lacking[day]) else 0.0
-            changing[day] += change * amount
-            van.clock[day] += per_unit * amount
+            changing[day] += (
+                change * amounts[day] if van.going[day] & (not van.lacking[day]) else 0.0
+            )
+    per_unit, pace = layout.service_per_unit[site], days.delays.pace[pace_row(days, site)]
+    for day in range(len(amounts) if per_unit > 0 else 0):
+        minutes = per_unit * amounts[day] * pace[day]
+        van.clock[day] += minutes if van.going[day] & (not van.lacking[day]) else 0.0
     waiting = np.int64(0)
     for day in range(len(amounts) if shortages else 0):
         if van.lacking[day]:
@@ -81,7 +84,7 @@ def hand_over_part(
 ) -> int:
     """Hand over what is possible, if need be after coming back. Those who fetch more line up."""
     capacities, usages = layout.capacities[trip.vehicle], rules.usage[side, :, site]
-    fetching = np.int64(0)
+    fetching, pace = np.int64(0), days.delays.pace[pace_row(days, site)]
     for day in van.waiting[:waiting]:
         is_back = van.at[day] != site
         if is_back:
@@ -101,7 +104,7 @@ def hand_over_part(
         for measure, usage in enumerate(usages):
             van.held[measure, day] += amount * usage if side == PICKED_UP else 0.0
             van.load[measure, day] -= 0.0 if side == PICKED_UP else amount * usage
-        van.clock[day] += layout.service_per_unit[site] * amount
+        van.clock[day] += layout.service_per_unit[site] * amount * pace[day]
         tally.days[MISSED, day] += 0.0 if van.fetched[day] else need - amount
         if rules.recourse == NONE:
             leave_unmet(rules, site, day, need - amount, tally)

@@ -20,7 +20,9 @@ class Van(NamedTuple):
     driven: Floats
     minutes: Floats  # Out: how long its day is, or 0 if it stays at home.
     factors: Floats  # Of the present leg.
-    reloaded: Flags  # It has come back to the depot for a planned load.
+    moved: Floats  # What a refill would take on and off.
+    loadings: Ints  # So far.
+    started: Flags  # Where this is not set, it has started all the same if it is not at its depot.
     loaded: Flags  # For the present trip.
     break_due: Flags
     going: Flags  # To the present stop. Out: whether it goes out at all.
@@ -81,15 +83,19 @@ def drive_on(
     at, going, driven, clock = van.at, van.going, van.driven, van.clock
     factors = van.factors[:count]
     fill_leg_factors(traffic, usual, site, factors)
-    others, alike = 0, usual != site and layout.pace.steady
+    others, alike = 0, usual != site
     for day in range(count):
         together = going[day] & (at[day] == usual) & alike
         factors[day] = factors[day] if together else 0.0
         others += going[day] & (not together)
         at[day] = site if together else at[day]
+    usual_minutes = minutes if layout.pace.steady else 0.0
     for day in range(count):
         driven[day] += factors[day] * length
-        clock[day] += factors[day] * minutes
+        clock[day] += factors[day] * usual_minutes
+    for day in range(0 if layout.pace.steady else count):
+        if factors[day] > 0:
+            clock[day] += driving_minutes(layout.pace, clock[day], factors[day] * minutes)
     for day in range(count if others else 0):
         if going[day] and at[day] != site:
             drive_leg(layout, traffic, speed, site, van, day)

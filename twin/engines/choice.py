@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from scenarios.errors import InputError, UnsupportedError, listing, suggestion
-from scenarios.features import LIVE, Support, in_words
+from scenarios.features import LIVE, Support, features, in_words
 from scenarios.scenario import Scenario
 from solvers.replay.blocks import REPLAY
 
@@ -28,4 +28,10 @@ def choose_engine(
         )
     if engine != "auto":
         return engine
-    return "events" if needs or days * len(scenario.customers) <= _SMALL_RUN else "fast"
+    small = days * len(scenario.customers) <= _SMALL_RUN
+    return "events" if needs or small or prefers_events(scenario) else "fast"
+
+
+def prefers_events(scenario: Scenario) -> bool:
+    """With any effect of operations, even one that `fast` can drive, `events` has more to tell."""
+    return bool(features(scenario, LIVE))

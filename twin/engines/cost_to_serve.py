@@ -11,16 +11,16 @@ from scenarios.days import Sampler
 from scenarios.features import LIVE, Support, features
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, customers_of, tours_of
+from scenarios.tours import Tour, customers_of, start_of, starting, tours_of
 from solvers.nominal.replanning import replanning_of
 from solvers.pricing.rules import PREVENTIVE, cost_of
-from solvers.replay.blocks import REPLAY, Replay, empty_tally, start_of
+from solvers.replay.blocks import REPLAY, Replay, empty_tally
 from twin.engines.events.engine import run_rosters
 from twin.engines.events.policy import Policy
 from twin.engines.fast import only_on
 from twin.engines.rosters import Roster, rosters_of, with_only
 
-_NEAREST = Support(REPLAY.models | {"docks", "speeds"}, approximates=LIVE - {"docks", "speeds"})
+_NEAREST = Support(REPLAY.models, approximates=LIVE - REPLAY.models)
 _BETWEEN_ROUTES = ("queues", "breakdowns")
 _FEWEST_DAYS, _ENOUGH_DAYS, _MOST_DAYS = 30, 200, 10_000
 # Work is counted in stops of the plain replay, so that the figures do not depend on the machine.
@@ -69,7 +69,9 @@ def _bare(roster: Roster) -> Roster:
     """Just its routes, which load by the usual rule if they have pickups, whoever is on them."""
     pickup = roster.scenario.pickup
     tours = {
-        route: tour._replace(load=None) if pickup[tour.stops].any() else tour
+        route: starting(Tour(tour.stops, tour.vehicle), start_of(tour))
+        if pickup[tour.stops].any()
+        else tour
         for route, tour in roster.tours.items()
     }
     return Roster(roster.scenario, tours, roster.unvisited[:0], 0.0)
@@ -107,7 +109,7 @@ def _in_replay(replay: Replay, rosters: Sequence[Roster], seed: int, count: int)
                 sites, costs = customers_of(scenario, tour), []
                 for each in (tour, *(_without(scenario, tour, site) for site in sites)):
                     tally = empty_tally(*days.demand.shape)
-                    replay.drive(each, days, tally, start_of(roster.scenario, each))
+                    replay.drive(each, days, tally, roster.scenario)
                     costs.append(cost_of(tally.days, replay.rules)[chosen].sum())
                 savings[sites] += costs[0] - np.array(costs[1:])
     return savings / count

@@ -15,7 +15,7 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.pricing.rules import IDLE, RESTOCKS, ROWS
-from solvers.replay.blocks import Replay, empty_tally, start_of
+from solvers.replay.blocks import Replay, empty_tally
 from solvers.replay.van import Tally
 from twin.engines.outcome import ROUTE_TOTALS, Outcome
 from twin.engines.rosters import Roster, rosters_of
@@ -49,7 +49,7 @@ def replay_days(
     def work(start: int) -> _Totals:
         if not hasattr(threads, "replay"):
             threads.replay = Replay(scenario)
-        totals = _Totals(len(scenario.ids), len(tours))
+        totals = _Totals(sampler, len(scenario.ids), len(tours))
         for block in threads.replay.blocks(sampler, first + start, min(stride, count - start)):
             if stopping.is_set():
                 break
@@ -59,7 +59,7 @@ def replay_days(
             start += figures.shape[1]
         return totals
 
-    whole, starts = _Totals(len(scenario.ids), len(tours)), range(0, count, stride)
+    whole, starts = _Totals(sampler, len(scenario.ids), len(tours)), range(0, count, stride)
     with ThreadPoolExecutor(workers) as pool:
         try:
             results = map(work, starts) if workers == 1 else pool.map(work, starts)
@@ -84,7 +84,8 @@ def replay_days(
 class _Totals:
     """Sums over blocks of days, for each site and for each route by its number."""
 
-    def __init__(self, sites: int, routes: int) -> None:
+    def __init__(self, sampler: Sampler, sites: int, routes: int) -> None:
+        self._sampler = sampler
         self.sites = np.zeros((2, sites))
         self.routes = np.zeros((routes + 1, len(ROUTE_TOTALS)))
 
@@ -102,8 +103,10 @@ class _Totals:
     def _drive(self, replay: Replay, roster: Roster, days: Days, chosen: slice | Ints) -> Floats:
         tally, before = empty_tally(*days.demand.shape), np.zeros(IDLE + 1 - RESTOCKS)
         for route, tour in roster.tours.items():
-            start = start_of(roster.scenario, tour)
-            replay.drive(tour, days, tally, start)
+            if len(days.delays.loading_keys):
+                keys = self._sampler.loading_keys(route)
+                days = days._replace(delays=days.delays._replace(loading_keys=keys))
+            start = replay.drive(tour, days, tally, roster.scenario)
             after = tally.days[RESTOCKS : IDLE + 1, chosen].sum(axis=1)
             self.routes[route] += _route_totals(replay, tour, start, chosen, after - before, tally)
             before = after

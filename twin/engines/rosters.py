@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.compiled import Flags, Ints
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
-from scenarios.tours import Tour, balance_cost
+from scenarios.tours import Tour, balance_cost, start_of, starting
 
 
 class Roster(NamedTuple):
@@ -52,4 +52,5 @@ def with_only(scenario: Scenario, tour: Tour, kept: Flags) -> Tour:
     stops = tour.stops[kept[tour.stops]]
     served = stops >= scenario.depot_count
     after_a_stop, before_one = np.append(False, served[:-1]), np.cumsum(served) < served.sum()
-    return tour._replace(stops=stops[served | (after_a_stop[: len(stops)] & before_one)])
+    stops = stops[served | (after_a_stop[: len(stops)] & before_one)]
+    return starting(Tour(stops, tour.vehicle, tour.load), start_of(tour))

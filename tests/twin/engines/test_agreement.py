@@ -1,9 +1,12 @@
 """The two engines against each other and the timetable, on all features together."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from scenarios.layout import layout_of
+from scenarios.plan import Plan
 from scenarios.timetable import nominal_day
 from scenarios.tours import tours_of
 from tests.event_logs import assert_alike
@@ -30,14 +33,20 @@ def test_both_engines_give_the_same_days(seed):
     np.testing.assert_allclose(np.bincount(log.day - 5, accounted, 12), events.days["ordered"])
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_replay_that_solvers_train_on_counts_loading_and_hourly_speeds(seed):
-    keys = {
-        "docks": {"loading": 7, "loading_per_unit": 0.3},
-        "speeds.by_hour": {"1": 0.5, "2": 1.2},
-    }
-    keys["policy.recourse"] = RECOURSES[seed % 4]
-    assert_alike(*both(*rich(seed, keys, never=["overtime_limit", "pickups"]), seed))
+@pytest.mark.parametrize("seed", range(60))
+def test_and_so_they_do_with_the_operations_that_concern_one_route(seed):
+    effects = [
+        {"docks": {"loading": 7 * (seed % 3), "loading_per_unit": 0.3, "cv": seed % 5 / 4}},
+        {"speeds.by_hour": {"1": 0.5, "2": 1.2}},
+        {"service.cv": 0.4},
+        {"cancellations": {"probability": 0.3, "notice": "en-route"}, "calls.end": 200},
+    ]
+    keys = {"policy.recourse": RECOURSES[seed % 4]}
+    for effect, chance in zip(effects, np.random.default_rng(seed).random(4), strict=True):
+        keys |= effect if chance < 0.6 else {}
+    scenario, plan = rich(seed, keys)
+    routes = (replace(route, start=10.0 * (at % 2)) for at, route in enumerate(plan.routes))
+    assert_alike(*both(scenario, Plan(tuple(routes)), seed))
 
 
 @pytest.mark.parametrize("seed", range(30))

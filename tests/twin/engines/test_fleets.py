@@ -222,3 +222,9 @@ def test_a_policy_sees_the_new_features_and_can_end_the_whole_day():
     state = policy.seen[1]
     assert (state.loads, state.rooms) == ({"kg": 8, "m3": 1}, {"kg": 2, "m3": 3})
     assert (state.orders, state.later, state.end, state.break_due) == ({"2": 3}, ("3",), "0", True)
+
+
+@pytest.mark.parametrize("keys", [{}, {"fleet.shift": 100}])
+def test_a_route_starts_when_its_plan_says(keys):
+    outcome = in_both(on_a_line([10], [1], keys), Route("1", start=45))
+    assert story(outcome)[-1] == "65 return 0 20min"

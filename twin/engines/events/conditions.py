@@ -6,13 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scenarios.chance.generator import fill_normal, fill_uniform
 from scenarios.chance.sampling import Traffic, fill_leg_factors
-from scenarios.compiled import Floats, Keys
+from scenarios.compiled import Floats
 from scenarios.days import Sampler
 from scenarios.scenario import Scenario
-
-_USUAL_SHIFT = 480.0
 
 
 class Legs(dict[tuple[int, int], tuple[float, float, list[float]]]):
@@ -57,7 +54,6 @@ class Block:
     def __init__(self, scenario: Scenario, sampler: Sampler, first: int, count: int) -> None:
         self.first, self.count = first, count
         self._scenario = scenario
-        self._sampler = sampler
         self._days = sampler.draw(first, count)
         self.ordered: Floats = self._days.demand  # (sites, days), with the pickups.
         if scenario.has_pickups:
@@ -73,22 +69,15 @@ class Block:
             yield Day(self.first + place, place, legs, *values)
 
     def _paces(self) -> list[list[float]]:
-        """Lognormal, with a mean of 1."""
-        cv = self._scenario.settings.service.cv
-        if not cv:
-            return [[1.0] * len(self._scenario.ids)] * self.count
-        scores = self._draws(self._sampler.keys("service"), normal=True)
-        variance = math.log1p(cv * cv)
-        return np.exp(math.sqrt(variance) * scores - variance / 2).T.tolist()
+        pace = self._days.delays.pace
+        return pace.T.tolist() if len(pace) > 1 else [[1.0] * len(self._scenario.ids)] * self.count
 
     def _cancellations(self) -> list[dict[int, float]]:
         scenario = self._scenario
         absent = ~self._days.present
         absent[: scenario.depot_count] = False
-        heard = np.full(absent.sum(), math.inf)
-        if scenario.settings.cancellations.notice == "en-route" and absent.any():
-            start, end = calling_hours(scenario)
-            heard = (start + (end - start) * self._draws(self._sampler.keys("call")))[absent]
+        calls = self._days.delays.heard
+        heard = calls[absent] if len(calls) else np.full(absent.sum(), math.inf)
         heard[~self._days.expected[absent]] = -math.inf
         cancelled: list[dict[int, float]] = [{} for _ in range(self.count)]
         sites, places = np.nonzero(absent)
@@ -111,19 +100,3 @@ class Block:
                 pickup = days.booked_pickup.item(site, place) if len(days.pickup) else 0.0
                 withdrawn[place][site] = days.booked.item(site, place), pickup
         return withdrawn
-
-    def _draws(self, keys: Keys, normal: bool = False) -> Floats:
-        draws = np.empty((len(keys), self.count))
-        for key, row in zip(keys, draws, strict=True):
-            (fill_normal if normal else fill_uniform)(key, self.first, row)
-        return draws
-
-
-def calling_hours(scenario: Scenario) -> tuple[float, float]:
-    """When `en-route` cancellations come in. It does not depend on the plan."""
-    calls = scenario.settings.calls
-    start = min(each.start for each in scenario.fleet) if calls.start is None else calls.start
-    if calls.end is not None:
-        return min(start, calls.end), calls.end
-    shifts = [each.shift for each in scenario.fleet if math.isfinite(each.shift)]
-    return start, start + max(shifts, default=_USUAL_SHIFT)

@@ -7,7 +7,7 @@ from scenarios.layout import layout_of
 from scenarios.loads import fill_of, loading_plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour, path_of
-from solvers.replay.blocks import start_of
+from solvers.replay.blocks import shift_start
 
 
 class Trip:
@@ -36,7 +36,7 @@ class Duty:
 
     def __init__(self, scenario: Scenario, tour: Tour) -> None:
         self.kind = tour.vehicle
-        self.start = start_of(scenario, tour)
+        self.start = shift_start(scenario, tour)
         path, speed = path_of(scenario, tour), scenario.fleet[tour.vehicle].terms.speed_factor
         self.driving = float(scenario.duration[path[:-1], path[1:]].sum()) / speed  # Minutes.
         self.trips: list[Trip] = []

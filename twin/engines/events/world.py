@@ -7,6 +7,7 @@ import numpy as np
 import simpy
 from scipy.special import gammaincinv
 
+from scenarios.chance.delays import LEAST_CV
 from scenarios.chance.generator import uniform
 from scenarios.days import Sampler
 from scenarios.errors import InputError, suggestion
@@ -73,7 +74,7 @@ class World:
         """Minutes in the bay to move `amount`: gamma, so exponential at a cv of 1."""
         docks = self.scenario.settings.docks
         mean = loading_minutes(self.layout.pace, amount)
-        if docks.cv < 1e-6:
+        if docks.cv < LEAST_CV:
             return mean
         shape = docks.cv**-2
         return mean * float(gammaincinv(shape, self.chance("loading", route, occasion))) / shape

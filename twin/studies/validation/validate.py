@@ -13,7 +13,7 @@ from scenarios.scenario import Scenario
 from solvers.nominal.replanning import replanning_of
 from solvers.pricing.rules import PREVENTIVE, rules_of
 from solvers.protocol import Progress, silent
-from solvers.replay.blocks import REPLAY
+from twin.engines.choice import prefers_events
 from twin.results.agreement import (
     allowance,
     chance_intervals,
@@ -140,7 +140,7 @@ def _cases(
 
 def _usual_days(scenario: Scenario, plan: Plan, engine: str) -> int | None:
     """Many with the fast engine; otherwise as many as any simulation takes."""
-    slow = engine == "events" or REPLAY.refused(scenario) or replanning_of(plan)
+    slow = engine == "events" or prefers_events(scenario) or replanning_of(plan)
     if slow or scenario.replays_history:
         return None
     rules = rules_of(scenario)

@@ -12,7 +12,7 @@ from scenarios.settings import Settings
 from scenarios.settings.base import validated
 from scenarios.sources import Sources
 from solvers.registry import planned_without, solver_class
-from solvers.replay.blocks import REPLAY
+from twin.engines.choice import prefers_events
 from twin.engines.events.engine import replication_length
 from twin.storage.digests import digest, world_digest
 from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS, check_run
@@ -122,7 +122,7 @@ def _usual_days(scenario: Scenario, on_events: bool) -> int:
     """As many as `compare` would run. A study takes the least over its cases, for them all."""
     if scenario.history is not None and scenario.replays_history:
         return scenario.history.shape[1]
-    if on_events or REPLAY.refused(scenario):
+    if on_events or prefers_events(scenario):
         return max(USUAL_EVENT_DAYS, 10 * replication_length(scenario))
     return USUAL_DAYS
 
