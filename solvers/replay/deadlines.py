@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.compiled import portable
-from scenarios.layout import Layout
+from scenarios.layout import TIME_TOLERANCE, Layout
 from scenarios.timetable import arrival_at, break_before, window_at
 
 
@@ -44,3 +44,14 @@ def end_after(
     minutes = layout.service[site] if back else layout.full_service[site]
     done = work_done(terms, arrival, opens, -np.inf if back else closes, minutes, break_due)[0]
     return arrival_at(layout, site, terms["end"], done, terms["speed_factor"])
+
+
+@portable
+def safe_until(layout: Layout, vehicle: int, site: int, deadline: float) -> float:
+    """An arrival at `site` by then is sure to meet the deadline, which saves asking `end_after`."""
+    terms = layout.terms[vehicle]
+    if layout.gaps.shape[1] or not layout.pace.steady:
+        return -np.inf
+    home = arrival_at(layout, site, terms["end"], 0.0, terms["speed_factor"])
+    latest = deadline - home - layout.full_service[site] - terms["break_minutes"] - TIME_TOLERANCE
+    return latest if layout.earliest[site] <= latest else -np.inf

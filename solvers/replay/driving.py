@@ -18,6 +18,7 @@ from solvers.pricing.rules import (
     MISSED,
     OVERTIME,
     PREVENTIVE,
+    SIMPLE,
     TIME_COST,
     TRAVEL_COST,
     Rules,
@@ -25,9 +26,9 @@ from solvers.pricing.rules import (
 from solvers.pricing.thresholds import Thresholds, fill_thresholds, only_collects
 from solvers.replay.bookings import bookings_of, fill_cuts
 from solvers.replay.clock import begin_stop, end_stop, past
-from solvers.replay.deadlines import end_after
+from solvers.replay.deadlines import end_after, safe_until
 from solvers.replay.depot import come_to_load, leave_as_usual, load_up, refill, running_low, set_out
-from solvers.replay.handover import hand_over, hand_over_part, leave_unmet
+from solvers.replay.handover import fetch_at_once, hand_over, hand_over_part, leave_unmet
 from solvers.replay.van import Tally, Trip, Van, drive_on
 
 
@@ -82,6 +83,8 @@ def drive_route(
                 begin_stop(layout, days, vehicle, site, van, tally.days)
             for side in range(2 if layout.pickup[site] > 0 else 1):
                 waiting = hand_over(layout, rules, days, trip, site, side, van, tally)
+                if waiting and side == DELIVERED and _is_plain(layout, rules, trip):
+                    waiting = fetch_at_once(layout, days, trip, place, waiting, van, tally)
                 while waiting:
                     waiting = hand_over_part(
                         layout, rules, days, trip, site, side, waiting, van, tally
@@ -150,6 +153,20 @@ def _leaves_as_usual(layout: Layout, rules: Rules, trip: Trip, reloads: bool) ->
 
 
 @inner
+def _is_plain(layout: Layout, rules: Rules, trip: Trip) -> bool:
+    """Whether a driver who runs out just fetches the usual load, with nothing else to think of."""
+    clock_is_plain = layout.pace.steady and loading_minutes(layout.pace, 1.0) == 0
+    unlimited = trip.deadline == np.inf and layout.gaps.shape[1] == 0
+    one_load = layout.capacities.shape[1] == 1 and not trip.informed
+    return (
+        (rules.recourse == SIMPLE or rules.recourse == PREVENTIVE)
+        and clock_is_plain
+        and unlimited
+        and one_load
+    )
+
+
+@inner
 def _update_thresholds(
     layout: Layout, rules: Rules, days: Days, trip: Trip, afresh: bool, van: Van, space: Thresholds
 ) -> None:
@@ -170,10 +187,17 @@ def _choose_to_go(
         van.failed[day] = False
     for day in range(len(expected) if rules.live and rules.repairs else 0):
         van.going[day] &= days.delays.heard[site, day] > van.clock[day]
+    safe = safe_until(layout, trip.vehicle, site, trip.deadline)
     for day in range(len(expected) if trip.deadline < np.inf else 0):
         here, clock, break_due = van.at[day], van.clock[day], van.break_due[day]
-        end = end_after(layout, trip.vehicle, here, site, clock, break_due)
-        if van.going[day] and (end > trip.deadline or not van.loaded[day]):
+        in_time = clock + layout.duration[here, site] / trip.speed <= safe
+        if van.going[day] and not (
+            van.loaded[day]
+            and (
+                in_time
+                or end_after(layout, trip.vehicle, here, site, clock, break_due) <= trip.deadline
+            )
+        ):
             van.going[day] = False
             pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
             leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)

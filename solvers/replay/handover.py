@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scenarios.chance.sampling import leg_factor
 from scenarios.compiled import inner
 from scenarios.days import Days
 from scenarios.layout import PICKED_UP, TOLERANCE, Layout
@@ -11,6 +12,7 @@ from solvers.pricing.rules import (
     MISSED,
     NONE,
     ORDERED,
+    RESTOCKS,
     SHORT,
     UNMET,
     UNMET_COST,
@@ -71,6 +73,35 @@ def hand_over(
 
 
 @inner
+def fetch_at_once(
+    layout: Layout, days: Days, trip: Trip, place: int, waiting: int, van: Van, tally: Tally
+) -> int:
+    """The commonest failure in one step: one plain trip to the depot completes the delivery.
+
+    That is much quicker than `hand_over_part` and `refill`, which get the days left in line.
+    """
+    site, depot, others = trip.stops[place], trip.depot, np.int64(0)
+    usual, load, pace = van.loads[0, place], van.load[0], days.delays.pace[pace_row(days, site)]
+    lengths = layout.distance[site, depot], layout.distance[depot, site]
+    minutes = layout.duration[site, depot] / trip.speed, layout.duration[depot, site] / trip.speed
+    for day in van.waiting[:waiting]:
+        short, per_unit = van.need[day] - load[day], layout.service_per_unit[site] * pace[day]
+        if short > usual:
+            others = line_up(van, others, day, van.need[day])
+            continue
+        there = leg_factor(days.traffic, site, depot, day)
+        back = leg_factor(days.traffic, depot, site, day)
+        van.driven[day] = van.driven[day] + there * lengths[0] + back * lengths[1]
+        arrived = van.clock[day] + per_unit * load[day] + there * minutes[0] + back * minutes[1]
+        van.arrived[day], van.clock[day] = arrived, arrived + per_unit * short
+        load[day], van.held[0, day], van.fetched[day] = usual - short, 0.0, True
+        tally.days[SHORT, day] += short
+        tally.days[MISSED, day] += short
+        tally.days[RESTOCKS, day] += 1
+    return others
+
+
+@inner
 def hand_over_part(
     layout: Layout,
     rules: Rules,
@@ -90,7 +121,8 @@ def hand_over_part(
         if is_back:
             drive_leg(layout, days.traffic, trip.speed, site, van, day)
             van.arrived[day], van.fetched[day] = van.clock[day], True
-            wait_until(window_at(layout, site, van.clock[day])[0], van, day, tally.days)
+            if layout.gaps.shape[1]:
+                wait_until(window_at(layout, site, van.clock[day])[0], van, day, tally.days)
         amount = need = van.need[day]
         all_at_once = rules.recourse == UNSPLIT
         for measure, capacity in enumerate(capacities):

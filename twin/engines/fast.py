@@ -102,12 +102,14 @@ class _Totals:
 
     def _drive(self, replay: Replay, roster: Roster, days: Days, chosen: slice | Ints) -> Floats:
         tally, before = empty_tally(*days.demand.shape), np.zeros(IDLE + 1 - RESTOCKS)
+        rows = len(before) if replay.rules.timed else 1  # The others are minutes.
         for route, tour in roster.tours.items():
             if len(days.delays.loading_keys):
                 keys = self._sampler.loading_keys(route)
                 days = days._replace(delays=days.delays._replace(loading_keys=keys))
             start = replay.drive(tour, days, tally, roster.scenario)
-            after = tally.days[RESTOCKS : IDLE + 1, chosen].sum(axis=1)
+            after = np.zeros_like(before)
+            after[:rows] = tally.days[RESTOCKS : RESTOCKS + rows, chosen].sum(axis=1)
             self.routes[route] += _route_totals(replay, tour, start, chosen, after - before, tally)
             before = after
         if len(roster.unvisited):

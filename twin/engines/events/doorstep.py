@@ -19,12 +19,9 @@ class Serving(OnShift):
         super().__init__(world, route)
         self.hauls = hauls
         self.haul_of: dict[int, int] = {}  # For each stop of the trip, the refills before it.
+        self.strangers: set[int] | tuple[()] = ()  # Customers who are used to another driver.
         self._recourse = world.scenario.settings.policy.recourse
         self._has_gaps = bool(world.scenario.gaps.size)
-
-    def prepare(self, kind: int, start: float) -> None:
-        super().prepare(kind, start)
-        self.strangers: set[int] | tuple[()] = ()  # Customers who are used to another driver.
 
     def serve(self, site: int) -> Steps:
         layout, day, hold = self.layout, self.day, self.hold
@@ -35,15 +32,14 @@ class Serving(OnShift):
             self.wait(*window_at(layout, site, arrival))
         if site in self.strangers:
             self.record(log.STAND_IN, site)
-        if hold.possible(site, amount := day.demand[site], False) == amount:
-            self._move(site, amount, False)
+        if hold.move(site, amount := day.demand[site], False):  # As `_move`, but a call quicker.
+            day.demand[site] = 0.0
+            self.record(log.DELIVER, site, amount)
+            self.clock += amount * layout.service_per_unit[site] * day.pace[site]
         else:
             yield from self._make_up(site, False)
-        if amount := day.pickup[site]:
-            if hold.possible(site, amount, True) == amount:
-                self._move(site, amount, True)
-            else:
-                yield from self._make_up(site, True)
+        if day.pickup[site] and not self._move(site, day.pickup[site], True):
+            yield from self._make_up(site, True)
         if not settled and self._arrived > layout.latest[site]:
             # Only now is it clear which arrival was the last.
             self.be_late(site, self._arrived - layout.latest[site])
@@ -57,13 +53,15 @@ class Serving(OnShift):
             pickup,
         )
 
-    def _move(self, site: int, amount: float, pickup: bool) -> None:
-        """Deliver or collect."""
+    def _move(self, site: int, amount: float, pickup: bool) -> bool:
+        """Deliver or collect, if that is possible."""
+        if not self.hold.move(site, amount, pickup):
+            return False
         day = self.day
         (day.pickup if pickup else day.demand)[site] -= amount
-        self.hold.move(site, amount, pickup)
         self.record(log.COLLECT if pickup else log.DELIVER, site, amount)
         self.clock += amount * self.layout.service_per_unit[site] * day.pace[site]
+        return True
 
     def _make_up(self, site: int, pickup: bool) -> Steps:
         """The order is more than is on board, or the pickup does not fit: follow the recourse."""

@@ -50,7 +50,7 @@ class Driver(Serving):
 
     def prepare(self, kind: int, start: float) -> None:
         super().prepare(kind, start)
-        self.stranded = False
+        self.stranded, self.strangers = False, ()
         self.assigned: list[Trip] = []  # All of today's.
 
     def assign(self, trip: Trip) -> None:
@@ -80,12 +80,12 @@ class Driver(Serving):
         self.trip, self.ahead = trip, deque(trip.stops)
         ahead, cancelled, rule = self.ahead, self.day.cancelled, self._rule
         limited = self.deadline < math.inf
-        if (cancelled or limited) and not self._is_worth_it():
+        if (limited or ahead[0] in cancelled) and not self._is_worth_it():
             self._leave_the_rest()
             return
         yield from self._load_for_trip()
         while ahead:
-            if cancelled and self.skips(ahead[0]):
+            if ahead[0] in cancelled and self.skips(ahead[0]):
                 self.record(log.SKIP, ahead.popleft())
                 continue
             choice = rule(self) if rule else None
@@ -153,6 +153,8 @@ class Driver(Serving):
         if self.deadline == math.inf:
             return any(wanted)
         terms, layout = self.terms, self.layout
+        if not (self.started or self._has_release or terms["break_minutes"]):
+            return any(map(self.has_time_for, wanted))
         loading = layout.pace.loading if self.is_out else 0.0
         release = self._release() if self._has_release else 0.0
         ready, due = work_done(terms, self.back_at(), release, math.inf, loading, self.break_due)

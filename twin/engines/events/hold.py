@@ -26,11 +26,15 @@ class Hold:
         free = self.level(0, True) if pickup else self.load
         return amount if amount <= free + self.slack else free
 
-    def move(self, site: int, amount: float, pickup: bool) -> None:
+    def move(self, site: int, amount: float, pickup: bool) -> bool:
+        """Deliver or collect all of it, or else nothing. Returns which."""
+        if amount > (self.level(0, True) if pickup else self.load) + self.slack:
+            return False
         if pickup:
             self.collected += amount
         else:
             self.load = self.load - amount if amount < self.load else 0.0
+        return True
 
     def reload(self, load: Load) -> None:
         """Unload the pickups, and load up or down."""
@@ -65,10 +69,13 @@ class MeasuredHold(Hold):
                 least = min(least, free / usage)
         return least
 
-    def move(self, site: int, amount: float, pickup: bool) -> None:
+    def move(self, site: int, amount: float, pickup: bool) -> bool:
+        if self.possible(site, amount, pickup) < amount:
+            return False
         for part, size in zip(self._parts, self.takes(site, amount, pickup), strict=True):
             part.move(site, size, pickup)
         self.load, self.collected = self._parts[0].load, self._parts[0].collected
+        return True
 
     def reload(self, load: Load) -> None:
         super().reload(load)

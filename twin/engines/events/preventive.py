@@ -38,10 +38,11 @@ def order_chances(scenario: Scenario) -> list[float]:
     return (1 - doubt_of(scenario)).tolist()
 
 
-def asks_nothing(driver: Driver, site: int) -> bool:
-    """Whether it is known to have none of the amount that the recursion follows."""
-    orderless = site in driver.day.orderless and not driver.trip.only_pickups
-    return orderless or driver.knows_cancelled(site)
+def asking_nothing(driver: Driver, stops: Stops) -> Stops:
+    """Those known to have none of the amount that the recursion follows."""
+    heard, now = driver.day.cancelled.get, driver.clock
+    orderless = () if driver.trip.only_pickups else driver.day.orderless
+    return tuple([site for site in stops if site in orderless or heard(site, math.inf) <= now])
 
 
 class Preventive:
@@ -62,8 +63,10 @@ class Preventive:
             cancelled: Stops = ()
             if driver.day.cancelled or driver.day.orderless:
                 # It is too late to go past `here`: the next leg starts there.
-                stops = tuple(site for site in stops if site == here or not driver.skips(site))
-                cancelled = tuple(s for s in stops if s != here and asks_nothing(driver, s))
+                cancelled = tuple(site for site in asking_nothing(driver, stops) if site != here)
+                if skipped := set(filter(driver.skips, cancelled)):
+                    stops = tuple([site for site in stops if site not in skipped])
+                    cancelled = tuple([site for site in cancelled if site not in skipped])
             thresholds = self._thresholds(
                 driver.kind, trip.binding, trip.only_pickups, stops, cancelled
             )

@@ -11,7 +11,7 @@ from scenarios.scenario import Scenario
 from solvers.pricing.rollout import Decisions, place_in, roll_out
 from twin.engines.events.driver import Choice, Driver
 from twin.engines.events.loading import usual_load
-from twin.engines.events.preventive import Grids, Stops, asks_nothing, order_chances
+from twin.engines.events.preventive import Grids, Stops, asking_nothing, order_chances
 
 _REMEMBERED_LOADS = 5_000_000  # Decisions are kept for this many loads in all: 50 MB.
 
@@ -41,7 +41,7 @@ class Reoptimize:
         if driver.day.cancelled:
             stops = tuple(site for site in stops if not driver.skips(site))
         if driver.day.cancelled or driver.day.orderless:
-            cancelled = tuple(site for site in stops if asks_nothing(driver, site))
+            cancelled = asking_nothing(driver, stops)
         # The recursion follows one amount, and a new order could leave no room for the other.
         free = trip.only_pickups or not trip.has_pickups
         end = driver.depot if driver.trips else driver.terms["end"]

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 
 from scenarios.layout import TIME_TOLERANCE
 from scenarios.timetable import Walked, arrival_at, break_before, loading_minutes, walk
-from solvers.replay.deadlines import end_after
+from solvers.replay.deadlines import end_after, safe_until
 from twin.engines.events import log
 from twin.engines.events.hold import Load
 from twin.engines.events.vehicle import Vehicle
+from twin.engines.events.world import World
 
 
 class OnShift(Vehicle):
     """It `is_out` from clocking on until its route ends, and may be called out again."""
+
+    def __init__(self, world: World, route: int) -> None:
+        super().__init__(world, route)
+        self._safe_until = lru_cache(maxsize=1024)(partial(safe_until, self.layout))
 
     def prepare(self, kind: int, start: float) -> None:
         super().prepare(kind, start)
@@ -73,6 +79,10 @@ class OnShift(Vehicle):
         With `reload` it would first go by the depot, and leave there with that load.
         """
         here, clock = (self.depot, self.reloaded_at(reload)) if reload else (self.here, self.clock)
+        if clock + self.layout.duration[here, site] / self.speed <= self._safe_until(
+            self.kind, site, self.deadline
+        ):
+            return True
         end = end_after(
             self.layout, self.kind, here, site, clock, self.break_due, site == self.here
         )

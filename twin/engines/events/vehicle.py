@@ -28,7 +28,7 @@ class Vehicle:
 
     def __init__(self, world: World, route: int) -> None:
         self.world = world
-        self.route = route
+        self.route, self.kind = route, -1
         self.ahead: deque[int] = deque()  # The trip's stops that are not finished, the next first.
         self._env = world.env
         self._write = world.log.write
@@ -40,19 +40,23 @@ class Vehicle:
     def prepare(self, kind: int, start: float) -> None:
         """Stand empty at the depot as a `scenario.fleet[kind]`, for a shift from `start`."""
         self.day = self.world.day
-        self.kind = kind
-        self.type = vehicle = self.world.scenario.fleet[kind]
-        self.here = self.depot = vehicle.depot
-        self.terms = self.layout.terms[kind]
-        sizes = vehicle.capacities
-        self.hold = MeasuredHold(sizes, self.world.usage) if len(sizes) > 1 else Hold(sizes)
+        if kind != self.kind:
+            self._become(kind)
+        self.here = self.depot
+        self.hold.reload(self._nothing)
         self.clock = start
         self.driven = 0.0  # Nominal distance.
         self.sound_for = math.inf  # Minutes of driving at nominal speed, until it breaks down.
         self.repair_time = math.inf
-        self.speed = vehicle.terms.speed_factor
-        self._distance_cost = vehicle.distance_cost
         self._loadings = 0
+
+    def _become(self, kind: int) -> None:
+        self.kind, self.terms = kind, self.layout.terms[kind]
+        self.type = vehicle = self.world.scenario.fleet[kind]
+        self.depot, self.speed = vehicle.depot, vehicle.terms.speed_factor
+        sizes, self._distance_cost = vehicle.capacities, vehicle.distance_cost
+        self.hold = MeasuredHold(sizes, self.world.usage) if len(sizes) > 1 else Hold(sizes)
+        self._nothing = [0.0] * len(sizes)
 
     def record(
         self, event: int, site: int, amount: float = 0.0, minutes: float = 0.0, cost: float = 0.0
