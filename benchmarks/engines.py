@@ -1,4 +1,4 @@
-"""The engines' speed on one core, against a bare SimPy loop: python -m benchmarks.engines
+"""The engines' speed, against a bare SimPy loop: python -m benchmarks.engines
 
 The scenarios are synthetic. Sampling and metrics are timed with the engines; compiling is not.
 """
@@ -99,6 +99,19 @@ def rollout(scale: float) -> None:
         print(f"| {case} | {taken:.1f} | {change.mean:+.2%} ± {change.margin:.2%} |")
 
 
+def cores(scale: float) -> None:
+    scenario, plan = planned(100, {"sites.service": 5})
+    days = math.ceil(100_000 * scale)
+    run = partial(simulate, scenario, plan, engine="events")
+    run(days=2)
+    print(
+        f"\n| `events`, 100 customers, {days:,} days | Seconds | Against one core |\n|---|---|---|"
+    )
+    taken = [seconds(partial(run, days=days, workers=workers), 1) for workers in (1, 2)]
+    for name, each in zip(("One core", "Two cores"), taken, strict=True):
+        print(f"| {name} | {each:.1f} | {taken[0] / each:.2f} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", nargs="?", help="the data folder, which is not needed here")
@@ -107,6 +120,7 @@ def main() -> None:
     arguments = parser.parse_args()
     engines(arguments.scale, arguments.repeats)
     rollout(arguments.scale)
+    cores(arguments.scale)
 
 
 if __name__ == "__main__":

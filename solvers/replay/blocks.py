@@ -112,5 +112,5 @@ class Replay:
         """Enough days to hide the cost of a call, and few enough to return within about 100 ms."""
         rules = self.rules
         daily_recursion = rules.splits or (rules.daily_thresholds and rules.recourse == PREVENTIVE)
-        stops = 20_000 if daily_recursion else 250_000
+        stops = 20_000 if daily_recursion else 500_000
         return int(np.clip(stops // len(self.scenario.ids), 16 if daily_recursion else 256, 4096))

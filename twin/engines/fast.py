@@ -15,12 +15,12 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.pricing.rules import IDLE, RESTOCKS, ROWS
-from solvers.replay.blocks import Replay, empty_tally
-from solvers.replay.van import Tally
+from solvers.replay.blocks import Replay, empty_tally, shift_start
 from twin.engines.outcome import ROUTE_TOTALS, Outcome
 from twin.engines.rosters import Roster, rosters_of
 
 _BLOCKS_A_TASK = 8
+_SUMMED = ("used", "out", "overtime_days", *ROWS[RESTOCKS : IDLE + 1])
 
 
 def replay_days(
@@ -49,17 +49,17 @@ def replay_days(
     def work(start: int) -> _Totals:
         if not hasattr(threads, "replay"):
             threads.replay = Replay(scenario)
-        totals = _Totals(sampler, len(scenario.ids), len(tours))
+        totals = _Totals(sampler, rosters, len(tours))
         for block in threads.replay.blocks(sampler, first + start, min(stride, count - start)):
             if stopping.is_set():
                 break
-            figures = totals.add(threads.replay, rosters, block)
+            figures = totals.add(threads.replay, block)
             for row in np.flatnonzero(figures.any(axis=1)):
                 days[ROWS[row]][start : start + figures.shape[1]] = figures[row]
             start += figures.shape[1]
         return totals
 
-    whole, starts = _Totals(sampler, len(scenario.ids), len(tours)), range(0, count, stride)
+    whole, starts = _Totals(sampler, rosters, len(tours)), range(0, count, stride)
     with ThreadPoolExecutor(workers) as pool:
         try:
             results = map(work, starts) if workers == 1 else pool.map(work, starts)
@@ -77,60 +77,70 @@ def replay_days(
     if scenario.settings.planning.balance:
         prices = np.array([roster.balance_cost for roster in rosters])
         days["balance_cost"] = prices[sampler.weekdays(first, count) % len(rosters)]
-    routes = pd.DataFrame(whole.routes, columns=ROUTE_TOTALS).rename_axis("route").iloc[1:]
-    return Outcome(days, {"failures": whole.sites[0], "unmet": whole.sites[1]}, None, routes)
+    failures, unmet = whole.sites.sum(axis=0)
+    return Outcome(days, {"failures": failures, "unmet": unmet}, None, whole.by_route())
 
 
 class _Totals:
-    """Sums over blocks of days, for each site and for each route by its number."""
+    """Sums over blocks of days, for each roster's sites and for each route by its number."""
 
-    def __init__(self, sampler: Sampler, sites: int, routes: int) -> None:
-        self._sampler = sampler
-        self.sites = np.zeros((2, sites))
-        self.routes = np.zeros((routes + 1, len(ROUTE_TOTALS)))
+    def __init__(self, sampler: Sampler, rosters: Sequence[Roster], routes: int) -> None:
+        self._sampler, self._rosters = sampler, rosters
+        self.sites = np.zeros((len(rosters), 2, len(rosters[0].scenario.ids)))
+        self.routes = np.zeros((routes + 1, len(_SUMMED)))
 
-    def add(self, replay: Replay, rosters: Sequence[Roster], days: Days) -> Floats:
+    def add(self, replay: Replay, days: Days) -> Floats:
         """Drive these days, and return their figures."""
-        if len(rosters) == 1:
-            return self._drive(replay, rosters[0], days, slice(len(days.weekday)))
+        if len(self._rosters) == 1:
+            return self._drive(replay, 0, days, slice(len(days.weekday)))
         figures = np.zeros((len(ROWS), len(days.weekday)))
-        for weekday, roster in enumerate(rosters):
-            if (chosen := days.weekday == weekday).any():
-                places = np.flatnonzero(chosen)
-                figures[:, places] = self._drive(replay, roster, only_on(days, chosen), places)
+        for weekday in np.unique(days.weekday).tolist():
+            chosen = days.weekday == weekday
+            places = np.flatnonzero(chosen)
+            figures[:, places] = self._drive(replay, weekday, only_on(days, chosen), places)
         return figures
 
-    def _drive(self, replay: Replay, roster: Roster, days: Days, chosen: slice | Ints) -> Floats:
-        tally, before = empty_tally(*days.demand.shape), np.zeros(IDLE + 1 - RESTOCKS)
-        rows = len(before) if replay.rules.timed else 1  # The others are minutes.
+    def _drive(self, replay: Replay, kind: int, days: Days, chosen: slice | Ints) -> Floats:
+        roster, van, timed = self._rosters[kind], replay.van, replay.rules.timed
+        tally = empty_tally(*days.demand.shape)
+        rows, before = tally.days[RESTOCKS : IDLE + 1 if timed else RESTOCKS + 1], 0.0
         for route, tour in roster.tours.items():
             if len(days.delays.loading_keys):
                 keys = self._sampler.loading_keys(route)
                 days = days._replace(delays=days.delays._replace(loading_keys=keys))
             start = replay.drive(tour, days, tally, roster.scenario)
-            after = np.zeros_like(before)
-            after[:rows] = tally.days[RESTOCKS : RESTOCKS + rows, chosen].sum(axis=1)
-            self.routes[route] += _route_totals(replay, tour, start, chosen, after - before, tally)
+            sums, minutes, after = (
+                self.routes[route],
+                van.minutes[chosen],
+                rows[:, chosen].sum(axis=1),
+            )
+            sums[0] += np.count_nonzero(van.going[chosen])
+            sums[1] += minutes.sum()
+            if timed:
+                sums[2] += np.count_nonzero(minutes > _shift(roster, tour, start) + 1e-9)
+            sums[3 : 3 + len(rows)] += after - before
             before = after
         if len(roster.unvisited):
             replay.leave_out(roster.unvisited, days, tally)
-        self.sites += (tally.site_failures, tally.site_unmet)
+        self.sites[kind] += (tally.site_failures, tally.site_unmet)
         return tally.days[:, chosen]
 
+    def by_route(self) -> pd.DataFrame:
+        totals = dict(zip(_SUMMED, self.routes.T, strict=True))
+        paid, unmet = totals["out"].copy(), np.zeros(len(self.routes))
+        for roster, (_, lost) in zip(self._rosters, self.sites, strict=True):
+            for route, tour in roster.tours.items():
+                unmet[route] += lost[tour.stops].sum()
+                if math.isfinite(shift := _shift(roster, tour, shift_start(roster.scenario, tour))):
+                    paid[route] = totals["used"][route] * shift + totals["overtime"][route]
+        totals |= {"paid": paid, "unmet": unmet, "working": totals["out"] - totals["idle"]}
+        table = pd.DataFrame(totals).reindex(columns=ROUTE_TOTALS, fill_value=0.0)
+        return table.rename_axis("route").iloc[1:]
 
-def _route_totals(
-    replay: Replay, tour: Tour, start: float, chosen: slice | Ints, added: Floats, tally: Tally
-) -> list[float]:
-    """The `ROUTE_TOTALS` of the tour that was just driven."""
-    vehicle, minutes = replay.scenario.fleet[tour.vehicle], replay.van.minutes[chosen]
-    restocks, overtime, lateness, idle = added
-    used, out = np.count_nonzero(replay.van.going[chosen]), minutes.sum()
-    shift = min(vehicle.shift, max(0.0, vehicle.terms.finish - start))
-    paid, long_days = out, 0
-    if math.isfinite(shift):
-        paid, long_days = used * shift + overtime, np.count_nonzero(minutes > shift + 1e-9)
-    unmet = tally.site_unmet[tour.stops].sum()
-    return [used, out - idle, paid, 0.0, overtime, long_days, lateness, restocks, unmet, out]
+
+def _shift(roster: Roster, tour: Tour, start: float) -> float:
+    vehicle = roster.scenario.fleet[tour.vehicle]
+    return min(vehicle.shift, max(0.0, vehicle.terms.finish - start))
 
 
 def only_on(days: Days, chosen: Flags) -> Days:

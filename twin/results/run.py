@@ -17,7 +17,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.base import Number
 from solvers.improve.left_out import reasons_left_out
 from twin.engines.cost_to_serve import cost_to_serve
-from twin.engines.events.engine import replication_length
+from twin.engines.events.spans import replication_length
 from twin.results.hazards import Hazard, hazards_of
 from twin.results.hours import hours_of
 from twin.results.prices import Stake, stakes_of

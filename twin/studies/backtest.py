@@ -11,7 +11,7 @@ from scenarios.history.fitted import fitted_scenario
 from scenarios.history.model import HORIZON, day_names, fit_model
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress
-from twin.engines.events.engine import replication_length
+from twin.engines.events.spans import replication_length
 from twin.results.backtest import LEVEL, METRICS, Backtest
 from twin.results.run import Run
 from twin.studies.compare import compare

@@ -19,7 +19,8 @@ from solvers.dock_order import staggered
 from solvers.pricing.risk import risk_of
 from solvers.protocol import Effort, usual_seconds
 from solvers.registry import planned_without, solver_class
-from twin.engines.events.engine import replication_length, run_days
+from twin.engines.events.engine import run_days
+from twin.engines.events.spans import replication_length
 
 TIES = ("queues", "breakdowns", "backlog")
 

@@ -11,8 +11,8 @@ from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from solvers.protocol import Progress, silent
 from twin.engines.choice import choose_engine
-from twin.engines.events.engine import replication_length
 from twin.engines.events.policy import Policy
+from twin.engines.events.spans import replication_length
 from twin.engines.events.world import bays_of
 from twin.results.prices import Side, price_caveats
 from twin.results.run import Run

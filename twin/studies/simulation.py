@@ -15,8 +15,9 @@ from scenarios.scenario import Scenario
 from scenarios.tours import plan_cost, plan_violations, tours_of
 from solvers.nominal.replanning import REPLANNERS, replanning_of
 from solvers.protocol import Progress, silent
-from twin.engines.events.engine import replication_length, run_days
+from twin.engines.events.engine import run_days
 from twin.engines.events.policy import Policy, check_policy
+from twin.engines.events.spans import replication_length
 from twin.engines.fast import replay_days
 from twin.engines.outcome import Outcome
 from twin.results.run import Run
@@ -59,17 +60,15 @@ class Simulation:
 
         report(0)
         span: dict[str, Any] = {"seed": self._seed, "first": first, "count": count}
-        span["plan"] = self.plan
+        span |= {"plan": self.plan, "workers": self._workers, "progress": report}
         if self.engine == "fast":
-            workers = self._workers
-            part = replay_days(self.scenario, self._tours, **span, workers=workers, progress=report)
+            part = replay_days(self.scenario, self._tours, **span)
         else:
             part = run_days(
                 self.scenario,
                 self._tours,
                 **span,
                 log=self.log,
-                progress=report,
                 policy=self._policy,
                 replan=self._replan,
             )

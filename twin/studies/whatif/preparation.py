@@ -13,7 +13,7 @@ from scenarios.settings.base import validated
 from scenarios.sources import Sources
 from solvers.registry import planned_without, solver_class
 from twin.engines.choice import prefers_events
-from twin.engines.events.engine import replication_length
+from twin.engines.events.spans import replication_length
 from twin.storage.digests import digest, world_digest
 from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS, check_run
 from twin.studies.simulation import needs_of
