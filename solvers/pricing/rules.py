@@ -1,11 +1,15 @@
 """A scenario's policy and prices as the compiled replay takes them, and what it reports."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from scenarios.compiled import Floats, portable
 from scenarios.scenario import Scenario
+
+# numba compiles a function anew for each constant that it is handed, unless it is wrapped in this.
+any_int = cast(Callable[[int], int], np.int64)
 
 NONE, SIMPLE, UNSPLIT, PREVENTIVE = range(4)
 RECOURSES = {"none": NONE, "simple": SIMPLE, "unsplit": UNSPLIT, "preventive": PREVENTIVE}

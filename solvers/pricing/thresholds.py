@@ -12,7 +12,7 @@ from scenarios.layout import Layout
 from scenarios.scenario import Scenario
 from solvers.pricing.grid import Grid, grid_of, in_measure
 from solvers.pricing.restocking import Restocking, restocking_length, restocking_space
-from solvers.pricing.rules import Rules
+from solvers.pricing.rules import Rules, any_int
 
 _SLOTS = 1024
 
@@ -134,7 +134,7 @@ def fill_thresholds(
     route, by_day, daily = space.route, space.by_day, rules.daily_thresholds
     length, heard = days.expected.shape[1], days.delays.heard
     for day in range(length):
-        count, pattern = np.int64(0), np.uint64(0)
+        count, pattern = any_int(0), np.uint64(0)
         for site in stops[: len(stops) if daily else 0]:
             # It is too late to go past the site where it is: the next leg starts there.
             awaited = site == at[day] or is_awaited(days.expected, heard, site, day, clock[day])

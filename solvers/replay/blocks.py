@@ -83,10 +83,10 @@ class Replay:
         """
         if (count := days.demand.shape[1]) > self.block:
             raise ValueError(f"{count} days do not fit in a block of {self.block}")
-        model, start = (layout_of(planned_for), self.rules, days), shift_start(planned_for, tour)
+        layout, start = layout_of(planned_for), shift_start(planned_for, tour)
         load = -1.0 if tour.load is None else float(tour.load)
         route = tour.stops, tour.vehicle, load, start
-        drive_route(*model, *route, self.van, self.thresholds, tally)
+        drive_route(layout, self.rules, days, *route, self.van, self.thresholds, tally)
         return start
 
     def leave_out(self, sites: Ints, days: Days, tally: Tally) -> None:

@@ -8,7 +8,7 @@ from scenarios.compiled import Flags, Floats, Ints, inner
 from scenarios.days import Days
 from scenarios.layout import DELIVERED, PICKED_UP, Layout
 from scenarios.loads import shared_load
-from solvers.pricing.rules import UNSPLIT, Rules
+from solvers.pricing.rules import UNSPLIT, Rules, any_int
 from solvers.pricing.split import Manifest, plan_haul, split
 from solvers.pricing.thresholds import is_awaited
 
@@ -104,7 +104,7 @@ def fill_cuts(
 @inner
 def _fill_manifest(bookings: Bookings, stops: Ints, cuts: Floats, day: int, out: Manifest) -> int:
     """List the stops that are visited, and return their number."""
-    count, refill = np.int64(0), False
+    count, refill = any_int(0), False
     for place, site in enumerate(stops):
         refill |= cuts[place, day] > 0
         if _awaited(bookings, site, day) or not bookings.repairs:

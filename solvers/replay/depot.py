@@ -10,7 +10,7 @@ from scenarios.compiled import apart, inner
 from scenarios.days import Days
 from scenarios.layout import PICKED_UP, Layout
 from scenarios.timetable import arrival_at, loading_minutes, takes_break
-from solvers.pricing.rules import RESTOCKS, Rules
+from solvers.pricing.rules import RESTOCKS, Rules, any_int
 from solvers.pricing.thresholds import is_awaited
 from solvers.replay.bookings import bookings_of, haul_load, known_load
 from solvers.replay.clock import rest_if_due, wait
@@ -39,7 +39,7 @@ def come_to_load(
     layout: Layout, rules: Rules, days: Days, trip: Trip, van: Van, tally: Tally
 ) -> int:
     """Go back for a trip on which anybody is to be visited, and wait for its goods."""
-    terms, waiting = layout.terms[trip.vehicle], np.int64(0)
+    terms, waiting = layout.terms[trip.vehicle], any_int(0)
     for day in range(days.demand.shape[1]):
         here, clock = van.at[day], van.clock[day]
         started = van.started[day] = van.started[day] or here != trip.depot
@@ -94,7 +94,7 @@ def set_out(layout: Layout, trip: Trip, waiting: int, van: Van, tally: Tally) ->
 def running_low(layout: Layout, trip: Trip, place: int, van: Van, count: int) -> int:
     """Line up the days on which it should refill before this stop."""
     capacity, lowest = layout.capacities[trip.vehicle, trip.binding], trip.cuts[place]
-    load, held, waiting = van.load[trip.binding], van.held[trip.binding], np.int64(0)
+    load, held, waiting = van.load[trip.binding], van.held[trip.binding], any_int(0)
     for day in range(count):
         level = capacity - load[day] - held[day] if trip.by_room else load[day]
         if lowest[day] > 0 and level < lowest[day] and van.going[day] and van.at[day] != trip.depot:
@@ -115,9 +115,10 @@ def refill(
     tally: Tally,
 ) -> int:
     """Drive to the depot and load, where there is time to. Returns how many days do."""
-    site, going, limited = trip.stops[place], np.int64(0), trip.deadline < np.inf
+    site, going, limited = trip.stops[place], any_int(0), trip.deadline < np.inf
+    trial = waiting > 0  # Always; but a constant would compile `load_up` twice.
     if limited and layout.pace.loading_per_unit > 0:
-        load_up(layout, rules, days, trip, place, side, waiting, van, limited)
+        load_up(layout, rules, days, trip, place, side, waiting, van, trial)
     for day in van.waiting[:waiting]:
         if limited:
             here, due = van.at[day], van.break_due[day]
@@ -132,7 +133,7 @@ def refill(
         drive_leg(layout, days.traffic, trip.speed, trip.depot, van, day)
         tally.days[RESTOCKS, day] += 1
         going = line_up(van, going, day, van.need[day])
-    load_up(layout, rules, days, trip, place, side, going, van, np.bool_(False))
+    load_up(layout, rules, days, trip, place, side, going, van, not trial)
     for day in van.waiting[: going if rules.live and rules.repairs else 0]:
         van.going[day] = days.delays.heard[site, day] > van.clock[day]  # The call came on the way.
     return going

@@ -6,11 +6,11 @@ a feature that the scenario lacks costs one test a stop rather than one a day.
 
 import numpy as np
 
-from scenarios.compiled import Floats, Ints, inner, lean
+from scenarios.compiled import Ints, inner, lean
 from scenarios.days import Days
 from scenarios.fleet import NOWHERE
-from scenarios.layout import DELIVERED, TIME_TOLERANCE, Layout
-from scenarios.loads import fill_of, loading_plan, trip_end
+from scenarios.layout import DELIVERED, Layout
+from scenarios.loads import trip_end
 from scenarios.timetable import loading_minutes
 from solvers.pricing.rules import (
     FIXED_COST,
@@ -18,17 +18,18 @@ from solvers.pricing.rules import (
     MISSED,
     OVERTIME,
     PREVENTIVE,
-    SIMPLE,
     TIME_COST,
     TRAVEL_COST,
     Rules,
+    any_int,
 )
-from solvers.pricing.thresholds import Thresholds, fill_thresholds, only_collects
+from solvers.pricing.thresholds import Thresholds
 from solvers.replay.bookings import bookings_of, fill_cuts
 from solvers.replay.clock import begin_stop, end_stop, past
 from solvers.replay.deadlines import end_after, safe_until
 from solvers.replay.depot import come_to_load, leave_as_usual, load_up, refill, running_low, set_out
 from solvers.replay.handover import fetch_at_once, hand_over, hand_over_part, leave_unmet
+from solvers.replay.trips import is_plain, leaves_as_usual, trip_of, update_thresholds
 from solvers.replay.van import Tally, Trip, Van, drive_on
 
 
@@ -49,7 +50,7 @@ def drive_route(
 
     A negative `load` means the usual one. `start` is that of the shift, as `schedule` gives it.
     """
-    count, first = days.demand.shape[1], np.int64(0)
+    count, first = days.demand.shape[1], any_int(0)
     shift_end = min(start + layout.vehicles.shift[vehicle], layout.terms[vehicle]["finish"])
     previous = layout.vehicles.depot[vehicle]
     preventive = rules.recourse == PREVENTIVE and not rules.splits
@@ -57,11 +58,11 @@ def drive_route(
     _stand_ready(layout, vehicle, start, van, count)
     while first < len(stops):
         served = stops[first : trip_end(layout, stops, first)]
-        trip = _trip(layout, rules, served, vehicle, shift_end, van, thresholds.by_day)
+        trip = trip_of(layout, rules, served, vehicle, shift_end, van, thresholds.by_day)
         if first == 0 and load >= 0 and not rules.known:
             van.loads[0, 0] = min(load, layout.vehicles.capacity[vehicle])
-        previous, delivering = trip.depot, np.int64(DELIVERED)
-        as_usual = first == 0 and _leaves_as_usual(layout, rules, trip, len(served) < len(stops))
+        previous, delivering = trip.depot, any_int(DELIVERED)
+        as_usual = first == 0 and leaves_as_usual(layout, rules, trip, len(served) < len(stops))
         waiting = 0 if as_usual else come_to_load(layout, rules, days, trip, van, tally)
         if rules.splits:
             bookings = bookings_of(layout, rules, days, van.clock)
@@ -69,11 +70,11 @@ def drive_route(
         if as_usual:
             leave_as_usual(layout, days, trip, van)
         else:
-            load_up(layout, rules, days, trip, np.int64(0), delivering, waiting, van, as_usual)
+            load_up(layout, rules, days, trip, any_int(0), delivering, waiting, van, as_usual)
             set_out(layout, trip, waiting, van, tally)
         for place, site in enumerate(served):
             if preventive and (place == 0 or (rules.live and rules.daily_thresholds)):
-                _update_thresholds(layout, rules, days, trip, place == 0, van, thresholds)
+                update_thresholds(layout, rules, days, trip, place == 0, van, thresholds)
             _choose_to_go(layout, rules, days, trip, place, van, tally)
             waiting = running_low(layout, trip, place, van, count) if refills_ahead else 0
             if waiting:
@@ -83,7 +84,7 @@ def drive_route(
                 begin_stop(layout, days, vehicle, site, van, tally.days)
             for side in range(2 if layout.pickup[site] > 0 else 1):
                 waiting = hand_over(layout, rules, days, trip, site, side, van, tally)
-                if waiting and side == DELIVERED and _is_plain(layout, rules, trip):
+                if waiting and side == DELIVERED and is_plain(layout, rules, trip):
                     waiting = fetch_at_once(layout, days, trip, place, waiting, van, tally)
                 while waiting:
                     waiting = hand_over_part(
@@ -113,67 +114,6 @@ def _stand_ready(layout: Layout, vehicle: int, start: float, van: Van, count: in
         load, held = van.load[measure], van.held[measure]
         for day in range(count):
             load[day] = held[day] = 0.0
-
-
-@inner
-def _trip(
-    layout: Layout,
-    rules: Rules,
-    stops: Ints,
-    vehicle: int,
-    shift_end: float,
-    van: Van,
-    cuts: Floats,
-) -> Trip:
-    """Also sets the trip's usual loads."""
-    informed = False
-    for site in stops:
-        informed |= (rules.forewarned or rules.live or rules.known) and layout.pickup[site] > 0
-    for measure in range(len(van.loads)):
-        loading_plan(layout, stops, vehicle, van.loads[measure], measure)
-    return Trip(
-        stops,
-        vehicle,
-        layout.vehicles.depot[vehicle],
-        layout.terms[vehicle]["speed_factor"],
-        shift_end + layout.vehicles.max_overtime[vehicle] + TIME_TOLERANCE,
-        informed,
-        cuts,
-        fill_of(layout, stops, vehicle)[1] if len(van.loads) > 1 else 0,
-        only_collects(layout, stops),
-    )
-
-
-@inner
-def _leaves_as_usual(layout: Layout, rules: Rules, trip: Trip, reloads: bool) -> bool:
-    """Whether the first loading is the same on all days, or at least does no harm if needless."""
-    may_be_idle = (reloads and rules.skips) or trip.deadline < np.inf
-    takes_time = loading_minutes(layout.pace, 1.0) > 0
-    return not (trip.informed or rules.live or (may_be_idle and takes_time))
-
-
-@inner
-def _is_plain(layout: Layout, rules: Rules, trip: Trip) -> bool:
-    """Whether a driver who runs out just fetches the usual load, with nothing else to think of."""
-    clock_is_plain = layout.pace.steady and loading_minutes(layout.pace, 1.0) == 0
-    unlimited = trip.deadline == np.inf and layout.gaps.shape[1] == 0
-    one_load = layout.capacities.shape[1] == 1 and not trip.informed
-    return (
-        (rules.recourse == SIMPLE or rules.recourse == PREVENTIVE)
-        and clock_is_plain
-        and unlimited
-        and one_load
-    )
-
-
-@inner
-def _update_thresholds(
-    layout: Layout, rules: Rules, days: Days, trip: Trip, afresh: bool, van: Van, space: Thresholds
-) -> None:
-    row = 2 * (trip.vehicle * len(van.load) + trip.binding) + trip.by_room
-    fill_thresholds(
-        layout.distance, rules, days, trip.stops, trip.depot, row, van.at, van.clock, afresh, space
-    )
 
 
 @inner

@@ -1,7 +1,5 @@
 """The replay at a customer: handing goods over, and the recourse when they do not suffice."""
 
-import numpy as np
-
 from scenarios.chance.sampling import leg_factor
 from scenarios.compiled import inner
 from scenarios.days import Days
@@ -18,6 +16,7 @@ from solvers.pricing.rules import (
     UNMET_COST,
     UNSPLIT,
     Rules,
+    any_int,
 )
 from solvers.replay.clock import pace_row, wait_until
 from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
@@ -61,7 +60,7 @@ def hand_over(
     for day in range(len(amounts) if per_unit > 0 else 0):
         minutes = per_unit * amounts[day] * pace[day]
         van.clock[day] += minutes if van.going[day] & (not van.lacking[day]) else 0.0
-    waiting = np.int64(0)
+    waiting = any_int(0)
     for day in range(len(amounts) if shortages else 0):
         if van.lacking[day]:
             tally.days[FAILURES, day] += not van.failed[day]
@@ -80,7 +79,7 @@ def fetch_at_once(
 
     That is much quicker than `hand_over_part` and `refill`, which get the days left in line.
     """
-    site, depot, others = trip.stops[place], trip.depot, np.int64(0)
+    site, depot, others = trip.stops[place], trip.depot, any_int(0)
     usual, load, pace = van.loads[0, place], van.load[0], days.delays.pace[pace_row(days, site)]
     lengths = layout.distance[site, depot], layout.distance[depot, site]
     minutes = layout.duration[site, depot] / trip.speed, layout.duration[depot, site] / trip.speed
@@ -115,7 +114,7 @@ def hand_over_part(
 ) -> int:
     """Hand over what is possible, if need be after coming back. Those who fetch more line up."""
     capacities, usages = layout.capacities[trip.vehicle], rules.usage[side, :, site]
-    fetching, pace = np.int64(0), days.delays.pace[pace_row(days, site)]
+    fetching, pace = any_int(0), days.delays.pace[pace_row(days, site)]
     for day in van.waiting[:waiting]:
         is_back = van.at[day] != site
         if is_back:

@@ -8,7 +8,7 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.nominal.replanning import replanning_of
 from twin.engines.choice import choose_engine
-from twin.engines.events.engine import replication_length
+from twin.engines.events.spans import replication_length
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 from twin.studies.arguments import MOST_DAYS

@@ -79,7 +79,7 @@ class Preventive:
 
     def for_drivers(self, tour: Tour) -> dict[int, Threshold]:
         """The rule before each stop that has one, on a day when nobody is known to stay away."""
-        found = {}
+        found: dict[int, Threshold] = {}
         for trip in Duty(self._scenario, tour).trips:
             measure, by_room = trip.binding, trip.only_pickups
             capacity = self._scenario.fleet[tour.vehicle].capacities[measure]
