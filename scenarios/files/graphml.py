@@ -16,7 +16,7 @@ from scenarios.errors import InputError
 from scenarios.files.atomic import replacing
 from scenarios.files.text import decoded, read_bytes, shown
 from scenarios.geo.globe import great_circles
-from scenarios.geo.network import Network
+from scenarios.geo.network import Network, values_of
 
 _KM_IN_A_MILE = 1.609344
 
@@ -39,7 +39,7 @@ def read_network(path: Path) -> Network:
         kilometres = _number(data, "length", where) / 1000
         kilometres = _length(line, geographic) if math.isnan(kilometres) else kilometres
         for step in (1,) if graph.is_directed() else _directions(data, ends, places):
-            for name in _names(data.get("name", "")) + _names(data.get("ref", "")):
+            for name in dict.fromkeys(_names(data.get("name", "")) + _names(data.get("ref", ""))):
                 named.setdefault(name, []).append(len(rows))
             if shape is not None:
                 bends[len(rows)] = shape[::step]
@@ -129,9 +129,10 @@ def _minutes(data: dict[str, Any], kilometres: float, where: str) -> float:
 def _names(value: Any) -> list[str]:
     """An edge that joins several ways has their names as the text of a Python list."""
     text = unicodedata.normalize("NFC", str(value).strip())
+    tags = [text]
     if text.startswith("["):
-        return [one or other for one, other in re.findall(r"'([^']+)'|\"([^\"]+)\"", text)]
-    return [text] if text else []
+        tags = [one or other for one, other in re.findall(r"'([^']+)'|\"([^\"]+)\"", text)]
+    return [name for tag in tags for name in values_of(tag)]
 
 
 def write_network(network: Network, path: Path) -> None:

@@ -75,9 +75,13 @@ def network_of(ways: Ways, sites: Floats) -> Network:
     )
 
 
+def values_of(tag: str) -> list[str]:
+    """A way with several names or road numbers has them between semicolons."""
+    return [part.strip() for part in tag.split(";") if part.strip()]
+
+
 def _edges_named(ways: Ways, way_of_edge: Ints) -> dict[str, list[int]]:
-    """A way with several road numbers has them between semicolons."""
-    names = [[part.strip() for part in each.split(";") if part] for each in ways.names.tolist()]
+    names = [values_of(each) for each in ways.names.tolist()]
     named = defaultdict(list)
     for edge, (name, number) in enumerate(ways.named[way_of_edge].tolist()):
         for each in names[name] + names[number]:

@@ -143,3 +143,11 @@ def test_a_plan_in_hanoi_follows_the_streets():
             assert scenario.distance[start, end] == pytest.approx(metres / 1000)
             steps = np.diff(scenario.leg_shape(start, end), axis=0) * (103.8, 111.2)  # km a degree
             assert np.hypot(*steps.T).sum() == pytest.approx(metres / 1000, rel=0.005)
+
+
+@pytest.mark.parametrize("ref", ["B5;B6", "B6; B5", "['A1', 'B6;B5']", "['B5', 'B5;B6']"])
+def test_a_stretch_that_two_roads_share_belongs_to_both(streets, ref):
+    saved(streets, streets.read_text(encoding="utf-8").replace("Phố Huế", ref))
+    ring = on_streets(streets, [NODES["a"], NODES["b"]])
+    assert ring.changed({"travel.closed": "B5"}).distance[0, 1] == pytest.approx(0.7)
+    assert ring.changed({"travel.slowed.B5": 2}).duration[0, 1] == pytest.approx(2)
