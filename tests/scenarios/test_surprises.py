@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import twin
 from scenarios.files.cells.times import clock_minutes
-from solvers.formulas import table as formulas
+from solvers.formulas import plans as formulas
 from tests.spreadsheets import refused, saved, xlsx
 from twin.cli import build_app
 
@@ -95,7 +95,7 @@ def test_a_depot_guessed_from_part_of_a_name_gets_a_note(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "note"),
     [
-        ("1,A,van\n1,N,van\n1,B,van\n", "counts as 2 routes"),
+        ("1,A,van\n1,N,van\n1,B,van\n", "each counts as a vehicle"),
         ("1,S,van\n1,A,van\n1,B,van\n", "names S, but is driven from its vehicle's depot, N"),
         ("1,A,van\n1,B,truck\n", "route 1 has several vehicles"),
     ],

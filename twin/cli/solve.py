@@ -1,5 +1,6 @@
 """`twin solve`."""
 
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -76,29 +77,20 @@ def command(
 
 def _expected_cost(scenario: "Scenario", plan: "Plan", progress: Report) -> float | None:
     """By an exact formula, if one applies and is quick. Ctrl-C gives up this figure alone."""
-    from scenarios.tours import tours_of
-    from solvers.formulas.routes import stops_to_price
-    from solvers.formulas.table import expected_cost
+    from solvers.formulas.plans import expected_plan_cost, work_to_price
 
-    if plan.is_weekly or plan.left_out or scenario.settings.planning.balance:
+    if not scenario.is_uncertain or "interrupted" in plan.method:
         return None
-    tours = tours_of(scenario, plan)
-    work = sum(stops_to_price(scenario, tour) for tour in tours)
-    if not scenario.is_uncertain or "interrupted" in plan.method or work > _MOST_STOPS_TO_PRICE:
+    if work_to_price(scenario, plan) > _MOST_STOPS_TO_PRICE:
         return None
-    costs = []
     try:
-        for place, tour in enumerate(tours):
-            progress("Pricing the plan", place / len(tours))
-            if (cost := expected_cost(scenario, [tour])) is None:
-                return None
-            costs.append(cost)
+        return expected_plan_cost(scenario, plan, partial(progress, "Pricing the plan"))
     except KeyboardInterrupt:
         return None
-    return sum(costs)
 
 
 def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> None:
+    from scenarios.tours import balance_cost, days_of, tours_of
     from solvers.improve.left_out import reasons_left_out
     from twin.cli.tables import table_of
     from twin.report.parts.words import counted, site_name
@@ -125,6 +117,10 @@ def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> N
         if others := list(reasons)[_MOST_REASONS:]:
             console().print(f"  Also {' '.join(others)}.")
     summary = f"Planned cost {amount(plan.method['planned_cost'])}" + " a day" * plan.is_weekly
+    if scenario.settings.planning.balance:
+        days = days_of(scenario, plan)
+        uneven = sum(balance_cost(day, tours_of(day, own)) for day, own in days) / len(days)
+        summary += f", and {amount(uneven)} for uneven days"
     if expected is not None:
         summary += f"; expected cost {expected:,.2f}"
     console().print(f"{summary}.", style="bold")
