@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.compiled import Flags, Floats
+from scenarios.files.cells.units import kind_of
 from scenarios.layout import DELIVERED, TIME_TOLERANCE, layout_of
 from scenarios.loads import loading_plan
 from scenarios.scenario import Scenario
@@ -18,6 +19,7 @@ from twin.report.routes import RouteDay, labels_of
 START, STOP, AGAIN, END = "start", "stop", "again", "end"  # What a row is.
 RELOAD, REFILL, BREAK = "reload", "refill", "break"
 _ONLY_IF_USED = ("locked", "shift_start", "queue", "address", "notes", "orders")
+_FINE_ENOUGH = 200  # A capacity at which nobody counts parts of a unit.
 Row = dict[str, Any]
 
 
@@ -139,11 +141,26 @@ def _thresholds(each: RouteDay, policy: Preventive) -> dict[int, Row]:
     measures = each.scenario.measures
     if each.scenario.settings.demand.known == "before-loading":
         return {}
+    whole = [_comes_whole(each, measure) for measure in range(len(measures) or 1)]
     return {
         site: {
-            "refill_below": below,
+            "refill_below": np.ceil(round(below, 9)) if whole[measure] else below,
             "refill_by": ("free room" if by_room else "load")
             + (f" in {measures[measure]}" if len(measures) > 1 else ""),
         }
         for site, (below, measure, by_room) in policy.for_drivers(each.tour).items()
     }
+
+
+def _comes_whole(each: RouteDay, measure: int) -> bool:
+    """Whether a driver counts the load in whole units, so that "below 67.9" means "below 68"."""
+    scenario, sites = each.scenario, each.tour.stops
+    capacity = scenario.fleet[each.tour.vehicle].capacities[measure]
+    if capacity >= _FINE_ENOUGH:
+        return True
+    if scenario.measures and kind_of(scenario.measures[measure]) in ("weight", "volume"):
+        return False
+    orders = scenario.demand[:, None] if scenario.history is None else scenario.history
+    amounts = np.append(orders[sites] * scenario.usage[sites, measure, None], capacity)
+    amounts = np.append(amounts, scenario.amounts[-1, measure, sites])
+    return bool(np.allclose(amounts, amounts.round()))

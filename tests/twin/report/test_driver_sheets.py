@@ -101,3 +101,12 @@ def test_the_workbook_loads_as_routes(tmp_path, first):
     notes = []
     assert read_plan(path, scenario, notes) == plans[first]
     assert f"read the routes of '{first}'" in notes[-1]
+
+
+@pytest.mark.parametrize(("order", "whole"), [(6, True), (6.5, False)])
+def test_whole_goods_get_whole_thresholds(order, whole):
+    """Refill below the median order, 97% of the mean. With whole crates, below 5.8 is below 6."""
+    keys = {"fleet.capacity": 14, "demand": {"distribution": "gamma", "cv": 0.3}}
+    scenario = make(LINE[:3], [0, order, order], keys)
+    (below,) = stops_table(route_days(scenario, plan("12")))["refill_below"].dropna()
+    assert (below == 6) if whole else (6 < below < 7)
