@@ -13,6 +13,7 @@ from scenarios.fleet import VehicleType
 from scenarios.scenario import Scenario
 from scenarios.spelling import clock
 
+_MOST_DEPOTS = 3
 _NOTICES = {"morning": "in the morning", "en-route": "on the road", "door": "at the door"}
 
 
@@ -76,8 +77,9 @@ def _demand(scenario: Scenario) -> str:
     demands = scenario.demand[scenario.customers]
     words = f"{_figure(demands.sum())} in all, {_span(demands)} each"
     if scenario.measures:
-        totals = zip(scenario.amounts[0].sum(axis=1), scenario.measures, strict=True)
-        words = " and ".join(f"{_figure(total)} {name}" for total, name in totals) + " in all"
+        words = f"{_totals(scenario, scenario.demand)} in all"
+    if not np.allclose(scenario.mean_demand, scenario.demand):
+        words = f"{_totals(scenario, scenario.mean_demand)} a day; when all order, {words}"
     if scenario.has_pickups:
         words += f", and pickups of {_figure(scenario.pickup.sum())}"
     if scenario.history is not None:
@@ -97,14 +99,18 @@ def _demand(scenario: Scenario) -> str:
     return words + f", correlation {keys.correlation:g}" * (keys.correlation > 0)
 
 
+def _totals(scenario: Scenario, demand: Floats) -> str:
+    totals = zip(demand @ scenario.usage, scenario.measures or [""], strict=True)
+    return " and ".join(f"{_figure(total)} {name}".strip() for total, name in totals)
+
+
 def _ordering(scenario: Scenario) -> str:
     settings, chances = scenario.settings, scenario.order_probability[scenario.customers]
     parts = []
     if (chances < 1).any():
         counted = "in full" if settings.planning.count_in_full else "by that chance"
         parts.append(
-            f"a customer orders on {chances.mean():.0%} of days, and limits count it {counted}; "
-            f"{_figure(scenario.mean_demand.sum())} a day in all"
+            f"a customer orders on {chances.mean():.0%} of days, and limits count it {counted}"
         )
     if scenario.week is not None:
         days = " ".join(day[:3].title() for day in scenario.week.days)
@@ -175,8 +181,20 @@ def _times(scenario: Scenario) -> str:
         parts.append(f"{_span(scenario.service_per_unit[customers])} min a unit")
     bounded = np.isfinite(scenario.latest[customers]) | (scenario.earliest[customers] > 0)
     if bounded.any():
-        parts.append(f"windows at {bounded.sum():,} of the customers")
+        opens, closes = scenario.earliest[customers][bounded], scenario.latest[customers][bounded]
+        hours = _hours(opens.min(), closes[np.isfinite(closes)].max(initial=-math.inf))
+        parts.append(f"windows at {bounded.sum():,} of the customers{hours}")
+    for depot in scenario.depots[:_MOST_DEPOTS]:
+        if hours := _hours(scenario.earliest[depot], scenario.latest[depot]):
+            parts.append(f"{scenario.labels[depot]} is open{hours.removeprefix(',')}")
     return "; ".join(parts)
+
+
+def _hours(opens: float, closes: float) -> str:
+    """As in ", from 08:00 until 17:00"; empty if there are no bounds."""
+    words = f" from {clock(opens)}" * bool(opens)
+    words += f" until {clock(closes)}" if math.isfinite(closes) else ""
+    return f",{words}" * bool(words)
 
 
 def _vehicle(vehicle: VehicleType, scenario: Scenario) -> str:
@@ -186,6 +204,7 @@ def _vehicle(vehicle: VehicleType, scenario: Scenario) -> str:
     )
     parts = [f"capacity {' and '.join(sizes).strip()}"] * (scenario.nominal_total > 0)
     parts.append("as many as needed" if vehicle.count is None else f"count {vehicle.count}")
+    parts += [f"start {clock(vehicle.start)}"] * (vehicle.start > 0)
     parts += [f"shift {vehicle.shift:g} min"] * math.isfinite(vehicle.shift)
     parts += [f"fixed cost {vehicle.fixed_cost:g}"] * (vehicle.fixed_cost > 0)
     parts += [f"distance cost {vehicle.distance_cost:g}"] * (vehicle.distance_cost != 1)

@@ -21,16 +21,28 @@ def tiles(scenario: Scenario) -> list[Tile]:
     laws = [law for law in scenario.demand_laws if law.mean > 0]
     variation = np.mean([law.variance**0.5 / law.mean for law in laws]) if laws else 0.0
     sizes = sorted({vehicle.capacity for vehicle in scenario.fleet})
+    capacity = " to ".join(map(number, sorted({sizes[0], sizes[-1]})))
+    unit = scenario.measures[0] if scenario.measures else ""
     counts = [vehicle.count for vehicle in scenario.fleet]
     fleet = "as many as needed" if None in counts else counted(sum(filter(None, counts)), "vehicle")
     absent = float(scenario.absence[scenario.depot_count :].mean())
     return [
-        Tile("Customers", f"{len(scenario.customers):,}", counted(scenario.depot_count, "depot")),
-        Tile("Usual orders", number(scenario.nominal_total), "units a day"),
-        Tile("Capacity", " to ".join(map(number, sorted({sizes[0], sizes[-1]}))), fleet),
+        Tile("Customers", f"{len(scenario.customers):,}", counted(len(scenario.depots), "depot")),
+        _usual_orders(scenario),
+        Tile("Capacity", f"{capacity} {unit}".strip(), fleet),
         Tile("An order varies by", percent(float(variation), 0), "standard deviation (cv)"),
         Tile("Cancel or do not order", percent(absent), "of customers, each day"),
     ]
+
+
+def _usual_orders(scenario: Scenario) -> Tile:
+    """A mean day's deliveries, as `describe` gives them; its pickups if there are no others."""
+    title, totals = "Usual orders", scenario.mean_demand @ scenario.usage
+    if scenario.has_pickups and not totals.any():
+        title, totals = "Usual pickups", scenario.pickup @ scenario.pickup_usage
+    first, *others = scenario.measures or ["units"]
+    rest = [f"{number(total)} {name}" for total, name in zip(totals[1:], others, strict=True)]
+    return Tile(title, number(totals[0]), f"{' and '.join([first, *rest])} a day")
 
 
 def site_map(scenario: Scenario) -> Panel:
