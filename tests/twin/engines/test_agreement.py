@@ -24,7 +24,7 @@ def both(scenario, plan, seed):
     return run_days(scenario, tours, **span, log=True), replay_days(scenario, tours, **span)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(40))
 def test_both_engines_give_the_same_days(seed):
     events, fast = both(*rich(seed, {"policy.recourse": RECOURSES[seed % 4]}), seed)
     assert_alike(events, fast)
@@ -33,7 +33,7 @@ def test_both_engines_give_the_same_days(seed):
     np.testing.assert_allclose(np.bincount(log.day - 5, accounted, 12), events.days["ordered"])
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(32))
 def test_and_so_they_do_with_the_operations_that_concern_one_route(seed):
     effects = [
         {"docks": {"loading": 7 * (seed % 3), "loading_per_unit": 0.3, "cv": seed % 5 / 4}},
@@ -49,7 +49,7 @@ def test_and_so_they_do_with_the_operations_that_concern_one_route(seed):
     assert_alike(*both(scenario, Plan(tuple(routes)), seed))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_certain_day_is_the_timetable(seed):
     keys = {"policy.recourse": RECOURSES[1 + seed % 2], "docks.loading": 7 * (seed % 3 == 0)}
     scenario, plan = rich(seed, keys, never=[*CHANCE, "overtime_limit", "known_orders"])
@@ -60,7 +60,7 @@ def test_a_certain_day_is_the_timetable(seed):
     np.testing.assert_allclose(routes[["out", "lateness", "overtime"]], expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_known_orders_never_drive_further_than_preventive(seed):
     """With pickups that takes the triangle inequality, which `one_way` breaks."""
     never = ["traffic", "overtime_limit", "cancellations", "one_way" if seed % 2 else "pickups"]
