@@ -101,6 +101,9 @@ class Questions:
                 if role in roles or "legs" in roles:
                     name = f"travel.{kind}_unit"
                     self.keys[name] = self._choice(name, label, units)
+            if sites and "lat" in sites.columns and not {"durations", "legs", "streets"} & {*roles}:
+                name = "travel.speed"
+                self.keys[name] = self._number(name, "Speed, in km/h", 5.0, "40")
             self._doubts(sites)
         with st.expander("Any other key of a scenario file"):
             typed = self._text("typed", "KEY=VALUE, one a line", "docks.bays=2", st.text_area)

@@ -45,13 +45,20 @@ def _found_in(folder: Path, opened: Opened) -> Opened:
 def example(leaving: bool) -> None:
     """With `leaving`, the user is going on to compare, and what is chosen here goes along."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Example", list(EXAMPLES), format_func=lambda x: f"{x}: {EXAMPLES[x]}")
-        wanted = st.button("Open the example")
-    if wanted or leaving:
+        name = st.selectbox("Example", list(EXAMPLES), None, lambda x: f"{x}: {EXAMPLES[x]}")
+        wanted = st.button("Open the example", disabled=not name)
+    if name and (wanted or leaving):
         path = example_path(name)
         attempt(
             lambda: load_scenario(path, within=path.parent), "compare" if leaving else "scenario"
         )
+    elif leaving:
+        go_on()
+
+
+def go_on() -> None:
+    """To Compare; or to the dropped files, if those still wait to become the scenario."""
+    st.switch_page(f"views/{'start' if workspace.current().draft.waiting else 'compare'}.py")
 
 
 def saved(leaving: bool) -> None:
@@ -65,7 +72,7 @@ def saved(leaving: bool) -> None:
         contents, page = {x.name: x.getvalue() for x in files}, "compare" if leaving else "scenario"
         attempt(lambda: from_upload(contents), page)
     elif leaving:
-        st.switch_page("views/compare.py")
+        go_on()
     if nearby := saved_in(Path.cwd()):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             folder = st.selectbox(

@@ -1,5 +1,6 @@
 """What the dashboard builds on, beside what `twin` exports. It is no promise to other programs."""
 
+from scenarios.errors import WARNING
 from scenarios.examples import EXAMPLES
 from scenarios.features import features
 from scenarios.files.cells.table import FaultyRowsError, text_of

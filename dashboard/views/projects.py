@@ -4,7 +4,7 @@ from datetime import datetime
 
 import streamlit as st
 
-from dashboard import display, tabs, workspace
+from dashboard import display, opening, tabs, workspace
 from dashboard.keeping import Keeper
 from twin.surface import Projects, Record
 
@@ -28,9 +28,7 @@ def show(projects: Projects, key: str, record: Record, is_open: bool) -> None:
         display.heading(record.name, " · ".join(facts))
         if st.button("Open", f"open-{key}"):
             tabs.open_project(key)
-            st.switch_page(
-                f"views/{'start' if workspace.current().draft.waiting else 'compare'}.py"
-            )
+            opening.go_on()
         if st.button("Copy", f"copy-{key}"):
             projects.copy(key)
             st.rerun()

@@ -40,7 +40,7 @@ def show_check() -> None:
             "Nothing is uncertain yet, so every day is the same. See the tab Uncertainty.",
             "warning",
         )
-    display.notes(check.notes)
+    display.notes([note + display.pointer(note, space.controls) for note in check.notes])
 
 
 def offer_download() -> None:
@@ -98,7 +98,7 @@ def main() -> None:
         editing.edit()
     scenario = space.scenario
     if leaving and not source:
-        st.switch_page(f"views/{'start' if space.draft.waiting else 'compare'}.py")
+        opening.go_on()
     with heading:
         display.title("The scenario", scenario.name)
     with download:

@@ -10,7 +10,7 @@ import streamlit as st
 from dashboard import correcting, display, drafts, opening, tabs, uploading, workspace
 from dashboard.asking import Questions
 from dashboard.drafts import ROLES, Draft, Reading, Uploads
-from twin.surface import UNUSED, Scenario, markup
+from twin.surface import UNUSED, WARNING, Scenario, markup
 from twin.surface import scenario_report as about
 
 space = workspace.current()
@@ -91,7 +91,9 @@ def guide(uploads: Uploads, roles: dict[str, str]) -> None:
     ready = None if questions.missing else reading.scenario
     if ready:
         st.html(markup.tiles(about.tiles(ready)))
-        display.notes([note + questions.pointer(note) for note in ready.notes])
+        notes = [note + questions.pointer(note) for note in ready.notes]
+        display.notes([note for note in notes if note.startswith(WARNING)], "warning")
+        display.notes([note for note in notes if not note.startswith(WARNING)])
     go_on(ready)
 
 

@@ -156,6 +156,8 @@ def expect_the_work(page, verdict):
     expect(page.get_by_text("These results are stale")).to_be_visible()
     go_to(page, "Scenario", "The scenario")
     expect(page.get_by_role("spinbutton", name="Capacity (")).to_have_value("33")
+    go_to(page, "Routes", "The routes")
+    expect(page.get_by_role("button", name="Unlock").first).to_be_visible()
 
 
 @pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium or Chrome on PATH")
@@ -178,6 +180,9 @@ def test_faulty_files_become_a_project_that_outlasts_a_reload_and_a_restart(tmp_
             settle(page, ".dt-title:has-text('The scenario')")
             compare(page)
             verdict = page.locator(".dt-verdict").text_content()
+            go_to(page, "Routes", "The routes")
+            press(page, "Lock")
+            settle(page, "button:has-text('Unlock'):visible")
             go_to(page, "Scenario", "The scenario")
             fill(page, "spinbutton", "Capacity (", "33")
             settle(page, ".dt-tile:has-text('33')")

@@ -12,12 +12,13 @@ import dashboard
 from dashboard import tabs
 from tests import awkward
 from tests.awkward import NAMES
-from tests.dashboard.test_dashboard import go, labelled, markup
+from tests.dashboard.test_dashboard import finish, go, labelled, markup
 from tests.dashboard.test_start import SITES, dropped, scenario_of
 from twin import InputError, what_if
 from twin.storage import projects as storage
 from twin.storage.archives import archive_of
 from twin.storage.projects import Projects, Record
+from twin.studies.recipe import Recipe
 
 
 @pytest.fixture
@@ -67,6 +68,16 @@ def test_settings_plans_and_results_outlast_a_restart(restart):
     assert "stale" in markup(go(app, "compare"))
     space.drop_plan(NAMES[1])
     assert "stale" not in markup(go(set_capacity(go(app, "scenario"), 20), "compare"))
+
+
+def test_a_comparison_with_an_edited_plan_is_fresh_after_a_restart(restart):
+    app, plan = tab("compare"), awkward.plans()[1]
+    space = app.session_state.workspace
+    space.recipe = Recipe((), days=5)
+    space.keep_plan("mine", plan)
+    finish(app.run(), "Compare")
+    restart()
+    assert tab("compare").session_state.workspace.compared()["mine"].plan == plan
 
 
 def test_dropped_files_and_answers_outlast_a_restart(restart):
