@@ -135,6 +135,13 @@ def test_a_planners_keys_have_controls():
     assert app.session_state.workspace.scenario.settings.fleet[0].rest is None
 
 
+@pytest.mark.parametrize("name", ["caterer", "supermarkets"])
+def test_showing_the_controls_changes_nothing(name):
+    space = start(twin.load_scenario(twin.example_path(name)), "scenario").session_state.workspace
+    space.cancel("check")
+    assert space.changes == {}
+
+
 def test_going_on_to_compare_takes_an_upload_along():
     app = start(awkward.scenario(), "scenario")
     app.segmented_control[0].set_value("A scenario file or saved run").run()
