@@ -78,6 +78,8 @@ def test_balance_equals_brute_force(seed):
         {"planning.max_fill": 3, "fleet.capacity": 9, "fleet.shift": 330},
         {"planning.max_fill": 3, "demand": {"cv": 0.3, "known": "before-loading"}},
         {"fleet.trips": 2, "fleet.time_cost": 0.5, "travel.cv": 0.3, "demand.cv": 0.3},
+        {"fleet.capacity": 20, "cancellations": {"probability": 0.4, "notice": "en-route"}},
+        {"fleet.capacity": 20, "docks": {"loading": 40, "cv": 0.5}, "fleet.time_cost": 1},
     ],
     ids=lambda keys: " ".join(keys),
 )
