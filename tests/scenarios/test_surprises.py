@@ -190,3 +190,9 @@ def test_windows_that_look_like_hours_give_a_warning(tmp_path):
     )
     notes = twin.load_scenario(tmp_path / "sites.csv", {"fleet.capacity": 9}).notes
     assert any("17:00" in note for note in notes)
+
+
+def test_ids_of_several_words_are_told_apart(tmp_path):
+    opened(tmp_path, "id,x,y,demand\ndepot,0,0,0\nOak Stores,3,4,5\nMill Cafe,6,8,4\n")
+    printed = solve().stdout
+    assert "Oak Stores, Mill Cafe" in printed or "Mill Cafe, Oak Stores" in printed

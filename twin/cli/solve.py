@@ -115,7 +115,7 @@ def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> N
         for customer, reason in list(reasons.items())[:_MOST_REASONS]:
             console().print(f"  {site_name(scenario, scenario.number_of[customer])}: {reason}")
         if others := list(reasons)[_MOST_REASONS:]:
-            console().print(f"  Also {' '.join(others)}.")
+            console().print(f"  Also {_listed(scenario, others)}.")
     summary = f"Planned cost {amount(plan.method['planned_cost'])}" + " a day" * plan.is_weekly
     if scenario.settings.planning.balance:
         days = days_of(scenario, plan)
@@ -124,6 +124,11 @@ def _print_plan(scenario: "Scenario", plan: "Plan", expected: float | None) -> N
     if expected is not None:
         summary += f"; expected cost {expected:,.2f}"
     console().print(f"{summary}.", style="bold")
+
+
+def _listed(scenario: "Scenario", ids: list[str]) -> str:
+    """Spaces would not show where an id of several words ends."""
+    return (", " if any(" " in each for each in scenario.ids) else " ").join(ids)
 
 
 def _row(each: "RouteDay") -> dict[str, str]:
@@ -136,7 +141,7 @@ def _row(each: "RouteDay") -> dict[str, str]:
     scenario, (share, measure) = each.scenario, fill(each)
     marks = [scenario.fleet[each.tour.vehicle].name] * (len(scenario.fleet) > 1)
     marks += ["locked"] * each.route.locked
-    trips = (" ".join(scenario.ids[site] for site in trip) for trip in each.trips)
+    trips = (_listed(scenario, [scenario.ids[site] for site in trip]) for trip in each.trips)
     hours = {
         "Out": f"{clock(each.start)}-{clock(each.end)}",
         "Hours": f"{(each.end - each.start) / 60:.1f}",
