@@ -63,7 +63,9 @@ def _yearly(best: Run, runs: Sequence[Run]) -> str:
         if abs(saving) <= 1e-9 * best.daily().mean():
             return ""
         daily = other.sample().less(daily) if saving > 0 else daily.less(other.sample())
-        opening = f"Against {other.name}, {best.name} {'saves' if saving > 0 else 'adds'}"
+        verb = "save" if saving > 0 else "add"
+        verb = f"{verb}s" if daily.estimate().low > 0 else f"may {verb}"
+        opening = f"Against {other.name}, {best.name} {verb}"
     return in_a_year(best.scenario, opening, daily.estimate(), best.doubts.real_days)
 
 

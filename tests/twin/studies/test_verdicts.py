@@ -249,6 +249,16 @@ def test_a_years_money_has_its_interval_and_its_days():
     assert "$200 a year (-$800 to $1,200)" in in_a_year(scenario, "", Estimate(0.8, -3.2, 4.8))
 
 
+def test_a_saving_that_may_be_none_is_not_promised():
+    """Together costs 40 and, on the half of days that overflow, 40 more. Apart costs 60."""
+    keys = {"fleet.capacity": 10, "demand.cv": 0.2, "money.currency": "$"}
+    scenario = make([(0, 0), (10, 0), (20, 0)], [0, 5, 5], keys)
+    plans = [plan("12"), plan("1", "2")]
+    said = [twin.compare(scenario, x, days=21, workers=1).verdict for x in (plans, plans[::-1])]
+    assert any("may save about" in each for each in said)
+    assert not any("saves about" in each for each in said)
+
+
 def test_solving_side_by_side_changes_no_result():
     scenario = scattered(1, 20, {"fleet.capacity": 30, "demand.cv": 0.3})
     effort = {"iterations": 20, "days": 100, "repeats": 2, "advice": False}
