@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
-from pyvrp.search import OPERATORS, LocalSearch, compute_neighbours
+from pyvrp.search import OPERATORS, LocalSearch, PerturbationManager, compute_neighbours
 
 from scenarios.scenario import Scenario
 from scenarios.tours import Tour
@@ -26,7 +26,9 @@ class Search:
         self._model = IntegerModel(scenario, brief)
         self._data = data = self._model.data
         self._random = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
-        self._descent = LocalSearch(data, self._random, compute_neighbours(data))
+        # PyVRP's default manager is one object, which searches in other threads would share.
+        perturbation = PerturbationManager()
+        self._descent = LocalSearch(data, self._random, compute_neighbours(data), perturbation)
         for operator in OPERATORS:
             if operator.supports(data):
                 self._descent.add_operator(operator(data))

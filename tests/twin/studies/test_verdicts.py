@@ -11,6 +11,7 @@ import pytest
 
 import twin
 from benchmarks.verdicts import against_safety, pairs_case, trial
+from solvers.nominal import search
 from tests.builders import make, plan, scattered
 from tests.twin.studies.test_compare import run
 from twin.results.comparison import Comparison
@@ -264,6 +265,20 @@ def test_solving_side_by_side_changes_no_result():
     effort = {"iterations": 20, "days": 100, "repeats": 2, "advice": False}
     alone, together = (twin.compare(scenario, workers=count, **effort) for count in (1, 3))
     assert together.to_json() == alone.to_json()
+
+
+def test_searches_side_by_side_share_no_perturbation_manager(monkeypatch):
+    """A shared one changes plans only now and then, so comparing results would seldom show it."""
+    managers, local_search = [], search.LocalSearch
+
+    def recorded(*arguments):
+        managers.append(arguments[3])
+        return local_search(*arguments)
+
+    monkeypatch.setattr(search, "LocalSearch", recorded)
+    scenario = scattered(1, 20, {"fleet.capacity": 30, "demand.cv": 0.3})
+    twin.compare(scenario, ["deterministic", "buffer"], iterations=5, days=10, workers=2)
+    assert len(set(map(id, managers))) == len(managers) > 1
 
 
 def test_cancelling_stops_solves_that_run_side_by_side():
