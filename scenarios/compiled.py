@@ -29,7 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from ((?:scenarios|solvers|twin)[\w.]*) import", re.MULTILINE)
 _COMPILED = re.compile(
-    r"^@(kernel|lean|inline|inner|apart|portable)$|\(NamedTuple\):$", re.MULTILINE
+    r"^@(kernel|lean|inline|inner|apart|portable\w*)$|\(NamedTuple\):$", re.MULTILINE
 )
 _CONFIG_LOCK = threading.Lock()
 
@@ -70,6 +70,11 @@ def apart(function: Function) -> Function:
 def portable(function: Function) -> Function:
     """As `inner` for kernels, while Python runs it as it stands. So a rule is written just once."""
     return register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+
+
+def portable_kernel(function: Function) -> Function:
+    """As `portable`, for a function that allocates. Python runs it without waiting to compile."""
+    return register_jitable(_nrt=True, forceinline=False, error_model="numpy")(function)
 
 
 @overload(bisect_right, strict=False)

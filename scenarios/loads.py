@@ -5,7 +5,7 @@ In `stops`, the vehicle's depot stands for a planned reload. A trip is the stops
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, Ints, kernel, lean, portable
+from scenarios.compiled import Flags, Floats, Ints, kernel, lean, portable, portable_kernel
 from scenarios.layout import DELIVERED, PICKED_UP, TOLERANCE, Layout
 
 REFILL = -1  # In a path: a visit to the depot that was not planned.
@@ -84,23 +84,25 @@ def fill_of(layout: Layout, stops: Ints, vehicle: int) -> tuple[float, int]:
     return fill, binding
 
 
-@kernel
+@portable_kernel
 def nominal_path(layout: Layout, stops: Ints, vehicle: int) -> tuple[Ints, Floats]:
     """The stops with each REFILL that is certain, and what happens at each visit.
 
     The figures are (visits, 4): the minutes of work, what is delivered and what is picked up, and
     what is on board on leaving. A customer whose order takes a refill is visited again after it.
     """
-    trips = 1.0
-    for site in stops:
-        trips += min(MOST_TRIPS_AN_ORDER, 2 * fill_of(layout, np.full(1, site), vehicle)[0] + 2)
+    trips = 1.0 + 4 * len(stops)
+    for site in stops if fill_of(layout, stops, vehicle)[0] > 1 else stops[:0]:
+        trips += min(MOST_TRIPS_AN_ORDER, 2 * fill_of(layout, np.full(1, site), vehicle)[0])
     rows = np.zeros((3 * len(stops) + 4 * int(trips), 5))  # Room for the most visits possible.
     on_board = np.zeros((2, layout.capacities.shape[1]))
     first = count = 0
     while first < len(stops):
         trip = stops[first : trip_end(layout, stops, first)]
         fits = fill_of(layout, trip, vehicle)[0] <= 1 + TOLERANCE
-        refills = _cheapest_refills(layout, trip, vehicle, not fits, on_board, rows[count:])
+        refills = np.zeros(len(trip), dtype=np.bool_)
+        if layout.basics.refills_ahead and not fits:
+            refills = _cheapest_refills(layout, trip, vehicle, on_board, rows[count:])
         rows[count, 2:] = 0.0
         for place in range(len(trip)):
             if place == 0 or refills[place]:
@@ -115,13 +117,11 @@ def nominal_path(layout: Layout, stops: Ints, vehicle: int) -> tuple[Ints, Float
 
 @kernel
 def _cheapest_refills(
-    layout: Layout, trip: Ints, vehicle: int, runs_out: bool, on_board: Floats, rows: Floats
+    layout: Layout, trip: Ints, vehicle: int, on_board: Floats, rows: Floats
 ) -> Flags:
     """Before which stops a driver who refills ahead of time does so, for the shortest way."""
     size, depot, distance = len(trip), layout.vehicles.depot[vehicle], layout.distance
     refills = np.zeros(size + 1, dtype=np.bool_)
-    if not (runs_out and layout.basics.refills_ahead):
-        return refills
     added, following = np.zeros(size + 1), np.full(size + 1, size)
     trial = on_board.copy()
     for first in range(size - 1, -1, -1):
@@ -143,7 +143,7 @@ def _cheapest_refills(
     return refills
 
 
-@lean
+@portable
 def _reload(layout: Layout, rest: Ints, vehicle: int, on_board: Floats) -> float:
     """Load for the `rest` of a trip. Returns the minutes that takes."""
     moved = on_board[PICKED_UP, 0]
@@ -156,7 +156,7 @@ def _reload(layout: Layout, rest: Ints, vehicle: int, on_board: Floats) -> float
     return layout.pace.loading + layout.pace.loading_per_unit * moved
 
 
-@lean
+@portable
 def _serve(
     layout: Layout,
     rest: Ints,
@@ -202,7 +202,7 @@ def _serve(
     return _note(rows, count, site, minutes + base, on_board)
 
 
-@lean
+@portable
 def _note(rows: Floats, count: int, site: int, minutes: float, on_board: Floats) -> int:
     rows[count, 0], rows[count, 1] = site, minutes
     rows[count, 4] = max(0.0, on_board[DELIVERED, 0]) + on_board[PICKED_UP, 0]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Ints, lean
+from scenarios.compiled import Ints, portable
 from scenarios.layout import TOLERANCE, Layout
 from scenarios.loads import fill_of
 from scenarios.timetable import nominal_day
@@ -22,7 +22,7 @@ class Overruns(NamedTuple):
     over: float
 
 
-@lean
+@portable
 def overruns_of(layout: Layout, stops: Ints, vehicle: int) -> Overruns:
     terms, most = layout.terms[vehicle], layout.basics.max_fill
     fill = fill_of(layout, stops, vehicle)[0]

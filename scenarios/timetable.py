@@ -5,7 +5,7 @@ times from here. Times are minutes since midnight.
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -198,12 +198,32 @@ class NominalDay(NamedTuple):
     length: float  # With the refills that are certain.
 
 
-@lean
+@portable
 def nominal_day(layout: Layout, stops: Ints, vehicle: int) -> NominalDay:
     """A route's day. `stops` may hold planned reloads; refills that are certain are added."""
     runs_out = layout.basics.refills and fill_of(layout, stops, vehicle)[0] > 1 + TOLERANCE
     if runs_out or (layout.pace.loading_per_unit > 0 and trip_end(layout, stops, 0) < len(stops)):
         return _day_with_loads(layout, stops, vehicle)
+    return _plain_day(layout, stops, vehicle)
+
+
+def day_kernel(layout: Layout) -> Callable[[Layout, Ints, int], NominalDay]:
+    """`nominal_day`, compiled, for this layout's routes as far as they keep `max_fill`.
+
+    Following the loads takes long to compile, and is left out where those routes do not need it.
+    """
+    refills = layout.basics.refills and layout.basics.max_fill > 1
+    reloads = layout.pace.loading_per_unit > 0 and (layout.terms["trips"] > 1).any()
+    return _any_day if refills or reloads else _plain_day
+
+
+@lean
+def _any_day(layout: Layout, stops: Ints, vehicle: int) -> NominalDay:
+    return nominal_day(layout, stops, vehicle)
+
+
+@lean
+def _plain_day(layout: Layout, stops: Ints, vehicle: int) -> NominalDay:
     return _day(layout, stops, vehicle, first_loading(layout, stops, vehicle), layout.service[:0])
 
 
@@ -213,7 +233,7 @@ def _day_with_loads(layout: Layout, stops: Ints, vehicle: int) -> NominalDay:
     return _day(layout, path, vehicle, first_loading(layout, stops, vehicle), figures[:, 0].copy())
 
 
-@lean
+@portable
 def _day(layout: Layout, path: Ints, vehicle: int, loading: float, work: Floats) -> NominalDay:
     """The vehicle starts as early as it may while waiting is free.
 
@@ -255,7 +275,7 @@ def _day(layout: Layout, path: Ints, vehicle: int, loading: float, work: Floats)
     return NominalDay(opening + delay, day.home, late, over, day.length)
 
 
-@lean
+@portable
 def schedule(layout: Layout, stops: Ints, vehicle: int) -> tuple[float, float, float]:
     """When the shift starts, and the minutes late and over the shift."""
     if not layout.basics.timed:

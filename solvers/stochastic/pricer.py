@@ -10,14 +10,14 @@ from scenarios.days import Days, Sampler
 from scenarios.features import features
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
-from scenarios.timetable import nominal_day
 from scenarios.tours import Tour, balance_cost, left_out
 from solvers.formulas.mornings import skip_chances
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
 from solvers.pricing.thresholds import thresholds_space
 from solvers.replay.blocks import empty_tally, van_space
-from solvers.stochastic.calls import Addresses, address_of
+from solvers.replay.driving import drive_route
+from solvers.stochastic.calls import Addresses, address_for, address_of, timetable_of
 from solvers.stochastic.closed_form import price_by_formula
 from solvers.stochastic.methods import days_differ, method_for, time_has_a_price
 from solvers.stochastic.orders import expected_amounts
@@ -66,8 +66,14 @@ class Pricer:
     def use(self, pricing: Pricing) -> None:
         """Take this as `pricing`, and compile the kernels that it needs."""
         layout = pricing.layout
-        timetable = address_of(nominal_day, layout) if layout.basics.timed else 0
-        addresses = Addresses(address_of(self._kernel, pricing), timetable)
+        timetable = timetable_of(layout) if layout.basics.timed else 0
+        replay = 0
+        if pricing.method == REPLAYED:
+            days, van, tally = pricing.training[:3]
+            route = np.zeros(1, dtype=np.int64), 0, 0.0, 0.0
+            space = van, pricing.thresholds, tally
+            replay = address_for(drive_route, layout, pricing.rules, days, *route, *space)
+        addresses = Addresses(address_of(self._kernel, pricing), timetable, replay)
         self.pricing = pricing._replace(addresses=addresses)
 
     def train_from(self, first_day: int) -> None:

@@ -7,9 +7,11 @@ from functools import cache
 import pandas as pd
 
 from scenarios.features import features
+from scenarios.layout import layout_of
 from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
+from solvers.stochastic.calls import timetable_of
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
 from solvers.stochastic.rich.problem import needs_rich, rich_of
@@ -32,6 +34,8 @@ def searches_of(
 def compile_kernels(scenario: Scenario, method: int) -> None:
     """Run those that it needs once on a toy, so that no time limit pays for compiling."""
     timed = scenario.is_timed or bool(features(scenario, {"max_distance"}))
+    if timed:
+        timetable_of(layout_of(scenario))
     _search_a_toy(needs_rich(scenario), timed, REPLAYED if method == REPLAYED else LENGTH)
 
 

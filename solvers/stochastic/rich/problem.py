@@ -6,8 +6,7 @@ from scenarios.compiled import Floats
 from scenarios.features import FLEETS, features
 from scenarios.layout import layout_of
 from scenarios.scenario import Scenario
-from scenarios.timetable import nominal_day
-from solvers.stochastic.calls import address_of
+from solvers.stochastic.calls import timetable_of
 from solvers.stochastic.orders import amount_moments
 from solvers.stochastic.problem import as_searched
 from solvers.stochastic.rich.state import STEERING, Rich
@@ -47,7 +46,7 @@ def rich_of(scenario: Scenario, problem: Problem, prizes: Floats) -> tuple[Probl
     scales = _scales(scenario)
     return problem._replace(traits=traits), Rich(
         layout=layout,
-        timetable=address_of(nominal_day, layout) if traits.timed else 0,
+        timetable=timetable_of(layout) if traits.timed else 0,
         walks=bool(uneven or features(scenario, {"breaks", "several_windows"})),
         prices_minutes=bool(balance or terms["time_cost"].any()),
         reloads=bool((terms["trips"] > 1).any()),

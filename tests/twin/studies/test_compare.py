@@ -199,6 +199,7 @@ def test_help_imports_nothing_slow():
 def test_ctrl_c_ends_without_a_traceback(scenario_file):
     # The command says when it has reached its first report, so that the signal finds it at work.
     code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "import sys, twin.cli, twin.cli.terminal as t; report = t._Watcher.report\n"
         "t._Watcher.report = lambda *a: (print(flush=True), report(*a)); twin.cli.main()"
     )
