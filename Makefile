@@ -10,6 +10,7 @@ dashboard: .venv/.product
 	$(BIN)/twin dashboard
 
 test: .venv/.tools
+	$(BIN)/python -m tests.compiling
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.tools
