@@ -21,7 +21,7 @@ _NAMES = {
     "fit": "Fit and back-test",
 }
 _QUIET_SECONDS = 4
-_COMPILING = " The first run on a computer also compiles, which takes a minute or two."
+_COMPILING = " The first run on a computer also compiles, which takes two or three minutes."
 
 
 def button(

@@ -194,7 +194,7 @@ def _limit(found: Json) -> Iterator[str]:
     base = found["base_cost"]
     yield (
         f"The limit planning.max_fill = {found['limit']:g} {does} {found['case']}. Without that "
-        f"limit, {found['strategy']} plans on refills and brings it to "
+        f"limit, a plan with refills brings it to "
         f"{amount(found['cost'])} a day{less}"
         + ("." if base is None else f", and the base to {amount(base)}.")
     )
