@@ -11,7 +11,7 @@ dashboard: .venv/.product
 
 test: .venv/.tools
 	$(BIN)/python -m tests.compiling
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
