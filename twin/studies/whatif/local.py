@@ -4,33 +4,22 @@
 the workers are plain subprocesses that import this package and nothing of the user's.
 """
 
-import json
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
 
 from scenarios.sources import Sources
 from solvers.protocol import Progress
+from twin.engines.processes import start_python
 from twin.results.whatif.figures import Json
 from twin.studies.whatif.tasks import Task, perform
 from twin.studies.whatif.worker_state import WorkerState
 
 POLL_SECONDS = 0.05
 
-_ROOT = str(Path(__file__).resolve().parents[3])
-_START = (
-    "import json, sys; root, *others = json.loads(sys.argv[1]); "
-    "sys.path[:] = [root, *sys.path, *others]; "
-    "from twin.studies.whatif.worker import serve; serve()"
-)
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _ATTEMPTS = 2
 
 
@@ -124,12 +113,4 @@ class _Worker:
 
     def _start(self) -> None:
         self._sent: set[str] = set()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([_ROOT, *map(str, sys.path)])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            # Ctrl-C is for the study's process alone, which then ends its workers.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = start_python("twin.studies.whatif.worker")
