@@ -18,13 +18,14 @@ from scenarios.chance.ordering import (
     size_bias,
 )
 from scenarios.chance.sampling import Traffic, draw_amounts, draw_cancellations, packed
-from scenarios.compiled import Flags, Floats, Ints, Keys
+from scenarios.compiled import Flags, Floats, Ints, Keys, by_reference
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 
 _USUAL_SHIFT = 480.0
 
 
+@by_reference
 class Days(NamedTuple):
     """Consecutive days. Arrays are (sites, days); those of pickups have no rows without any."""
 

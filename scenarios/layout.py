@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.compiled import Flags, Floats, Ints
+from scenarios.compiled import Flags, Floats, Ints, by_reference
 from scenarios.fleet import Terms
 from scenarios.scenario import Scenario
 
@@ -16,6 +16,7 @@ DAY = 1440.0
 DELIVERED, PICKED_UP = 0, 1  # The first index of `amounts` and `counted`.
 
 
+@by_reference
 class Vehicles(NamedTuple):
     """The fields of `VehicleType`, with an entry for each type."""
 
@@ -28,6 +29,7 @@ class Vehicles(NamedTuple):
     max_overtime: Floats
 
 
+@by_reference
 class Pace(NamedTuple):
     """Speeds by time of day, which repeat every 24 hours, and the minutes that loading takes."""
 
@@ -40,6 +42,7 @@ class Pace(NamedTuple):
     loading_per_unit: float
 
 
+@by_reference
 class Basics(NamedTuple):
     """What a nominal day depends on besides the arrays."""
 
@@ -52,6 +55,7 @@ class Basics(NamedTuple):
     refills_whole: bool  # and hands over nothing until the whole order is on board.
 
 
+@by_reference
 class Layout(NamedTuple):
     """The scenario's nominal arrays, under the same names, and some that follow from them."""
 

@@ -134,17 +134,24 @@ def walk(
     terms, depot, count = layout.terms[vehicle], layout.vehicles.depot[vehicle], len(stops)
     waited = first_wait = late = length = 0.0
     slack = break_start = np.inf
+    speed, first_customer = terms["speed_factor"], layout.basics.first_customer
+    steady, gaps = layout.pace.steady, layout.gaps.shape[1]
     for place in range(count + 1):
         stop = stops[place] if place < count else terms["end"]
         site = depot if stop == REFILL and place < count else stop
-        arrival = arrival_at(layout, here, site, clock, terms["speed_factor"])
         opens, closes, minutes = 0.0, np.inf, 0.0
+        if steady and site != NOWHERE:  # Python would spend most of its time on the calls.
+            arrival = clock + layout.duration[here, site] / speed
+        else:
+            arrival = arrival_at(layout, here, site, clock, speed)
         if site != NOWHERE:
             length += layout.distance[here, site]
         if place == count:
             closes = np.inf if site == NOWHERE else layout.latest[site]
-        elif site >= layout.basics.first_customer:
-            opens, closes = window_at(layout, site, arrival)
+        elif site >= first_customer:
+            opens, closes = layout.earliest[site], layout.latest[site]
+            if gaps:
+                opens, closes = window_at(layout, site, arrival)
             minutes = layout.nominal_service[site]
         else:
             opens = 0.0 if stop == REFILL else release_from(layout, stops, place + 1)
@@ -153,8 +160,9 @@ def walk(
             minutes = work[place]
         comes_back = place + 2 < count and stops[place + 1] == REFILL and stops[place + 2] == stop
         if not comes_back:
-            late += max(0.0, arrival - closes)
-            slack = min(slack, waited + max(0.0, closes - arrival))
+            spare = closes - arrival  # Without `max` and `min`, which are slow in Python.
+            late, spare = (late, waited + spare) if spare > 0 else (late - spare, waited)
+            slack = spare if spare < slack else slack
         begins, rested = (arrival if arrival > opens else opens), 0.0
         if break_due and place < count and stop != REFILL:
             is_back = place > 1 and stops[place - 1] == REFILL and stops[place - 2] == stop
@@ -167,7 +175,7 @@ def walk(
             if break_start < np.inf:
                 break_due, late = False, late + max(0.0, break_start - terms["break_latest"])
                 slack = min(slack, waited + max(0.0, terms["break_latest"] - arrival))
-        waited += max(0.0, begins - arrival - rested)
+        waited += begins - arrival - rested if begins - arrival > rested else 0.0
         if place == 0:
             first_wait = waited
         clock, here = begins + minutes, site

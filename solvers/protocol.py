@@ -30,6 +30,7 @@ class Effort:
         seed: Of the search and its training days.
         workers: Cores to use.
         report: Hears the share that is done. To cancel, it raises KeyboardInterrupt.
+        may_stop_early: Whether a search that has long stopped improving may end before its limit.
     """
 
     time_limit: float | None = None
@@ -37,13 +38,14 @@ class Effort:
     seed: int = 0
     workers: int = 1
     report: Callable[[float], None] = field(default=lambda done: None, compare=False)
+    may_stop_early: bool = False
 
     def or_default(
         self, time_limit: float | None = None, iterations: int | None = None
     ) -> "Effort":
-        """This effort, or those limits if it has none."""
+        """This effort, or those limits if it has none. A default need not be used up."""
         if self.time_limit is None and self.iterations is None:
-            return replace(self, time_limit=time_limit, iterations=iterations)
+            return replace(self, time_limit=time_limit, iterations=iterations, may_stop_early=True)
         return self
 
     def part(self, start: float, share: float) -> "Effort":

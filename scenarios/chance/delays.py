@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.chance.generator import fill_normal, fill_uniform, normal_quantile, uniform
 from scenarios.chance.sampling import CURVE_SCORES
-from scenarios.compiled import Floats, Keys, inner
+from scenarios.compiled import Floats, Keys, by_reference, inline
 
 LEAST_CV = 1e-6  # Below this, the time of loading does not vary.
 LOADINGS = 64  # Of one vehicle in a day. In the replay, further ones take as long as the first.
@@ -17,6 +17,7 @@ _FIRST_SCORE, _SCORE_STEP = (
 )
 
 
+@by_reference
 class Delays(NamedTuple):
     """For some consecutive days."""
 
@@ -43,7 +44,7 @@ def draw_calls(keys: Keys, hours: tuple[float, float], first: int, count: int) -
     return hours[0] + (hours[1] - hours[0]) * chances
 
 
-@inner
+@inline
 def loading_factor(delays: Delays, occasion: int, day: int) -> float:
     """On a day of the whole run. A cubic through four quantiles is right to about ten digits."""
     if len(delays.loading_keys) == 0:

@@ -14,7 +14,7 @@ from scenarios.chance.generator import (
     normal_quantile,
     uniform,
 )
-from scenarios.compiled import Flags, Floats, Ints, Keys, inline, lean
+from scenarios.compiled import Flags, Floats, Ints, Keys, by_reference, inline, lean
 
 UNIFORM, STEPS, NORMAL, LOGNORMAL, CURVE = range(5)
 _CURVE_REACH, _CURVE_POINTS = 8.5, 4097
@@ -47,6 +47,7 @@ class DrawRecipes(NamedTuple):
     tables: Floats
 
 
+@by_reference
 class Traffic(NamedTuple):
     """What gives any leg's factor on any of some consecutive days."""
 
@@ -181,9 +182,16 @@ def _exp(power: float) -> float:
 
     The relative error is below 1e-13 for powers within ±8.
     """
-    part, value = power / 64, 1.0
-    for order in range(9, 0, -1):
-        value = 1.0 + value * part * (1.0 / order)
-    for _ in range(6):
-        value *= value
-    return value
+    part = power / 64
+    value = 1.0 + part * (1 / 9)  # No loops: they would keep the caller's from being vectorised.
+    value = 1.0 + (1.0 + value * part * (1 / 8)) * part * (1 / 7)
+    value = 1.0 + (1.0 + value * part * (1 / 6)) * part * (1 / 5)
+    value = 1.0 + (1.0 + value * part * (1 / 4)) * part * (1 / 3)
+    value = 1.0 + (1.0 + value * part * (1 / 2)) * part
+    return _fourth_power(_fourth_power(_fourth_power(value)))
+
+
+@inline
+def _fourth_power(value: float) -> float:
+    square = value * value
+    return square * square

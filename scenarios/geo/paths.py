@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, Ints, inner, kernel
+from scenarios.compiled import Flags, Floats, Ints, inline, kernel
 
 
 class Graph(NamedTuple):
@@ -47,7 +47,7 @@ def fastest_paths(graph: Graph, origin: int, wanted: Flags) -> Tree:
     return tree
 
 
-@inner
+@inline
 def _push(times: Floats, junctions: Ints, count: int, time: float, junction: int) -> int:
     """Onto a binary heap whose root is at 1. Returns its new size."""
     place = count + 1
@@ -58,7 +58,7 @@ def _push(times: Floats, junctions: Ints, count: int, time: float, junction: int
     return count + 1
 
 
-@inner
+@inline
 def _pop(times: Floats, junctions: Ints, count: int) -> int:
     place, time = 1, times[count]
     while 2 * place < count:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Floats, Ints, lean
+from scenarios.compiled import Floats, Ints, by_reference, lean
 from solvers.pricing.grid import Grid
 
 
+@by_reference
 class Restocking(NamedTuple):
     """A route's stops as the driver knows them, and room to work in."""
 

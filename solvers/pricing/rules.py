@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from scenarios.compiled import Floats, portable
+from scenarios.compiled import Floats, by_reference, portable
 from scenarios.scenario import Scenario
 
 # numba compiles a function anew for each constant that it is handed, unless it is wrapped in this.
@@ -34,6 +34,7 @@ FAILURES, RESTOCKS, OVERTIME, LATENESS, IDLE, MISSED, TIME_COST = range(6, 13)
 ROWS = (*TALLIED, "idle", "missed", "time_cost")
 
 
+@by_reference
 class Rules(NamedTuple):
     recourse: int
     forewarned: bool  # It is known before loading that some have cancelled or have no order.

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, Ints, inner, lean
+from scenarios.compiled import Flags, Floats, Ints, by_reference, inline, lean
 from scenarios.layout import TOLERANCE
 
 
+@by_reference
 class Manifest(NamedTuple):
     """A trip's stops with the amounts that the depot counts on, and room to work in."""
 
@@ -86,7 +87,7 @@ def plan_haul(manifest: Manifest, count: int, unsplit: bool) -> bool:
     return True
 
 
-@inner
+@inline
 def _detour(distance: Floats, depot: int, stops: Ints, place: int) -> float:
     if place == 0:
         return 0.0
@@ -95,13 +96,13 @@ def _detour(distance: Floats, depot: int, stops: Ints, place: int) -> float:
     return by_depot * (1 + 1e-12) - distance[previous, site]
 
 
-@inner
+@inline
 def _empty(manifest: Manifest) -> None:
     for measure in range(len(manifest.load)):
         manifest.load[measure] = manifest.held[measure] = manifest.peak[measure] = 0.0
 
 
-@inner
+@inline
 def _serve(manifest: Manifest, place: int, unsplit: bool) -> int:
     """Finish a stop, and return how many trips to the depot and back that takes."""
     trips = 0
@@ -115,7 +116,7 @@ def _serve(manifest: Manifest, place: int, unsplit: bool) -> int:
     return trips
 
 
-@inner
+@inline
 def _take(manifest: Manifest, place: int, side: int, share: float, unsplit: bool) -> float:
     """Add what fits of this share of an order or pickup to the haul. Returns the share left."""
     load, held, peak = manifest.load, manifest.held, manifest.peak

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.chance.distributions import fixed
 from scenarios.chance.generator import scramble
-from scenarios.compiled import Flags, Floats, Ints, Keys, inner, lean
+from scenarios.compiled import Flags, Floats, Ints, Keys, by_reference, inline, lean
 from scenarios.days import Days
 from scenarios.layout import Layout
 from scenarios.scenario import Scenario
@@ -17,6 +17,7 @@ from solvers.pricing.rules import Rules, any_int
 _SLOTS = 1024
 
 
+@by_reference
 class StackedGrids(NamedTuple):
     """The fields of several `Grid`s, a row each."""
 
@@ -29,6 +30,7 @@ class StackedGrids(NamedTuple):
     smooth: Flags
 
 
+@by_reference
 class Thresholds(NamedTuple):
     grids: StackedGrids  # For each vehicle type and each measure, its demands and then its pickups.
     route: Restocking
@@ -108,13 +110,13 @@ def length_on_grid(
     return restocking_length(distance, depot, grid, route, count)
 
 
-@inner
+@inline
 def is_awaited(expected: Flags, heard: Floats, site: int, day: int, clock: float) -> bool:
     """Whether, for all that is known by then, the customer has an order or a pickup."""
     return expected[site, day] and not (len(heard) > 0 and heard[site, day] <= clock)
 
 
-@inner
+@inline
 def fill_thresholds(
     distance: Floats,
     rules: Rules,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Flags, Floats, Ints, inner
+from scenarios.compiled import Flags, Floats, Ints, inline
 from scenarios.days import Days
 from scenarios.layout import DELIVERED, PICKED_UP, Layout
 from scenarios.loads import shared_load
@@ -29,7 +29,7 @@ class Bookings(NamedTuple):
     unsplit: bool
 
 
-@inner
+@inline
 def bookings_of(layout: Layout, rules: Rules, days: Days, clock: Floats) -> Bookings:
     daily = days.expected, days.ordering, days.booked, days.booked_pickup, days.delays.heard, clock
     return Bookings(
@@ -37,12 +37,12 @@ def bookings_of(layout: Layout, rules: Rules, days: Days, clock: Floats) -> Book
     )
 
 
-@inner
+@inline
 def _awaited(bookings: Bookings, site: int, day: int) -> bool:
     return is_awaited(bookings.expected, bookings.heard, site, day, bookings.clock[day])
 
 
-@inner
+@inline
 def _booked(bookings: Bookings, side: int, measure: int, site: int, day: int) -> float:
     """The amount that the depot counts on."""
     if not _awaited(bookings, site, day):
@@ -54,7 +54,7 @@ def _booked(bookings: Bookings, side: int, measure: int, site: int, day: int) ->
     return bookings.nominal[side, measure, site] if counts else 0.0
 
 
-@inner
+@inline
 def known_load(bookings: Bookings, stops: Ints, day: int, usual: Floats, out: Manifest) -> None:
     """Set `out.load` by the rule for leaving. The `usual` load holds if nothing is new."""
     for measure, capacity in enumerate(out.capacity):
@@ -71,7 +71,7 @@ def known_load(bookings: Bookings, stops: Ints, day: int, usual: Floats, out: Ma
         out.load[measure] = usual[measure] if as_planned else load
 
 
-@inner
+@inline
 def haul_load(
     bookings: Bookings, stops: Ints, cuts: Floats, day: int, side: int, need: float, out: Manifest
 ) -> None:
@@ -86,7 +86,7 @@ def haul_load(
     plan_haul(out, count, bookings.unsplit)
 
 
-@inner
+@inline
 def fill_cuts(
     bookings: Bookings, distance: Floats, depot: int, stops: Ints, manifest: Manifest, cuts: Floats
 ) -> None:
@@ -101,7 +101,7 @@ def fill_cuts(
             count += visited
 
 
-@inner
+@inline
 def _fill_manifest(bookings: Bookings, stops: Ints, cuts: Floats, day: int, out: Manifest) -> int:
     """List the stops that are visited, and return their number."""
     count, refill = any_int(0), False

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.compiled import Floats, inner
+from scenarios.compiled import Floats, inline
 from scenarios.days import Days
 from scenarios.layout import Layout
 from scenarios.timetable import break_before, window_at
@@ -12,18 +12,18 @@ from solvers.pricing.rules import IDLE, LATENESS
 from solvers.replay.van import Van
 
 
-@inner
+@inline
 def past(clock: float, limit: float) -> float:
     return clock - limit if clock > limit + 1e-9 else 0.0
 
 
-@inner
+@inline
 def pace_row(days: Days, site: int) -> int:
     """The customer's row of `days.delays.pace`."""
     return site if len(days.delays.pace) > 1 else 0
 
 
-@inner
+@inline
 def begin_stop(
     layout: Layout, days: Days, vehicle: int, site: int, van: Van, tally: Floats
 ) -> None:
@@ -42,7 +42,7 @@ def begin_stop(
             tally[IDLE, day] += van.clock[day] - clock
 
 
-@inner
+@inline
 def end_stop(layout: Layout, days: Days, vehicle: int, site: int, van: Van, tally: Floats) -> None:
     present, pace = days.present[site], days.delays.pace[pace_row(days, site)]
     latest, service = layout.latest[site], layout.service[site]
@@ -57,7 +57,7 @@ def end_stop(layout: Layout, days: Days, vehicle: int, site: int, van: Van, tall
             rest_if_due(layout.terms[vehicle], van.clock[day], van, day, tally)
 
 
-@inner
+@inline
 def wait(
     terms: Any, arrival: float, opens: float, closes: float, van: Van, day: int, tally: Floats
 ) -> None:
@@ -68,13 +68,13 @@ def wait(
         rest_if_due(terms, start, van, day, tally)
 
 
-@inner
+@inline
 def wait_until(time: float, van: Van, day: int, tally: Floats) -> None:
     tally[IDLE, day] += max(0.0, time - van.clock[day])
     van.clock[day] = max(van.clock[day], time)
 
 
-@inner
+@inline
 def rest_if_due(terms: Any, start: float, van: Van, day: int, tally: Floats) -> None:
     if van.break_due[day] and start >= terms["break_earliest"]:
         wait_until(start + terms["break_minutes"], van, day, tally)

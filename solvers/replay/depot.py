@@ -6,7 +6,7 @@ Few days go there at any one stop. They are the first `waiting` entries of `van.
 import numpy as np
 
 from scenarios.chance.delays import loading_factor
-from scenarios.compiled import apart, inner
+from scenarios.compiled import inline, lean
 from scenarios.days import Days
 from scenarios.layout import PICKED_UP, Layout
 from scenarios.timetable import arrival_at, loading_minutes, takes_break
@@ -19,7 +19,7 @@ from solvers.replay.handover import leave_unmet
 from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
 
 
-@inner
+@inline
 def leave_as_usual(layout: Layout, days: Days, trip: Trip, van: Van) -> None:
     """The day's first load, where that is the same on all days."""
     count, terms = days.demand.shape[1], layout.terms[trip.vehicle]
@@ -34,7 +34,7 @@ def leave_as_usual(layout: Layout, days: Days, trip: Trip, van: Van) -> None:
         van.break_due[day] = takes_break(terms, van.clock[day])
 
 
-@inner
+@inline
 def come_to_load(
     layout: Layout, rules: Rules, days: Days, trip: Trip, van: Van, tally: Tally
 ) -> int:
@@ -69,7 +69,7 @@ def come_to_load(
     return waiting
 
 
-@inner
+@inline
 def _release(layout: Layout, days: Days, trip: Trip, day: int, clock: float) -> float:
     release = 0.0
     for site in trip.stops:
@@ -80,7 +80,7 @@ def _release(layout: Layout, days: Days, trip: Trip, day: int, clock: float) -> 
     return release
 
 
-@inner
+@inline
 def set_out(layout: Layout, trip: Trip, waiting: int, van: Van, tally: Tally) -> None:
     """The end of a reload is a chance for the break. On first leaving, it may become due."""
     terms = layout.terms[trip.vehicle]
@@ -90,7 +90,7 @@ def set_out(layout: Layout, trip: Trip, waiting: int, van: Van, tally: Tally) ->
             van.started[day], van.break_due[day] = True, takes_break(terms, van.clock[day])
 
 
-@inner
+@inline
 def running_low(layout: Layout, trip: Trip, place: int, van: Van, count: int) -> int:
     """Line up the days on which it should refill before this stop."""
     capacity, lowest = layout.capacities[trip.vehicle, trip.binding], trip.cuts[place]
@@ -102,7 +102,7 @@ def running_low(layout: Layout, trip: Trip, place: int, van: Van, count: int) ->
     return waiting
 
 
-@apart
+@lean
 def refill(
     layout: Layout,
     rules: Rules,
@@ -139,7 +139,7 @@ def refill(
     return going
 
 
-@apart
+@lean
 def load_up(
     layout: Layout,
     rules: Rules,
@@ -174,7 +174,7 @@ def load_up(
             _spend_loading(days, loading_minutes(layout.pace, van.moved[day]), van, day)
 
 
-@inner
+@inline
 def _spend_loading(days: Days, minutes: float, van: Van, day: int) -> None:
     if minutes > 0:
         factor = loading_factor(days.delays, van.loadings[day], days.traffic.first_day + day)

@@ -6,7 +6,7 @@ a feature that the scenario lacks costs one test a stop rather than one a day.
 
 import numpy as np
 
-from scenarios.compiled import Ints, inner, lean
+from scenarios.compiled import Ints, inline, lean
 from scenarios.days import Days
 from scenarios.fleet import NOWHERE
 from scenarios.layout import DELIVERED, Layout
@@ -100,7 +100,7 @@ def drive_route(
     _end_day(layout, rules, days, vehicle, previous, start, shift_end, van, tally)
 
 
-@inner
+@inline
 def _stand_ready(layout: Layout, vehicle: int, start: float, van: Van, count: int) -> None:
     depot = layout.vehicles.depot[vehicle]
     for day in range(count):
@@ -116,7 +116,7 @@ def _stand_ready(layout: Layout, vehicle: int, start: float, van: Van, count: in
             load[day] = held[day] = 0.0
 
 
-@inner
+@inline
 def _choose_to_go(
     layout: Layout, rules: Rules, days: Days, trip: Trip, place: int, van: Van, tally: Tally
 ) -> None:
@@ -127,17 +127,15 @@ def _choose_to_go(
         van.failed[day] = False
     for day in range(len(expected) if rules.live and rules.repairs else 0):
         van.going[day] &= days.delays.heard[site, day] > van.clock[day]
-    safe = safe_until(layout, trip.vehicle, site, trip.deadline)
+    safe, doubtful = safe_until(layout, trip.vehicle, site, trip.deadline), van.lacking
     for day in range(len(expected) if trip.deadline < np.inf else 0):
-        here, clock, break_due = van.at[day], van.clock[day], van.break_due[day]
-        in_time = clock + layout.duration[here, site] / trip.speed <= safe
-        if van.going[day] and not (
-            van.loaded[day]
-            and (
-                in_time
-                or end_after(layout, trip.vehicle, here, site, clock, break_due) <= trip.deadline
-            )
-        ):
+        in_time = van.clock[day] + layout.duration[van.at[day], site] / trip.speed <= safe
+        doubtful[day] = van.going[day] & (not (van.loaded[day] & in_time))
+    for day in range(len(expected) if trip.deadline < np.inf else 0):
+        if not doubtful[day]:
+            continue
+        end = end_after(layout, trip.vehicle, van.at[day], site, van.clock[day], van.break_due[day])
+        if not van.loaded[day] or end > trip.deadline:
             van.going[day] = False
             pickup = days.pickup[site, day] if layout.pickup[site] > 0 else 0.0
             leave_unmet(rules, site, day, days.demand[site, day] + pickup, tally)
@@ -147,7 +145,7 @@ def _choose_to_go(
             trip.cuts[place + 1, day] += trip.cuts[place, day]  # The refill is still to come.
 
 
-@inner
+@inline
 def _end_day(
     layout: Layout,
     rules: Rules,

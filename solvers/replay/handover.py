@@ -1,7 +1,7 @@
 """The replay at a customer: handing goods over, and the recourse when they do not suffice."""
 
 from scenarios.chance.sampling import leg_factor
-from scenarios.compiled import inner
+from scenarios.compiled import inline
 from scenarios.days import Days
 from scenarios.layout import PICKED_UP, TOLERANCE, Layout
 from scenarios.timetable import window_at
@@ -22,7 +22,7 @@ from solvers.replay.clock import pace_row, wait_until
 from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
 
 
-@inner
+@inline
 def hand_over(
     layout: Layout,
     rules: Rules,
@@ -71,7 +71,7 @@ def hand_over(
     return waiting
 
 
-@inner
+@inline
 def fetch_at_once(
     layout: Layout, days: Days, trip: Trip, place: int, waiting: int, van: Van, tally: Tally
 ) -> int:
@@ -100,7 +100,7 @@ def fetch_at_once(
     return others
 
 
-@inner
+@inline
 def hand_over_part(
     layout: Layout,
     rules: Rules,
@@ -144,7 +144,7 @@ def hand_over_part(
     return fetching
 
 
-@inner
+@inline
 def leave_unmet(rules: Rules, site: int, day: int, amount: float, tally: Tally) -> None:
     tally.days[UNMET, day] += amount
     tally.days[UNMET_COST, day] += amount * rules.unmet_price[site]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import Floats, Ints, inner
+from scenarios.compiled import Floats, Ints, inline
 from scenarios.days import Days
 from scenarios.layout import TIME_TOLERANCE, Layout
 from scenarios.loads import fill_of, loading_plan
@@ -12,7 +12,7 @@ from solvers.pricing.thresholds import Thresholds, fill_thresholds, only_collect
 from solvers.replay.van import Trip, Van
 
 
-@inner
+@inline
 def trip_of(
     layout: Layout,
     rules: Rules,
@@ -41,7 +41,7 @@ def trip_of(
     )
 
 
-@inner
+@inline
 def leaves_as_usual(layout: Layout, rules: Rules, trip: Trip, reloads: bool) -> bool:
     """Whether the first loading is the same on all days, or at least does no harm if needless."""
     may_be_idle = (reloads and rules.skips) or trip.deadline < np.inf
@@ -49,7 +49,7 @@ def leaves_as_usual(layout: Layout, rules: Rules, trip: Trip, reloads: bool) -> 
     return not (trip.informed or rules.live or (may_be_idle and takes_time))
 
 
-@inner
+@inline
 def is_plain(layout: Layout, rules: Rules, trip: Trip) -> bool:
     """Whether a driver who runs out just fetches the usual load, with nothing else to think of."""
     clock_is_plain = layout.pace.steady and loading_minutes(layout.pace, 1.0) == 0
@@ -63,7 +63,7 @@ def is_plain(layout: Layout, rules: Rules, trip: Trip) -> bool:
     )
 
 
-@inner
+@inline
 def update_thresholds(
     layout: Layout, rules: Rules, days: Days, trip: Trip, afresh: bool, van: Van, space: Thresholds
 ) -> None:

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from scenarios.chance.sampling import Traffic, fill_leg_factors, leg_factor
-from scenarios.compiled import Flags, Floats, Ints, inner
+from scenarios.compiled import Flags, Floats, Ints, by_reference, inline
 from scenarios.layout import Layout
 from scenarios.timetable import driving_minutes
 from solvers.pricing.split import Manifest
 
 
+@by_reference
 class Van(NamedTuple):
     """One vehicle's state, with an entry for each day."""
 
@@ -35,6 +36,7 @@ class Van(NamedTuple):
     manifest: Manifest  # For one day at a time.
 
 
+@by_reference
 class Tally(NamedTuple):
     """What routes add their figures to."""
 
@@ -57,13 +59,13 @@ class Trip(NamedTuple):
     by_room: bool  # or rather, if the free room is.
 
 
-@inner
+@inline
 def line_up(van: Van, waiting: int, day: int, need: float) -> int:
     van.waiting[waiting], van.need[day] = day, need
     return waiting + 1
 
 
-@inner
+@inline
 def drive_leg(
     layout: Layout, traffic: Traffic, speed: float, site: int, van: Van, day: int
 ) -> None:
@@ -74,7 +76,7 @@ def drive_leg(
     van.at[day] = site
 
 
-@inner
+@inline
 def drive_on(
     layout: Layout, traffic: Traffic, speed: float, usual: int, site: int, van: Van, count: int
 ) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import Floats, inline, inner, lean
+from scenarios.compiled import Floats, inline, lean
 from scenarios.loads import peak_load
 from solvers.pricing.repair import repaired_length
 from solvers.stochastic.calls import day_by, price_by
@@ -18,7 +18,7 @@ KEPT, TRIED = 0, 1
 _TRUST = 0.5  # The share of estimated risk that is taken as certain when screening.
 
 
-@inner
+@inline
 def is_acceptable(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, allowance: float
 ) -> bool:
@@ -59,7 +59,7 @@ def is_acceptable(
     return True
 
 
-@inner
+@inline
 def _travel_price(problem: Problem, routing: Routing, slot: int) -> float:
     """What the route costs if nothing fails."""
     route = routing.routes[slot]
@@ -107,7 +107,7 @@ def price_slot(
         refresh_alone(problem, routing, slot)
 
 
-@inner
+@inline
 def _may_turn(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, slot: int
 ) -> bool:
@@ -128,7 +128,7 @@ def _may_turn(
     return True
 
 
-@inner
+@inline
 def _risk_is_acceptable(
     problem: Problem, pricing: Pricing, routing: Routing, memory: Memory, allowance: float
 ) -> bool:

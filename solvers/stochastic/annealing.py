@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.chance.generator import scramble
-from scenarios.compiled import inner, lean
+from scenarios.compiled import inline, lean
 from solvers.stochastic.acceptance import is_acceptable
 from solvers.stochastic.recreate import recreate
 from solvers.stochastic.route_price import Pricing
@@ -48,14 +48,14 @@ def anneal(
         adapt_penalties(problem, routing)
 
 
-@inner
+@inline
 def draw_allowance(routing: Routing, cooling: Cooling) -> float:
     """By how much this step may make the plan worse."""
     temperature = math.exp(cooling.log_start + cooling.log_fall * routing.control[0].step)
     return -temperature * math.log(chance(routing))
 
 
-@inner
+@inline
 def draw_caution(problem: Problem, routing: Routing) -> None:
     """Each step weighs the estimate of risk differently.
 
@@ -65,7 +65,7 @@ def draw_caution(problem: Problem, routing: Routing) -> None:
     routing.control[0].caution = 0.5 * widest ** chance(routing)
 
 
-@inner
+@inline
 def _propose(problem: Problem, routing: Routing) -> None:
     seed = random_customer(problem, routing)
     removes = chance(routing) >= _RECONNECT_CHANCE
@@ -80,7 +80,7 @@ def _propose(problem: Problem, routing: Routing) -> None:
     recreate(problem, routing)
 
 
-@inner
+@inline
 def keep(problem: Problem, routing: Routing, memory: Memory) -> None:
     control = routing.control[0]
     touched = routing.touched[: control.touched]
@@ -107,7 +107,7 @@ def note_best(routing: Routing, memory: Memory) -> None:
         count += route.size
 
 
-@inner
+@inline
 def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None:
     """Keep each set of customers in its cheapest order. In a clash, the better plan's wins."""
     route, control = routing.routes[slot], routing.control[0]
@@ -127,7 +127,7 @@ def _pool(problem: Problem, routing: Routing, memory: Memory, slot: int) -> None
         entry.objective = min(entry.objective, objective)
 
 
-@inner
+@inline
 def adapt_penalties(problem: Problem, routing: Routing) -> None:
     """Quickly at first, and then slowly: penalties that swing keep the plan from settling."""
     control, traits, window = routing.control[0], problem.traits, max(100, len(problem.sites))
@@ -147,6 +147,6 @@ def adapt_penalties(problem: Problem, routing: Routing) -> None:
     control.steps_within_load = control.steps_within_time = 0
 
 
-@inner
+@inline
 def _scaled(penalty: float, log_factor: float, unit: float) -> float:
     return min(max(penalty * math.exp(log_factor), 0.05 * unit), 1e6 * unit)

@@ -11,6 +11,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from scenarios.compiled import by_reference
 from scenarios.layout import Layout
 from scenarios.timetable import NominalDay, day_kernel
 
@@ -18,6 +19,7 @@ _STOPS = numba.int64[::1]
 _PLAIN_PYTHON = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
+@by_reference
 class Addresses(NamedTuple):
     """Of kernels that take a model, a route's stops and its vehicle type, and perhaps more."""
 

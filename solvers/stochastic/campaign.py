@@ -15,7 +15,7 @@ from scenarios.scenario import Scenario
 from scenarios.tours import Tour
 from solvers.partition import Column, Limits, partition
 from solvers.protocol import Clock, Effort, Solution, not_found
-from solvers.stochastic.methods import days_differ, method_for
+from solvers.stochastic.methods import adds_up, method_for
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
 from solvers.stochastic.route_price import REPLAYED
@@ -60,15 +60,14 @@ class Campaign:
     """
 
     def __init__(self, scenario: Scenario, effort: Effort, aim: Aim) -> None:
-        adds_up = scenario.settings.planning.risk == "mean" or not days_differ(scenario)
         method = method_for(scenario) if aim.method is None else aim.method
-        method = method if adds_up else REPLAYED
+        method = method if adds_up(scenario) else REPLAYED
         compile_kernels(aim.limits or scenario, method)
         self._patience, self._in_vain = aim.patience, 0
         self._scenario, self._effort = scenario, effort
         self._clock = Clock(effort)
         self._deadline = time.perf_counter() + (effort.time_limit or math.inf)
-        days = aim.training_days or (_MEAN_DAYS if adds_up else _RISK_DAYS)
+        days = aim.training_days or (_MEAN_DAYS if adds_up(scenario) else _RISK_DAYS)
         self.judge = Pricer(scenario, effort.seed, max(days, judging_days(scenario)), method)
         self._problem = problem_of(scenario, self.judge.pricing, aim.surges, aim.gamma)
         count = aim.searches or (1 if effort.time_limit is None else effort.workers)

@@ -1,6 +1,6 @@
 """The price of a route by formula."""
 
-from scenarios.compiled import Floats, Ints, inner, lean
+from scenarios.compiled import Floats, Ints, inline, lean
 from scenarios.loads import trip_end
 from solvers.pricing.repair import repaired_length
 from solvers.pricing.thresholds import length_on_grid
@@ -31,7 +31,7 @@ def price_by_formula(pricing: Pricing, stops: Ints, kind: int) -> float:
     return cost + length * pricing.travel_factor * layout.vehicles.distance_cost[kind]
 
 
-@inner
+@inline
 def _round_trip(distance: Floats, depot: int, stops: Ints) -> float:
     length = distance[depot, stops[0]] + distance[stops[-1], depot]
     for place in range(1, len(stops)):
@@ -39,7 +39,7 @@ def _round_trip(distance: Floats, depot: int, stops: Ints) -> float:
     return length
 
 
-@inner
+@inline
 def _with_recourse(
     pricing: Pricing, trip: Ints, kind: int, length: float, cost: float
 ) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from scenarios.compiled import Floats, inner
+from scenarios.compiled import Floats, inline
 from scenarios.layout import TIME_TOLERANCE, TOLERANCE
 from solvers.stochastic.state import Problem
 
@@ -22,7 +22,7 @@ class Span(NamedTuple):
     latest: float
 
 
-@inner
+@inline
 def joined(first: Span, travel: float, second: Span) -> Span:
     reach = first.duration - first.warp + travel
     wait = max(second.earliest - reach - first.latest, 0.0)
@@ -35,23 +35,23 @@ def joined(first: Span, travel: float, second: Span) -> Span:
     )
 
 
-@inner
+@inline
 def span_at(row: Floats, first: int) -> Span:
     return Span(row[first], row[first + 1], row[first + 2], row[first + 3])
 
 
-@inner
+@inline
 def warp_of(span: Span, shift: float) -> float:
     warp = span.warp + max(0.0, span.duration - shift)
     return warp if warp > 0.5 * TIME_TOLERANCE else 0.0
 
 
-@inner
+@inline
 def excess_of(load: float, room: float) -> float:
     return load - room if load > room * (1 + TOLERANCE) else 0.0
 
 
-@inner
+@inline
 def penalty(problem: Problem, control: Any, excess: float, warp: float) -> float:
     """Breaking a limit at all has a price too, or the search would settle just beyond it."""
     load = excess + LEAST_BREACH * problem.traits.typical_load if excess > 0 else 0.0
@@ -59,7 +59,7 @@ def penalty(problem: Problem, control: Any, excess: float, warp: float) -> float
     return control.load_penalty * load + control.time_penalty * time
 
 
-@inner
+@inline
 def _tail(problem: Problem, row: int, score: float) -> float:
     """P(Z > score), or E(Z - score)+."""
     if score <= -TAIL_REACH:
@@ -68,7 +68,7 @@ def _tail(problem: Problem, row: int, score: float) -> float:
     return problem.tails[row, int(place + 0.5)]
 
 
-@inner
+@inline
 def load_risk(
     problem: Problem, kind: Any, mean: float, variance: float, deviations: float, stake: float
 ) -> float:
@@ -85,7 +85,7 @@ def load_risk(
     return stake * kind.rate * trips
 
 
-@inner
+@inline
 def overtime_risk(problem: Problem, duration: float, shift: float) -> float:
     spread = problem.traits.duration_cv * duration
     if shift - duration >= TAIL_REACH * spread or spread == 0:
@@ -95,7 +95,7 @@ def overtime_risk(problem: Problem, duration: float, shift: float) -> float:
     )
 
 
-@inner
+@inline
 def added_late_risk(
     problem: Problem, head: Span, own: Span, tail: Span, ways: tuple[float, float, float]
 ) -> float:
@@ -107,7 +107,7 @@ def added_late_risk(
     return risk - _late_risk(problem, tail.latest - leaves - ways[2])
 
 
-@inner
+@inline
 def _late_risk(problem: Problem, slack: float) -> float:
     spread = problem.traits.arrival_deviation
     if slack >= TAIL_REACH * spread or spread == 0:

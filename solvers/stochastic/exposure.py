@@ -9,13 +9,14 @@ import math
 from typing import NamedTuple
 
 from scenarios.chance.generator import normal_cdf
-from scenarios.compiled import Floats, Ints, lean
+from scenarios.compiled import Floats, Ints, by_reference, lean
 from solvers.pricing.thresholds import StackedGrids
 
 TABULATED, GAUSSIAN, CONVOLVED, UNSPLIT = range(4)
 _NEGLIGIBLE = 1e-12
 
 
+@by_reference
 class Exposure(NamedTuple):
     """How the sum of orders is distributed. Tables and grids have a row for each vehicle type."""
 

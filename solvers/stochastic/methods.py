@@ -49,6 +49,11 @@ def method_for(scenario: Scenario) -> int:
     return EXPOSED
 
 
+def adds_up(scenario: Scenario) -> bool:
+    """Whether a plan's risk measure is the sum of its routes' prices."""
+    return scenario.settings.planning.risk == "mean" or not days_differ(scenario)
+
+
 def is_exact(scenario: Scenario) -> bool:
     """Whether prices are exact, but for a grid.
 

@@ -1,6 +1,8 @@
 """Prices of routes and of plans, by formula or on training days."""
 
 from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +45,7 @@ class Pricer:
         amounts = np.where(self._has_amounts, expected_amounts(scenario), 1 - scenario.absence)
         self.left_out_prices = scenario.unmet_price * amounts  # By site, on a mean day.
         self._kernel = price_by_replay if self.method == REPLAYED else price_by_formula
-        pricing = Pricing(
+        self.unlinked = Pricing(
             method=self.method,
             travel_factor=float(scenario.travel_law.mean),
             layout=layout_of(scenario),
@@ -61,11 +63,16 @@ class Pricer:
             ),
             addresses=Addresses(),
         )
-        self.use(pricing)
 
-    def use(self, pricing: Pricing) -> None:
-        """Take this as `pricing`, and compile the kernels that it needs."""
-        layout = pricing.layout
+    def use(self, **fields: Any) -> None:
+        """Change these fields of `pricing`."""
+        self.unlinked = self.unlinked._replace(**fields)
+        vars(self).pop("pricing", None)
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        """With the addresses of the kernels that it needs, which are compiled now."""
+        pricing, layout = self.unlinked, self.unlinked.layout
         timetable = timetable_of(layout) if layout.basics.timed else 0
         replay = 0
         if pricing.method == REPLAYED:
@@ -74,12 +81,11 @@ class Pricer:
             space = van, pricing.thresholds, tally
             replay = address_for(drive_route, layout, pricing.rules, days, *route, *space)
         addresses = Addresses(address_of(self._kernel, pricing), timetable, replay)
-        self.pricing = pricing._replace(addresses=addresses)
+        return pricing._replace(addresses=addresses)
 
     def train_from(self, first_day: int) -> None:
         """Move on to other training days."""
-        training = self.pricing.training._replace(days=self._draw(first_day))
-        self.use(self.pricing._replace(training=training))
+        self.use(training=self.unlinked.training._replace(days=self._draw(first_day)))
 
     def price(self, tour: Tour) -> float:
         return self._kernel(self.pricing, tour.stops, tour.vehicle) if len(tour.stops) else 0.0

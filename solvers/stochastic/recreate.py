@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inline, inner, lean
+from scenarios.compiled import inline, lean
 from solvers.stochastic.estimates import (
     Span,
     added_late_risk,
@@ -52,7 +52,7 @@ def recreate(problem: Problem, routing: Routing) -> None:
     control.removed = 0
 
 
-@inner
+@inline
 def _insert(routing: Routing, site: int, where: Insertion) -> int:
     slot, place = (free_slot(routing), 0) if where.slot < 0 else (where.slot, where.place)
     kind = where.place if where.slot < 0 else routing.routes[slot].kind
@@ -60,7 +60,7 @@ def _insert(routing: Routing, site: int, where: Insertion) -> int:
     return slot
 
 
-@inner
+@inline
 def sort_removed(problem: Problem, routing: Routing) -> None:
     """At random, largest first, farthest first, nearest first, or tightest window first."""
     rule = chance(routing) * (14 if problem.traits.timed else 11)
@@ -82,7 +82,7 @@ def sort_removed(problem: Problem, routing: Routing) -> None:
         keys[place], removed[place] = key, number
 
 
-@inner
+@inline
 def _new_route(problem: Problem, routing: Routing, number: int) -> Insertion:
     control, site = routing.control[0], problem.sites[number]
     best = Insertion(np.inf, -1, -1)
@@ -126,7 +126,7 @@ def best_insertion(
     return best
 
 
-@inner
+@inline
 def _best_in_route(
     problem: Problem,
     routing: Routing,
@@ -164,7 +164,7 @@ def _best_in_route(
     return best
 
 
-@inner
+@inline
 def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak: float) -> float:
     control, route, site = routing.control[0], routing.routes[slot], problem.sites[number]
     kind = problem.kinds[route.kind]
@@ -177,7 +177,7 @@ def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak:
     return cost + control.caution * (risk - route.load_risk)
 
 
-@inner
+@inline
 def _time_cost(
     problem: Problem, routing: Routing, number: int, slot: int, place: int, before: int, after: int
 ) -> float:

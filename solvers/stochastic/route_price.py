@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.compiled import Floats
+from scenarios.compiled import Floats, by_reference
 from scenarios.days import Days
 from scenarios.layout import Layout
 from solvers.pricing.rules import Rules
@@ -15,6 +15,7 @@ from solvers.stochastic.exposure import Exposure
 LENGTH, EXPOSED, RESTOCKED, REPLAYED = range(4)
 
 
+@by_reference
 class Training(NamedTuple):
     """Days to replay a route on."""
 
@@ -25,6 +26,7 @@ class Training(NamedTuple):
     weights: Floats  # Of the days, in its price.
 
 
+@by_reference
 class Pricing(NamedTuple):
     method: int
     travel_factor: float  # Its mean.

@@ -3,12 +3,12 @@
 import numpy as np
 
 from scenarios.chance.generator import scramble
-from scenarios.compiled import Floats, inner, lean
+from scenarios.compiled import Floats, inline, lean
 from solvers.stochastic.estimates import Span, excess_of, joined, load_risk, overtime_risk, warp_of
 from solvers.stochastic.state import Problem, Routing
 
 
-@inner
+@inline
 def touch(routing: Routing, slot: int) -> None:
     """Call this before changing a route, so that the step can be undone."""
     control = routing.control[0]
@@ -22,7 +22,7 @@ def touch(routing: Routing, slot: int) -> None:
             routing.saved_stops[slot, place] = routing.stops[slot, place]
 
 
-@inner
+@inline
 def resize(routing: Routing, slot: int, size: int, kind: int) -> None:
     route = routing.routes[slot]
     routing.in_use[route.kind] -= route.size > 0
@@ -30,7 +30,7 @@ def resize(routing: Routing, slot: int, size: int, kind: int) -> None:
     route.size, route.kind = size, kind
 
 
-@inner
+@inline
 def add_stop(routing: Routing, slot: int, place: int, site: int, kind: int) -> None:
     touch(routing, slot)
     size, stops = routing.routes[slot].size, routing.stops[slot]
@@ -40,7 +40,7 @@ def add_stop(routing: Routing, slot: int, place: int, site: int, kind: int) -> N
     resize(routing, slot, size + 1, kind)
 
 
-@inner
+@inline
 def free_slot(routing: Routing) -> int:
     """-1 if there is none."""
     for slot in range(len(routing.routes)):
@@ -49,14 +49,14 @@ def free_slot(routing: Routing) -> int:
     return -1
 
 
-@inner
+@inline
 def undo(problem: Problem, routing: Routing) -> None:
     for slot in routing.touched[: routing.control[0].touched]:
         if restore(routing, slot):
             refresh(problem, routing, slot)
 
 
-@inner
+@inline
 def restore(routing: Routing, slot: int) -> bool:
     """Give a touched route its stops and price back. Returns whether it needs refreshing."""
     route, saved = routing.routes[slot], routing.saved_routes[slot]
@@ -75,7 +75,7 @@ def refresh_alone(problem: Problem, routing: Routing, slot: int) -> None:
     refresh(problem, routing, slot)
 
 
-@inner
+@inline
 def refresh(problem: Problem, routing: Routing, slot: int) -> None:
     """Recompute all that follows from a route's stops, except its true price."""
     route, traits = routing.routes[slot], problem.traits
@@ -113,7 +113,7 @@ def refresh(problem: Problem, routing: Routing, slot: int) -> None:
         _refresh_spans(problem, routing, slot)
 
 
-@inner
+@inline
 def _refresh_loads(problem: Problem, routing: Routing, slot: int) -> float:
     route, loads = routing.routes[slot], routing.loads[slot]
     load = loads[0, 0] = loads[0, 1] = route.demand
@@ -126,7 +126,7 @@ def _refresh_loads(problem: Problem, routing: Routing, slot: int) -> float:
     return loads[0, 1]
 
 
-@inner
+@inline
 def refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
     route, largest, gamma = routing.routes[slot], routing.scratch, problem.traits.gamma
     count = 0
@@ -143,7 +143,7 @@ def refresh_surge(problem: Problem, routing: Routing, slot: int) -> None:
     route.least_surge = largest[count - 1] if count == gamma else 0.0
 
 
-@inner
+@inline
 def _refresh_spans(problem: Problem, routing: Routing, slot: int) -> None:
     route, spans, stops = routing.routes[slot], routing.spans[slot], routing.stops[slot]
     kind = problem.kinds[route.kind]
@@ -167,12 +167,12 @@ def _refresh_spans(problem: Problem, routing: Routing, slot: int) -> None:
     store(span, spans[0], 4)
 
 
-@inner
+@inline
 def span_of(problem: Problem, number: int) -> Span:
     site = problem.sites[number]
     return Span(site.service, 0.0, site.earliest, site.latest)
 
 
-@inner
+@inline
 def store(span: Span, row: Floats, first: int) -> None:
     row[first], row[first + 1], row[first + 2], row[first + 3] = span

@@ -3,7 +3,7 @@
 These moves leave the touched routes' figures for `recreate` to refresh.
 """
 
-from scenarios.compiled import inner
+from scenarios.compiled import inline
 from solvers.stochastic.routes import resize, touch
 from solvers.stochastic.state import Problem, Routing, below, chance
 
@@ -16,13 +16,13 @@ _LONGEST_WHOLE_ROUTE = 40
 _NEAR = 12
 
 
-@inner
+@inline
 def random_customer(problem: Problem, routing: Routing) -> int:
     first = problem.traits.first_customer
     return first + below(routing, len(problem.sites) - first)
 
 
-@inner
+@inline
 def place_of(routing: Routing, site: int) -> int:
     slot, place = routing.slot_of[site], 0
     while routing.stops[slot, place] != site:
@@ -30,7 +30,7 @@ def place_of(routing: Routing, site: int) -> int:
     return place
 
 
-@inner
+@inline
 def set_aside(routing: Routing, site: int) -> None:
     """Add a customer who is on no route any more to those who wait to be put back."""
     control = routing.control[0]
@@ -38,7 +38,7 @@ def set_aside(routing: Routing, site: int) -> None:
     control.removed += 1
 
 
-@inner
+@inline
 def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
     """Remove a string of stops from each of a few routes that pass near `seed`."""
     control, routes = routing.control[0], 0
@@ -68,7 +68,7 @@ def remove_strings(problem: Problem, routing: Routing, seed: int) -> None:
             return
 
 
-@inner
+@inline
 def _remove_string(problem: Problem, routing: Routing, site: int, length: int, kept: int) -> None:
     """Remove `length` stops around `site`, leaving `kept` others in their midst, and reloads."""
     slot, place = routing.slot_of[site], place_of(routing, site)
@@ -88,7 +88,7 @@ def _remove_string(problem: Problem, routing: Routing, site: int, length: int, k
     resize(routing, slot, left, routing.routes[slot].kind)
 
 
-@inner
+@inline
 def change_vehicle(problem: Problem, routing: Routing, slot: int) -> None:
     """Give the route another type of vehicle, by a swap if none of that type is spare."""
     kind, route = below(routing, len(problem.kinds)), routing.routes[slot]
@@ -104,7 +104,7 @@ def change_vehicle(problem: Problem, routing: Routing, slot: int) -> None:
     resize(routing, slot, route.size, kind)
 
 
-@inner
+@inline
 def reconnect(problem: Problem, routing: Routing, site: int) -> None:
     """Put a near customer next to `site` by a 2-opt move, within a route or between two.
 
@@ -129,7 +129,7 @@ def reconnect(problem: Problem, routing: Routing, site: int) -> None:
         swap_tails(routing, one, cut, two, join)
 
 
-@inner
+@inline
 def reverse_stops(routing: Routing, slot: int, first: int, end: int) -> None:
     stops = routing.stops[slot]
     for offset in range((end - first) // 2):
@@ -137,7 +137,7 @@ def reverse_stops(routing: Routing, slot: int, first: int, end: int) -> None:
         stops[left], stops[right] = stops[right], stops[left]
 
 
-@inner
+@inline
 def swap_tails(routing: Routing, one: int, cut: int, two: int, join: int) -> None:
     first, second = routing.routes[one], routing.routes[two]
     first_tail, second_tail = first.size - cut, second.size - join

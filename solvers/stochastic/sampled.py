@@ -10,7 +10,8 @@ from solvers.stochastic.route_price import Pricing
 def price_by_replay(pricing: Pricing, stops: Ints, kind: int) -> float:
     """The weighted mean of its costs on the training days, which go into `training.daily`."""
     layout, rules = pricing.layout, pricing.rules
-    days, van, tally, daily, weights = pricing.training
+    training = pricing.training
+    days, van, tally, daily = training.days, training.van, training.tally, training.daily
     for row in range(len(tally.days)):
         for day in range(len(daily)):
             tally.days[row, day] = 0.0
@@ -22,5 +23,5 @@ def price_by_replay(pricing: Pricing, stops: Ints, kind: int) -> float:
     price = 0.0
     for day in range(len(daily)):
         daily[day] = cost_on(tally.days, rules, day)
-        price += weights[day] * daily[day]
+        price += training.weights[day] * daily[day]
     return price

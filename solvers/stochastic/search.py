@@ -17,6 +17,7 @@ from solvers.stochastic.objective import weigh_days
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import as_searched
 from solvers.stochastic.recreate import recreate
+from solvers.stochastic.route_price import Pricing
 from solvers.stochastic.routes import refresh_alone
 from solvers.stochastic.state import MEAN, Problem, Routing
 
@@ -35,7 +36,7 @@ class Round(NamedTuple):
 class Search:
     def __init__(self, problem: Problem, pricer: Pricer, seed: int, number: int) -> None:
         self.problem, self.pricer = problem, pricer
-        pricer.use(pricer.pricing._replace(layout=as_searched(pricer.pricing.layout)))
+        pricer.use(layout=as_searched(pricer.unlinked.layout))
         self.routing = self._empty_routing()
         self.memory = empty_memory(problem, self.routing, pricer.days)
         self.steps = 0
@@ -51,6 +52,17 @@ class Search:
     def objective(self) -> float:
         """Of the best plan within the limits since `load`; inf if there is none."""
         return float(self._control["best"])
+
+    def compile(self) -> None:
+        """Call each of its kernels on no routes. That leaves out those that price them."""
+        pricing, totals = self.pricer.unlinked, self.memory.totals
+        self.place([])
+        self._refresh(0)
+        self._complete()
+        price_slot(self.problem, pricing, self.routing, self.memory, 0)
+        weigh_days(self.problem.traits, totals[KEPT], totals[2], pricing.training.weights)
+        note_best(self.routing, self.memory)
+        self._anneal(pricing, Cooling(0.0, 0.0), 0)
 
     def load(self, tours: list[Tour]) -> None:
         """Start from these tours. Customers for whom they have no place are inserted."""
@@ -93,7 +105,7 @@ class Search:
             late = by_time > done / plan.steps
             cooling = Cooling(log_hottest + fall * by_time, 0.0) if late else by_steps
             steps = min(self._chunk, plan.steps - done)
-            self._anneal(cooling, steps)
+            self._anneal(self.pricer.pricing, cooling, steps)
             done, self.steps = done + steps, self.steps + steps
             wanted = min(_SECONDS_A_CALL, (plan.deadline - started) / 50)
             self._chunk = max(1, int(steps * min(4.0, wanted / (time.perf_counter() - now))))
@@ -141,8 +153,8 @@ class Search:
     def _complete(self) -> None:
         recreate(self.problem, self.routing)
 
-    def _anneal(self, cooling: Cooling, steps: int) -> None:
-        anneal(self.problem, self.pricer.pricing, self.routing, self.memory, cooling, steps)
+    def _anneal(self, pricing: Pricing, cooling: Cooling, steps: int) -> None:
+        anneal(self.problem, pricing, self.routing, self.memory, cooling, steps)
 
     def _stranded(self) -> int:
         """How many customers must be served, and have no place."""

@@ -1,23 +1,26 @@
 """Which search a scenario gets, and compiling it."""
 
-import math
-import threading
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
+from scenarios.compiled import must_compile
 from scenarios.features import features
 from scenarios.layout import layout_of
 from scenarios.load.scenario_file import build
 from scenarios.scenario import Scenario
 from scenarios.sources import Sources
+from scenarios.tours import Tour
+from solvers.stochastic import annealing
 from solvers.stochastic.calls import timetable_of
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
+from solvers.stochastic.rich import annealing as rich_annealing
 from solvers.stochastic.rich.problem import needs_rich, rich_of
 from solvers.stochastic.rich.search import RichSearch
 from solvers.stochastic.route_price import LENGTH, REPLAYED
-from solvers.stochastic.search import Round, Search
+from solvers.stochastic.search import Search
 from solvers.stochastic.state import Problem
 
 
@@ -33,27 +36,41 @@ def searches_of(
 
 def compile_kernels(scenario: Scenario, method: int) -> None:
     """Run those that it needs once on a toy, so that no time limit pays for compiling."""
+    compile_pricing(scenario, method)
+    compile_moves(needs_rich(scenario))
+
+
+def compile_pricing(scenario: Scenario, method: int) -> None:
     timed = scenario.is_timed or bool(features(scenario, {"max_distance"}))
     if timed:
         timetable_of(layout_of(scenario))
-    _search_a_toy(needs_rich(scenario), timed, REPLAYED if method == REPLAYED else LENGTH)
+    _price_a_toy(REPLAYED if method == REPLAYED else LENGTH)
+
+
+def moves_are_missing(rich: bool) -> bool:
+    return must_compile(rich_annealing.anneal if rich else annealing.anneal)
 
 
 @cache
-def _search_a_toy(rich: bool, timed: bool, method: int) -> None:
+def compile_moves(rich: bool) -> None:
+    toy = _toy(rich)
+    pricer = Pricer(toy, 0, 2, LENGTH)
+    searches_of(toy, problem_of(toy, pricer.unlinked), [pricer], 0)[0].compile()
+
+
+@cache
+def _price_a_toy(method: int) -> None:
+    Pricer(_toy(False), 0, 2, method).measure([Tour(np.array([1]))])
+
+
+def _toy(rich: bool) -> Scenario:
     sites = pd.DataFrame({"id": ["0", "1"], "depot": [True, False], "x": [0, 1], "y": [0, 0]})
-    toy = build(
+    return build(
         {
-            "fleet": {"trips": 2 if rich else 1, "shift": 99 if timed else math.inf},
+            "fleet": {"trips": 2 if rich else 1},
             "planning": {"risk": "worst"},
             "demand": {"correlation": 0.5},
             "cancellations": {"probability": 0.5},
         },
         Sources(sites),
     )
-    pricer = Pricer(toy, 0, 2, method)
-    (search,) = searches_of(toy, problem_of(toy, pricer.pricing), [pricer], 0)
-    search.load([])
-    search.run(Round(1, math.inf, 1.0, 1.0), threading.Event())
-    search.load(search.present())
-    pricer.measure(search.present())

@@ -1,10 +1,10 @@
 """What follows from driving past customers, each with its own independent chance `skipped`."""
 
-from scenarios.compiled import Floats, Ints, inner
+from scenarios.compiled import Floats, Ints, inline
 from scenarios.fleet import NOWHERE
 
 
-@inner
+@inline
 def chance_driven(skipped: Floats, stops: Ints, first_customer: int) -> float:
     nobody = 1.0
     for site in stops:
@@ -12,7 +12,7 @@ def chance_driven(skipped: Floats, stops: Ints, first_customer: int) -> float:
     return 1.0 - nobody
 
 
-@inner
+@inline
 def added_by_end(distance: Floats, depot: int, end: int, stops: Ints, skipped: Floats) -> float:
     """The expected length of going to `end` after the last visit, less that of going home."""
     added, none_later, place = 0.0, 1.0, len(stops) - 1

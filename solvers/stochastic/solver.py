@@ -18,7 +18,7 @@ from solvers.pricing.rules import rules_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
 from solvers.replay.blocks import REPLAY, Replay
 from solvers.stochastic.campaign import Aim, Campaign
-from solvers.stochastic.methods import days_differ
+from solvers.stochastic.methods import adds_up
 from solvers.stochastic.rich.problem import ON_THE_TIMETABLE
 from solvers.stochastic.service_level import cheapest_at_level
 
@@ -26,7 +26,7 @@ _MODELLED = REPLAY.models | ON_THE_TIMETABLE
 _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
 _PATIENCE = 8  # Rounds, under the default time limit.
-_HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500)
+_HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500, time_share=0.0)
 _HEAD_START_SHARE = 0.3
 _MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of the time itself.
 
@@ -43,9 +43,9 @@ class Stochastic(Solver):
 
     def solve(self, scenario: Scenario, effort: Effort, start: Plan | None = None) -> Solution:
         aim = Aim(self.searches, self.training_days)
-        if effort.time_limit is None and effort.iterations is None:
-            aim = aim._replace(patience=_PATIENCE)
         effort = effort.or_default(usual_seconds(scenario))
+        if effort.may_stop_early:
+            aim = aim._replace(patience=_PATIENCE)
         given = tours_of(scenario, start) if start else []
         usable = given if given and not violations(scenario, given) else None
         if self.service_level is not None:
@@ -65,7 +65,7 @@ def _search(
     scenario: Scenario, effort: Effort, aim: Aim, given: list[Tour], usable: list[Tour] | None
 ) -> Solution:
     """Other risk measures start from the plan that is best on average, which is quicker found."""
-    if scenario.settings.planning.risk == "mean" or not days_differ(scenario):
+    if adds_up(scenario):
         return _search_on_average(scenario, effort, aim, given, usable)
     on_average = scenario.changed({"planning.risk": "mean"})
     first = _search_on_average(on_average, effort.part(0, _SHARE_FOR_THE_MEAN), aim, given, usable)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.chance.generator import uniform
-from scenarios.compiled import Floats, Ints, Keys, inner
+from scenarios.compiled import Floats, Ints, Keys, by_reference, inline
 
 Records = NDArray[Any]
 
@@ -89,6 +89,7 @@ CONTROL = record(
 )
 
 
+@by_reference
 class Traits(NamedTuple):
     """Which parts of the model are in play."""
 
@@ -119,6 +120,7 @@ RISKS = ("mean", "mean+std", "cvar", "worst")
 MEAN, MEAN_AND_STD, CVAR, WORST = range(4)
 
 
+@by_reference
 class Problem(NamedTuple):
     traits: Traits
     distance: Floats
@@ -131,6 +133,7 @@ class Problem(NamedTuple):
     tails: Floats  # (2, scores) The normal distribution's tail and its loss function.
 
 
+@by_reference
 class Routing(NamedTuple):
     """A plan under change. A slot holds one route; leg k leads to stop k, and the last one home."""
 
@@ -150,6 +153,7 @@ class Routing(NamedTuple):
     scratch: Floats  # (sites,)
 
 
+@by_reference
 class Memory(NamedTuple):
     """What outlives a step."""
 
@@ -173,7 +177,7 @@ POOLED = record(
 )
 
 
-@inner
+@inline
 def chance(routing: Routing) -> float:
     """The search's next uniform draw."""
     control = routing.control[0]
@@ -181,6 +185,6 @@ def chance(routing: Routing) -> float:
     return uniform(control.key, control.draws)
 
 
-@inner
+@inline
 def below(routing: Routing, count: int) -> int:
     return int(chance(routing) * count)

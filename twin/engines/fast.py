@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 
-from scenarios.compiled import Flags, Floats, Ints
+from scenarios.compiled import Flags, Floats, Ints, lean
 from scenarios.days import Days, Sampler
 from scenarios.features import features
 from scenarios.plan import Plan
@@ -101,25 +101,17 @@ class _Totals:
         return figures
 
     def _drive(self, replay: Replay, kind: int, days: Days, chosen: slice | Ints) -> Floats:
-        roster, van, timed = self._rosters[kind], replay.van, replay.rules.timed
-        tally = empty_tally(*days.demand.shape)
-        rows, before = tally.days[RESTOCKS : IDLE + 1 if timed else RESTOCKS + 1], 0.0
+        roster, van, tally = self._rosters[kind], replay.van, empty_tally(*days.demand.shape)
+        rows = tally.days[RESTOCKS : IDLE + 1 if replay.rules.timed else RESTOCKS + 1]
+        counted, before = np.zeros(rows.shape[1]), np.zeros(len(rows))
+        counted[chosen] = 1.0
         for route, tour in roster.tours.items():
             if len(days.delays.loading_keys):
                 keys = self._sampler.loading_keys(route)
                 days = days._replace(delays=days.delays._replace(loading_keys=keys))
             start = replay.drive(tour, days, tally, roster.scenario)
-            sums, minutes, after = (
-                self.routes[route],
-                van.minutes[chosen],
-                rows[:, chosen].sum(axis=1),
-            )
-            sums[0] += np.count_nonzero(van.going[chosen])
-            sums[1] += minutes.sum()
-            if timed:
-                sums[2] += np.count_nonzero(minutes > _shift(roster, tour, start) + 1e-9)
-            sums[3 : 3 + len(rows)] += after - before
-            before = after
+            shift = _shift(roster, tour, start) if replay.rules.timed else math.inf
+            _add_route(van.going, van.minutes, shift, rows, counted, before, self.routes[route])
         if len(roster.unvisited):
             replay.leave_out(roster.unvisited, days, tally)
         self.sites[kind] += (tally.site_failures, tally.site_unmet)
@@ -136,6 +128,36 @@ class _Totals:
         totals |= {"paid": paid, "unmet": unmet, "working": totals["out"] - totals["idle"]}
         table = pd.DataFrame(totals).reindex(columns=ROUTE_TOTALS, fill_value=0.0)
         return table.rename_axis("route").iloc[1:]
+
+
+@lean
+def _add_route(
+    going: Flags,
+    minutes: Floats,
+    shift: float,
+    rows: Floats,
+    counted: Floats,
+    before: Floats,
+    sums: Floats,
+) -> None:
+    """Add its `counted` days to `sums`. `before` holds the sums of `rows` without this route."""
+    used = over = 0
+    for day in range(len(counted)):
+        used += going[day] & (counted[day] > 0)
+        over += (minutes[day] > shift + 1e-9) & (counted[day] > 0)
+    sums[0], sums[1], sums[2] = sums[0] + used, sums[1] + _dot(minutes, counted), sums[2] + over
+    for row in range(len(rows)):
+        after = _dot(rows[row], counted)
+        sums[3 + row], before[row] = sums[3 + row] + after - before[row], after
+
+
+@lean
+def _dot(values: Floats, weights: Floats) -> float:
+    """In two sums, as one would have to wait for each addition."""
+    even = odd = 0.0
+    for day in range(1, len(weights), 2):
+        even, odd = even + values[day - 1] * weights[day - 1], odd + values[day] * weights[day]
+    return even + odd + (values[len(weights) - 1] * weights[-1] if len(weights) % 2 else 0.0)
 
 
 def _shift(roster: Roster, tour: Tour, start: float) -> float:

@@ -13,6 +13,7 @@ _POLICIES: dict[str, dict[str, Any]] = {
     "preventive": {"recourse": "preventive"},
     "no repair": {"repair": False},
 }
+_SECONDS = 2.5  # For each solve. The example's plans get no better with more.
 _SHARED = ("seed", "workers")
 
 
@@ -30,6 +31,8 @@ class Demo(NamedTuple):
 
 def demo(progress: Progress = silent, **arguments: Any) -> Demo:
     """The `arguments` are those of `compare`."""
+    if arguments.get("time_limit") is None and arguments.get("iterations") is None:
+        arguments["time_limit"] = _SECONDS
     plans = compare(example_path(), advice=False, progress=progress, **arguments)
     first, best = plans.runs[0], plans[plans.recommended]
 

@@ -17,6 +17,7 @@ from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from solvers.protocol import Effort, Progress
 from solvers.registry import make_plan
+from twin.studies.first_run import compile_search
 from twin.studies.strategies import Candidate
 from twin.studies.training import trained_plan, training_scenario
 
@@ -62,7 +63,14 @@ def outcomes(solves: Sequence[Solve], workers: int, progress: Progress) -> list[
     together = [number for number, each in enumerate(solves) if each.takes_one_core]
     found: dict[int, Plan | InputError] = {}
     if min(workers, len(together)) > 1:
-        results = _together([solves[number] for number in together], workers, progress)
+        chosen = [solves[number] for number in together]
+        progress(chosen[0].task, 0.0)
+        searches = (x.candidate.scenario for x in solves if x.candidate.solver == "stochastic")
+        if scenario := next(searches, None):
+            compile_search(scenario, workers, meanwhile=partial(_prepare, chosen))
+        else:
+            _prepare(chosen)
+        results = _together(chosen, workers, progress)
         found = dict(zip(together, results, strict=True))
     return [
         found[number] if number in found else each.outcome(partial(progress, each.task))
@@ -78,8 +86,6 @@ def _together(solves: Sequence[Solve], workers: int, progress: Progress) -> list
             raise KeyboardInterrupt
         shares[number] = done
 
-    progress(solves[0].task, 0.0)
-    _prepare(solves)
     # A thread that restores the warning filters as it ends must not undo those of another.
     with warnings.catch_warnings(), ThreadPoolExecutor(workers) as threads:
         warnings.simplefilter("ignore", PenaltyBoundWarning)

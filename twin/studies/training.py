@@ -19,6 +19,7 @@ from solvers.nominal.replanning import replanning_of
 from solvers.protocol import Effort
 from solvers.registry import make_plan
 from twin.results.real_days import real_dates
+from twin.studies.first_run import compile_search
 from twin.studies.rehearsal import TIES, best_rehearsed, with_starts
 
 _SHORT = 120  # Days. A search learns fewer than these by heart.
@@ -81,6 +82,8 @@ def trained_plan(
     def plan_for(world: Scenario, share: Effort) -> Plan:
         return make_plan(world, solver, share, options, start)
 
+    if solver == "stochastic":
+        compile_search(seen, effort.workers)
     if solver == "stochastic" and features(seen, TIES) and not (options or {}).get("service_level"):
         return with_days_seen(best_rehearsed(seen, effort, plan_for), scenario)
     plan = plan_for(seen, effort)

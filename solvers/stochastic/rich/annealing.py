@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import inner, lean
+from scenarios.compiled import inline, lean
 from solvers.stochastic.acceptance import is_acceptable
 from solvers.stochastic.annealing import (
     Cooling,
@@ -51,7 +51,7 @@ def anneal(
         adapt_penalties(problem, routing)
 
 
-@inner
+@inline
 def _left_out(routing: Routing) -> tuple[float, int]:
     """What this step adds to the price of those left out, and to those who must not be."""
     price, stranded = 0.0, 0

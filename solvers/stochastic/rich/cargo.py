@@ -5,7 +5,7 @@ All measures are scaled so that a typical order is as large in each as in the fi
 
 from typing import Any, NamedTuple
 
-from scenarios.compiled import Floats, inner
+from scenarios.compiled import Floats, inline
 from solvers.stochastic.estimates import excess_of, load_risk
 from solvers.stochastic.rich.state import CARGOES, EXCESS, RISK, Rich
 from solvers.stochastic.state import Problem, Routing
@@ -25,7 +25,7 @@ class Cargo(NamedTuple):
     deviation: float
 
 
-@inner
+@inline
 def _joined(first: Cargo, second: Cargo) -> Cargo:
     return Cargo(
         first.demand + second.demand,
@@ -37,17 +37,17 @@ def _joined(first: Cargo, second: Cargo) -> Cargo:
     )
 
 
-@inner
+@inline
 def _cargo_at(row: Floats, at: int) -> Cargo:
     return Cargo(row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5])
 
 
-@inner
+@inline
 def _store(cargo: Cargo, row: Floats, at: int) -> None:
     row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5] = cargo
 
 
-@inner
+@inline
 def refresh_cargo(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     """Set the route's legs' entries, and its excess and risk."""
     route, loads, stops = routing.routes[slot], routing.loads[slot], routing.stops[slot]
@@ -72,7 +72,7 @@ def refresh_cargo(problem: Problem, rich: Rich, routing: Routing, slot: int) -> 
         loads[leg, EXCESS], loads[leg, RISK] = excess, risk
 
 
-@inner
+@inline
 def trip_figures(
     problem: Problem, rich: Rich, route: Any, leg: Floats, head: bool, site: int, tail: bool
 ) -> tuple[float, float]:

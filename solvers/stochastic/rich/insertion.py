@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from scenarios.compiled import inline, inner
+from scenarios.compiled import inline
 from scenarios.layout import TIME_TOLERANCE
 from solvers.stochastic.estimates import added_late_risk, joined, penalty, span_at, warp_of
 from solvers.stochastic.recreate import FEW_ROUTES, NEAR
@@ -72,7 +72,7 @@ def best_insertion(
     return best
 
 
-@inner
+@inline
 def _best_in_route(
     problem: Problem,
     rich: Rich,
@@ -122,7 +122,7 @@ def _best_in_route(
     return best
 
 
-@inner
+@inline
 def _load_cost(problem: Problem, rich: Rich, routing: Routing, spot: Spot) -> float:
     control, route, way = routing.control[0], routing.routes[spot.slot], spot.way
     leg = routing.loads[spot.slot, spot.place]
@@ -139,7 +139,7 @@ def _load_cost(problem: Problem, rich: Rich, routing: Routing, spot: Spot) -> fl
     return cost + control.caution * risk
 
 
-@inner
+@inline
 def _for_windows(
     problem: Problem, rich: Rich, routing: Routing, spot: Spot, before: int, after: int
 ) -> float:
@@ -153,7 +153,7 @@ def _for_windows(
     return routing.control[0].time_penalty * max(0.0, warp - route.warp - TIME_TOLERANCE)
 
 
-@inner
+@inline
 def _time_cost(
     problem: Problem, rich: Rich, routing: Routing, spot: Spot, detour: float, limit: float
 ) -> float:
@@ -191,7 +191,7 @@ def _time_cost(
     return cost + _day_cost(problem, rich, routing, route, warp, minutes)
 
 
-@inner
+@inline
 def _day_cost(
     problem: Problem, rich: Rich, routing: Routing, route: Any, warp: float, minutes: float
 ) -> float:
@@ -200,7 +200,7 @@ def _day_cost(
     return penalty(problem, routing.control[0], 0.0, warp) + wage * minutes + uneven
 
 
-@inner
+@inline
 def _tried(rich: Rich, routing: Routing, spot: Spot, depot: int) -> tuple[float, float]:
     route, added = routing.routes[spot.slot], 1 if spot.way == JOINS else 2
     rich.trial[spot.place] = rich.trial[spot.place + 1] = depot

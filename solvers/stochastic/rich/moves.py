@@ -2,7 +2,7 @@
 
 import math
 
-from scenarios.compiled import inner, lean
+from scenarios.compiled import inline, lean
 from solvers.stochastic.recreate import NEW_ROUTE_CHANCE
 from solvers.stochastic.rich.state import Rich
 from solvers.stochastic.routes import add_stop, resize, touch
@@ -47,7 +47,7 @@ def ruin(problem: Problem, rich: Rich, routing: Routing) -> None:
             _merge_trips(problem, routing, slot)
 
 
-@inner
+@inline
 def _rearrange(problem: Problem, rich: Rich, routing: Routing, seed: int) -> float:
     """Perhaps make a move that removes nobody. Returns the chance that strings should go too."""
     draw, slot = chance(routing), routing.slot_of[seed]
@@ -73,7 +73,7 @@ def _rearrange(problem: Problem, rich: Rich, routing: Routing, seed: int) -> flo
     return 1.0
 
 
-@inner
+@inline
 def _recall(problem: Problem, rich: Rich, routing: Routing, seed: int) -> None:
     """Give some who are left out another chance, often at more than they are worth.
 
@@ -89,7 +89,7 @@ def _recall(problem: Problem, rich: Rich, routing: Routing, seed: int) -> None:
         rich.steering[0].eagerness = math.exp(power)
 
 
-@inner
+@inline
 def _trip_of(problem: Problem, routing: Routing, site: int) -> tuple[int, int]:
     """The place of its first stop, and the one after its last."""
     slot, first_customer = routing.slot_of[site], problem.traits.first_customer
@@ -101,7 +101,7 @@ def _trip_of(problem: Problem, routing: Routing, site: int) -> tuple[int, int]:
     return first, end
 
 
-@inner
+@inline
 def _exchange_trips(problem: Problem, routing: Routing, site: int) -> None:
     """Swap the customer's trip with any other, or move it to before or after that one."""
     other = random_customer(problem, routing)
@@ -134,7 +134,7 @@ def _exchange_trips(problem: Problem, routing: Routing, site: int) -> None:
                 routing.slot_of[moved] = slot
 
 
-@inner
+@inline
 def _merge_trips(problem: Problem, routing: Routing, slot: int) -> None:
     """Drop some reloads, mostly those that the ruined route can do without."""
     route, stops, first = routing.routes[slot], routing.stops[slot], problem.traits.first_customer

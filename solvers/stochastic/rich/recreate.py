@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.compiled import inner, lean
+from scenarios.compiled import inline, lean
 from solvers.stochastic.recreate import BLINK_CHANCE, sort_removed
 from solvers.stochastic.rich.insertion import CLOSES, JOINS, Spot, best_insertion
 from solvers.stochastic.rich.routes import between, refresh, refresh_all
@@ -36,7 +36,7 @@ def recreate(problem: Problem, rich: Rich, routing: Routing) -> None:
     control.removed = 0
 
 
-@inner
+@inline
 def _insert(problem: Problem, routing: Routing, spot: Spot) -> int:
     kind = routing.routes[spot.slot].kind
     slot = spot.slot if routing.routes[spot.slot].size else free_slot(routing)
@@ -47,7 +47,7 @@ def _insert(problem: Problem, routing: Routing, spot: Spot) -> int:
     return slot
 
 
-@inner
+@inline
 def _tidy(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     """Remove the customers whom the vehicle may not serve, and the reloads that it cannot make."""
     route, stops = routing.routes[slot], routing.stops[slot]
@@ -67,7 +67,7 @@ def _tidy(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     resize(routing, slot, size, route.kind)
 
 
-@inner
+@inline
 def _shed(problem: Problem, rich: Rich, routing: Routing, slot: int) -> bool:
     """Leave out those whose detour costs more than their prize. Returns whether there were any."""
     route, stops, distance = routing.routes[slot], routing.stops[slot], problem.distance

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.chance.generator import scramble
-from scenarios.compiled import Floats, Ints, inner, lean
+from scenarios.compiled import Floats, Ints, inline, lean
 from scenarios.fleet import NOWHERE
 from solvers.stochastic.calls import day_by
 from solvers.stochastic.estimates import FAR_FUTURE, Span, excess_of, joined, overtime_risk, warp_of
@@ -22,12 +22,12 @@ from solvers.stochastic.skipping import added_by_end
 from solvers.stochastic.state import Problem, Routing
 
 
-@inner
+@inline
 def between(matrix: Floats, here: int, there: int) -> float:
     return 0.0 if there == NOWHERE else matrix[here, there]
 
 
-@inner
+@inline
 def undo(problem: Problem, rich: Rich, routing: Routing) -> None:
     touched = routing.touched[: routing.control[0].touched]
     for slot in touched:
@@ -48,7 +48,7 @@ def refresh_all(problem: Problem, rich: Rich, routing: Routing, slots: Ints) -> 
         refresh(problem, rich, routing, slot)
 
 
-@inner
+@inline
 def refresh(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     """Recompute all that follows from a route's stops, except its true price."""
     route, traits = routing.routes[slot], problem.traits
@@ -87,7 +87,7 @@ def refresh(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
         route.surcharge += kind.rate * added
 
 
-@inner
+@inline
 def _refresh_times(problem: Problem, rich: Rich, routing: Routing, slot: int) -> None:
     route, spans, stops = routing.routes[slot], routing.spans[slot], routing.stops[slot]
     kind, terms = problem.kinds[route.kind], rich.layout.terms[route.kind]
@@ -133,30 +133,30 @@ def _refresh_times(problem: Problem, rich: Rich, routing: Routing, slot: int) ->
             route.warp, route.minutes = walked(rich, stops[: route.size], route.kind)
 
 
-@inner
+@inline
 def loading(rich: Rich, release: float) -> Span:
     return Span(rich.layout.pace.loading, 0.0, release, FAR_FUTURE)
 
 
-@inner
+@inline
 def so_far(earlier: Span, within: Span, release: float) -> Span:
     """The earlier trips, and then a part of one whose goods are there at `release`."""
     return joined(joined(earlier, 0.0, Span(0.0, 0.0, release, FAR_FUTURE)), 0.0, within)
 
 
-@inner
+@inline
 def too_far(rich: Rich, kind: int, length: float) -> float:
     """The length beyond `max_distance`, as minutes of warp."""
     return rich.minutes_a_length * excess_of(length, rich.layout.terms[kind]["max_distance"])
 
 
-@inner
+@inline
 def time_risk(problem: Problem, rich: Rich, kind: int, whole: Span) -> float:
     shift = min(problem.kinds[kind].shift, rich.layout.terms[kind]["finish"] - whole.earliest)
     return overtime_risk(problem, whole.duration, shift)
 
 
-@inner
+@inline
 def walked(rich: Rich, stops: Ints, kind: int) -> tuple[float, float]:
     """The warp and the minutes of a route, by the timetable."""
     day = day_by(rich.timetable, rich.layout, stops, kind)

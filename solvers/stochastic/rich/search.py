@@ -11,6 +11,7 @@ from solvers.stochastic.rich.cargo import CARGO_ENTRIES
 from solvers.stochastic.rich.recreate import recreate
 from solvers.stochastic.rich.routes import refresh_all
 from solvers.stochastic.rich.state import CARGOES, SPAN_ENTRIES, Rich
+from solvers.stochastic.route_price import Pricing
 from solvers.stochastic.search import Search
 from solvers.stochastic.state import Problem, Routing
 
@@ -63,8 +64,7 @@ class RichSearch(Search):
         lost = self.rich.prizes[self._optional & (routing.slot_of < 0)].sum()
         control["aside"] = lost + self.rich.balance * (longest - shortest)
 
-    def _anneal(self, cooling: Cooling, steps: int) -> None:
-        pricing = self.pricer.pricing
+    def _anneal(self, pricing: Pricing, cooling: Cooling, steps: int) -> None:
         anneal(self.problem, self.rich, pricing, self.routing, self.memory, cooling, steps)
 
     def _stranded(self) -> int:

@@ -6,7 +6,7 @@ After the real slots comes one for each vehicle type that stays empty, to price 
 
 from typing import NamedTuple
 
-from scenarios.compiled import Floats, Ints
+from scenarios.compiled import Floats, Ints, by_reference
 from scenarios.layout import Layout
 from solvers.stochastic.state import Records, record
 
@@ -27,6 +27,7 @@ STEERING = record(
 )
 
 
+@by_reference
 class Rich(NamedTuple):
     layout: Layout  # For the timetable, which has the last word on limits.
     timetable: int  # The address of `nominal_day`, if routes are timed on it.

@@ -32,10 +32,16 @@ class Serving(OnShift):
             self.wait(*window_at(layout, site, arrival))
         if site in self.strangers:
             self.record(log.STAND_IN, site)
+        pace = day.pace[site]
         if hold.move(site, amount := day.demand[site], False):  # As `_move`, but a call quicker.
             day.demand[site] = 0.0
-            self.record(log.DELIVER, site, amount)
-            self.clock += amount * layout.service_per_unit[site] * day.pace[site]
+            self._write(  # As `record`, likewise.
+                log.pack(
+                    day.number, self.route, log.DELIVER, site, self.clock,
+                    amount, 0.0, 0.0, hold.load, hold.collected,
+                )
+            )  # fmt: skip
+            self.clock += amount * layout.service_per_unit[site] * pace
         else:
             yield from self._make_up(site, False)
         if day.pickup[site] and not self._move(site, day.pickup[site], True):
@@ -43,7 +49,7 @@ class Serving(OnShift):
         if not settled and self._arrived > layout.latest[site]:
             # Only now is it clear which arrival was the last.
             self.be_late(site, self._arrived - layout.latest[site])
-        self.clock += layout.service[site] * day.pace[site]
+        self.clock += layout.service[site] * pace
 
     def _can_finish(self, site: int) -> bool:
         """Whether this arrival is sure to complete the order."""

@@ -1,13 +1,14 @@
 """The policy `reoptimize`: after each stop, choose the next customer and whether to refill."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scenarios.features import features
 from scenarios.layout import TIME_TOLERANCE
 from scenarios.scenario import Scenario
+from scenarios.timetable import walk
 from solvers.pricing.rollout import Decisions, place_in, roll_out
 from twin.engines.events.driver import Choice, Driver
 from twin.engines.events.loading import usual_load
@@ -45,21 +46,22 @@ class Reoptimize:
         # The recursion follows one amount, and a new order could leave no room for the other.
         free = trip.only_pickups or not trip.has_pickups
         end = driver.depot if driver.trips else driver.terms["end"]
-        state = _Situation(driver.kind, trip.binding, trip.only_pickups, free, end)
-        decisions = self._decisions(state, driver.here, stops, cancelled)
+        state = driver.kind, trip.binding, trip.only_pickups, free, end
+        orders, refills, refills_if_kept = self._decisions(state, driver.here, stops, cancelled)
         level = driver.hold.level(trip.binding, trip.only_pickups)
-        load = int(level / driver.hold.capacities[trip.binding] * (len(decisions.order) - 1) + 0.5)
-        refill = decisions.refill[load]
-        if order := decisions.order[load]:
-            better = tuple(stops[place_in(order, len(stops), at)] for at in range(len(stops)))
-            kept = decisions.refill_if_kept[load]
+        load = int(level / driver.hold.capacities[trip.binding] * (len(orders) - 1) + 0.5)
+        refill = refills.item(load)
+        if order := orders.item(load):
+            better = _reordered(stops, order)
+            kept = refills_if_kept.item(load)
             if self._limited and _is_worse(driver, (better, refill), (stops, kept)):
                 refill = kept
             else:
                 driver.put_first(better)
         return Choice.REFILL if refill else Choice.DRIVE_ON
 
-    def _compute(self, state: _Situation, here: int, stops: Stops, cancelled: Stops) -> Decisions:
+    def _compute(self, fields: Any, here: int, stops: Stops, cancelled: Stops) -> Decisions:
+        state = _Situation(*fields)
         vehicle = self._scenario.fleet[state.kind]
         grid = self._grids[vehicle.capacities[state.measure], state.measure, state.pickups]
         chances = np.array([0.0 if site in cancelled else self._chances[site] for site in stops])
@@ -69,9 +71,15 @@ class Reoptimize:
         )
 
 
+@lru_cache(maxsize=4096)
+def _reordered(stops: Stops, order: int) -> Stops:
+    return tuple(stops[place_in(order, len(stops), at)] for at in range(len(stops)))
+
+
 def _is_worse(driver: Driver, new: tuple[Stops, bool], old: tuple[Stops, bool]) -> bool:
     """Whether a new order adds to lateness plus overtime, or to a distance beyond the limit."""
-    (delay, excess), (old_delay, old_excess) = _overruns(driver, *new), _overruns(driver, *old)
+    delay, excess = _overruns(driver, *new)
+    old_delay, old_excess = _overruns(driver, *old) if delay or excess else (0, 0.0)
     return delay > old_delay or excess > old_excess + 1e-9
 
 
@@ -81,7 +89,8 @@ def _overruns(driver: Driver, stops: Stops, refill: bool) -> tuple[int, float]:
     if refill:
         driven += driver.layout.distance[here, driver.depot]
         here, clock = driver.depot, driver.reloaded_at(usual_load(driver, stops))
-    rest = driver.look_ahead([*stops, *driver.later_path()], here, clock)[0]
+    path = [*stops, *driver.later_path()] if driver.trips else stops
+    rest = walk(driver.layout, path, driver.kind, here, clock, driver.break_due)
     delay = rest.late + max(0.0, rest.home - driver.shift_end)
     return round(delay / TIME_TOLERANCE), max(
         0.0, driven + rest.length - driver.terms["max_distance"]

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
 
 import numpy as np
 
-from scenarios.layout import TIME_TOLERANCE
+from scenarios.layout import TIME_TOLERANCE, Layout
 from scenarios.timetable import Walked, arrival_at, break_before, loading_minutes, walk
 from solvers.replay.deadlines import end_after, safe_until
 from twin.engines.events import log
@@ -15,12 +14,23 @@ from twin.engines.events.vehicle import Vehicle
 from twin.engines.events.world import World
 
 
+class _SafeArrivals(dict[int, float]):
+    """`safe_until` for each site, worked out on first use."""
+
+    def __init__(self, layout: Layout, kind: int, deadline: float) -> None:
+        self._layout, self.holds_for = layout, (kind, deadline)
+
+    def __missing__(self, site: int) -> float:
+        kind, deadline = self.holds_for
+        return self.setdefault(site, safe_until(self._layout, kind, site, deadline))
+
+
 class OnShift(Vehicle):
     """It `is_out` from clocking on until its route ends, and may be called out again."""
 
     def __init__(self, world: World, route: int) -> None:
         super().__init__(world, route)
-        self._safe_until = lru_cache(maxsize=1024)(partial(safe_until, self.layout))
+        self._safe_until = _SafeArrivals(self.layout, self.kind, math.inf)
 
     def prepare(self, kind: int, start: float) -> None:
         super().prepare(kind, start)
@@ -28,6 +38,8 @@ class OnShift(Vehicle):
         self.started = self.is_out = self.break_due = False
         self.shift_end = self._paid_until = min(start + vehicle.shift, vehicle.terms.finish)
         self.deadline = self.shift_end + vehicle.max_overtime + TIME_TOLERANCE
+        if self._safe_until.holds_for != (kind, self.deadline):
+            self._safe_until = _SafeArrivals(self.layout, kind, self.deadline)
         self._shift = min(vehicle.shift, max(0.0, vehicle.terms.finish - start))
 
     def clock_on(self) -> None:
@@ -79,9 +91,7 @@ class OnShift(Vehicle):
         With `reload` it would first go by the depot, and leave there with that load.
         """
         here, clock = (self.depot, self.reloaded_at(reload)) if reload else (self.here, self.clock)
-        if clock + self.layout.duration[here, site] / self.speed <= self._safe_until(
-            self.kind, site, self.deadline
-        ):
+        if clock + self.layout.duration[here, site] / self.speed <= self._safe_until[site]:
             return True
         end = end_after(
             self.layout, self.kind, here, site, clock, self.break_due, site == self.here

@@ -89,10 +89,17 @@ class Vehicle:
         self.driven += distance
         if self._pace:
             minutes = driving_minutes(self._pace, self.clock, minutes)
-        self.clock += minutes
-        yield self.elapse()
-        self.here = site
-        self.record(ARRIVE, site, 0.0, minutes, cost)
+        # `elapse` and `record` are spelt out, as this is where most of the time goes.
+        self.clock = clock = self.clock + minutes
+        delay = self.world.midnight + clock - self._env.now
+        yield Timeout(self._env, delay if delay > 0 else 0.0)
+        self.here, hold = site, self.hold
+        self._write(
+            pack(
+                day.number, self.route, ARRIVE, site, clock,
+                0.0, minutes, cost, hold.load, hold.collected,
+            )
+        )  # fmt: skip
 
     def _break_down(self, heading_for: int, share: float, cost: float) -> Steps:
         self.clock += driving_minutes(self.layout.pace, self.clock, self.sound_for)

@@ -1,0 +1,1 @@
+"""What `scenarios.compiled` changes in numba, so that compiling is quick and its cache sound."""
