@@ -1,7 +1,7 @@
 """The `stochastic` solver against optima and PyVRP: python -m benchmarks.stochastic DATA [PART ...]
 
 Each solve has one core. Plans are scored by an exact formula, or else on fresh days. Without a
-PART, it measures the leads over `buffer` and `deterministic`, in under six minutes on two cores.
+PART, it measures the leads over `buffer` and `deterministic`, in about ten minutes on two cores.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from typing import Any
 import pandas as pd
 
 import twin
+from benchmarks.rich import UNCERTAIN
 from benchmarks.side_by_side import Job, Row, gap, print_tables, true_cost
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
@@ -25,7 +26,7 @@ POISSON = {"demand.distribution": "poisson"}
 # Christiansen and Lysgaard (2007) divide these instances' amounts; two values are not proven.
 DIVISORS = {"E-n22-k4": 100, "P-n22-k8": 100, "E-n33-k4": 10}
 UNPROVEN = ("A-n60-k9", "E-n51-k5")
-X_ATTAINABLE = {"X-n101-k25": 30635, "X-n200-k36": 65164, "X-n502-k39": 94167, "X-n1001-k43": 84212}
+GH1000 = ("C1_10_1", "R1_10_1", "R2_10_1", "RC2_10_1")
 SORENSEN_CMT = (1, 2, 3, 4, 5, 11, 12)
 SORENSEN_EXPERIMENTS = {
     1: (
@@ -66,7 +67,9 @@ class Bench:
         if name == "example":
             return twin.load_scenario(twin.example_path(), keys)
         found = (path for path in self._data.rglob(f"{name}.*") if path.suffix != ".sol")
-        closed = (path for path in found if path.parent.name != "ovrp")  # It has the same names.
+        closed = (
+            path for path in found if path.parent.parent.name != "rich"
+        )  # It has the same names.
         return twin.load_scenario(next(closed), keys)
 
     def solve(self, scenario: Scenario, solver: str, seconds: float) -> Plan:
@@ -146,8 +149,12 @@ def _moghaddam(bench: Bench, name: str) -> Row:
 
 def set_x(bench: Bench) -> Iterator[Job]:
     for name in bench.known("X"):
-        attainable = {"attainable": X_ATTAINABLE.get(name)}
-        yield partial(_with, attainable, bench.against, "buffer", name, POISSON, 20)
+        yield partial(bench.against, "buffer", name, POISSON, 20)
+
+
+def gh1000(bench: Bench) -> Iterator[Job]:
+    for name in filter(bench.wants, GH1000):
+        yield partial(bench.against, "buffer", name, UNCERTAIN, 40)
 
 
 def certain(bench: Bench) -> Iterator[Job]:
@@ -184,7 +191,7 @@ def _leuven(bench: Bench) -> Row:
 
 
 # Leuven comes first, so that the memory measured is its own.
-LEADS = {"leuven": leuven, "x": set_x, "uncertain": uncertain, "certain": certain}
+LEADS = {"leuven": leuven, "x": set_x, "gh1000": gh1000, "uncertain": uncertain, "certain": certain}
 PARTS: dict[str, Callable[[Bench], Iterator[Job]]] = LEADS | {
     "poisson": poisson,
     "poisson-10s": partial(poisson, seconds=10),

@@ -1,12 +1,11 @@
 """The one way we compile: serial numba kernels that release the GIL, with a sound cache."""
 
-from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from scenarios.compiling.kept import keep_on_disk
@@ -51,11 +50,6 @@ def portable(function: Function) -> Function:
 def portable_kernel(function: Function) -> Function:
     """As `portable`, for a function that allocates. Python runs it without waiting to compile."""
     return register_jitable(_nrt=True, forceinline=False, **_AS_PART)(function)
-
-
-@overload(bisect_right, strict=False)
-def _bisect_right(values, value):  # type: ignore[no-untyped-def]
-    return lambda values, value: np.searchsorted(values, value, side="right")
 
 
 def _compile(function: Function, **flags: Any) -> Function:

@@ -4,7 +4,6 @@ Checks, mending, driver sheets, the search, the replay and the SimPy model all t
 times from here. Times are minutes since midnight.
 """
 
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -26,11 +25,19 @@ def driving_minutes(pace: Pace, leaving: float, minutes: float) -> float:
     """
     if pace.steady:
         return minutes
-    leaving %= DAY
-    step = bisect_right(pace.starts, leaving) - 1
+    if not 0 <= leaving < DAY:
+        leaving %= DAY
+    step = len(pace.starts) - 1
+    while pace.starts[step] > leaving:
+        step -= 1
+    ends = pace.starts[step + 1] if step + 1 < len(pace.starts) else DAY
+    if leaving + minutes / pace.factors[step] <= ends:
+        return minutes / pace.factors[step]
     covered = pace.covered[step] + (leaving - pace.starts[step]) * pace.factors[step]
     days, covered = divmod(covered + minutes, pace.daily)
-    step = bisect_right(pace.covered, covered) - 1
+    step = len(pace.starts) - 1
+    while pace.covered[step] > covered:
+        step -= 1
     arriving = pace.starts[step] + (covered - pace.covered[step]) / pace.factors[step]
     return max(0.0, days * DAY + arriving - leaving)
 

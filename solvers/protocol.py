@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from scenarios.errors import NoPlanError
-from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support
+from scenarios.features import AIMS, CHANCE, LIMITS, LIVE, Support, features
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Section
@@ -121,5 +121,9 @@ def not_found(scenario: Scenario) -> NoPlanError:
 
 
 def usual_seconds(scenario: Scenario) -> float:
-    """The default time limit of the searches: 4 s for 100 customers, at most a minute."""
-    return min(60.0, max(0.5, len(scenario.customers) / 25))
+    """The default time limit of the searches: 4 s for 100 customers, at most a minute.
+
+    It is twice that with queues or hourly speeds, under which each step takes longer.
+    """
+    slow = 2 if features(scenario, ["queues", "speeds"]) else 1
+    return min(60.0, slow * max(0.5, len(scenario.customers) / 25))

@@ -94,7 +94,7 @@ def _planned(scenario: Scenario, tours: list[Tour]) -> Score:
     return {"value": planned_cost(scenario, tours), "vehicles": len(tours)}
 
 
-def _equal_demands(data: Path, name: str, orders: float, sites: int | None = None) -> Scenario:
+def equal_demands(data: Path, name: str, orders: float, sites: int | None = None) -> Scenario:
     keys = _ONE_TOUR | {"fleet.capacity": 100 * orders, "policy.recourse": "unsplit"}
     keys |= {"demand": {"distribution": "normal", "mean": 100, "cv": 0.2}}
     whole = load_scenario(data / "tsplib" / f"{name}.tsp", keys)
@@ -105,14 +105,14 @@ def _equal_demands(data: Path, name: str, orders: float, sites: int | None = Non
 
 def _small_eil(data: Path) -> list[Case]:
     return [
-        Case(f"Eil{sites} Q={q:g}", "", partial(_equal_demands, data, "eil51", q, sites), cost)
+        Case(f"Eil{sites} Q={q:g}", "", partial(equal_demands, data, "eil51", q, sites), cost)
         for sites, q, cost in printed("isleyen-6").itertuples(index=False)
     ]
 
 
 def _tsplib(data: Path) -> list[Case]:
     return [
-        Case(f"{name} Q={orders:g}", "", partial(_equal_demands, data, name, orders), cost)
+        Case(f"{name} Q={orders:g}", "", partial(equal_demands, data, name, orders), cost)
         for name, orders, cost in printed("isleyen-7").itertuples(index=False)
     ]
 

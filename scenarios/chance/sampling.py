@@ -17,6 +17,7 @@ from scenarios.chance.generator import (
 from scenarios.compiled import Flags, Floats, Ints, Keys, by_reference, inline, lean
 
 UNIFORM, STEPS, NORMAL, LOGNORMAL, CURVE = range(5)
+STOCK = 256  # Rows of `Traffic.stock`.
 _CURVE_REACH, _CURVE_POINTS = 8.5, 4097
 CURVE_SCORES = np.linspace(-_CURVE_REACH, _CURVE_REACH, _CURVE_POINTS)
 
@@ -58,6 +59,9 @@ class Traffic(NamedTuple):
     own_weight: float  # Of the leg's own score; 1 without correlation.
     common: Floats  # (days,) The day's weighted score, which all legs share.
     first_day: int
+    # (rows, days) If it has rows, a leg takes the factors of one, which is quicker than drawing.
+    stock: Floats = np.empty((0, 0))
+    billed: float = 0.0  # If above 0, the factor on every leg's cost, whatever that on its time is.
 
 
 def packed(recipes: Sequence[DrawRecipe], keys: Keys) -> DrawRecipes:
@@ -145,6 +149,8 @@ def leg_factor(traffic: Traffic, origin: int, destination: int, day: int) -> flo
     if traffic.scale == 0.0:
         return traffic.shift
     key = leg_key(traffic.keys[origin], traffic.keys[destination])
+    if len(traffic.stock):
+        return traffic.stock[key % np.uint64(STOCK), day]
     chance = uniform(key, traffic.first_day + day)
     if traffic.kind == UNIFORM and traffic.own_weight == 1.0:
         return traffic.shift + traffic.scale * chance
@@ -163,6 +169,10 @@ def fill_leg_factors(traffic: Traffic, origin: int, destination: int, out: Float
     if scale == 0.0:
         for day in range(len(out)):
             out[day] = shift
+    elif len(traffic.stock):
+        row = traffic.stock[key % np.uint64(STOCK)]
+        for day in range(len(out)):
+            out[day] = row[day]
     elif traffic.kind == UNIFORM and own_weight == 1.0:
         for day in range(len(out)):
             out[day] = shift + scale * uniform(key, traffic.first_day + day)
@@ -174,6 +184,15 @@ def fill_leg_factors(traffic: Traffic, origin: int, destination: int, out: Float
         fill_normal(key, traffic.first_day, out)
         for day in range(len(out)):
             out[day] = _exp(shift + scale * (own_weight * out[day] + common[day]))
+
+
+def stocked(traffic: Traffic) -> Traffic:
+    """For a search, which drives the same days a million times. Few legs of a route share a row."""
+    keys = np.random.default_rng(traffic.keys[0]).integers(2**63, size=STOCK, dtype=np.uint64)
+    source, stock = traffic._replace(keys=keys), np.empty((STOCK, len(traffic.common)))
+    for number, row in enumerate(stock):
+        fill_leg_factors(source, number, 0, row)
+    return traffic._replace(stock=stock)
 
 
 @inline

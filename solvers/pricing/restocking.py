@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import Floats, Ints, by_reference, lean
+from scenarios.compiled import Floats, Ints, by_reference, inline, lean
 from solvers.pricing.grid import Grid
 
 
@@ -84,14 +84,20 @@ def expect_order(
         arriving[load] = (1.0 - chance) * leaving[load]
     if chance == 0.0:
         return
-    for entry in range(grid.start[site], grid.start[site + 1]):
-        order = grid.fewest[site] + entry - grid.start[site]
+    first, end, fewest = grid.start[site], grid.start[site + 1], grid.fewest[site]
+    # Orders below a full load go four at a time, which saves most of the reading and writing.
+    together = max(0, min(end - first, full - fewest)) // 4 * 4
+    for entry in range(0, together, 4):
+        _add_four(arriving, leaving, grid.chances[first + entry :], chance, fewest + entry, trip)
+    for entry in range(first + (0 if grid.smooth[site] else together), end):
+        order = fewest + entry - first
         weight = chance * grid.chances[entry]
         if weight == 0.0:
             continue
-        trips, rest = divmod(order, full)
-        _add(arriving[:rest], leaving[full - rest : full], weight, (trips + 1) * trip)
-        _add(arriving[rest:], leaving[: full + 1 - rest], weight, trips * trip)
+        trips, rest = (0, order) if order < full else divmod(order, full)
+        if entry >= first + together:
+            _add(arriving[:rest], leaving[full - rest : full], weight, (trips + 1) * trip)
+            _add(arriving[rest:], leaving[: full + 1 - rest], weight, trips * trip)
         if trips > 0 and rest == 0:  # From a full load, the last of those trips is not needed.
             arriving[full] += weight * (leaving[0] - trip - leaving[full])
         if grid.smooth[site] and order > 0:
@@ -106,3 +112,30 @@ def expect_order(
 def _add(total: Floats, values: Floats, weight: float, extra: float) -> None:
     for load in range(len(total)):
         total[load] += weight * (values[load] + extra)
+
+
+@inline
+def _add_four(
+    arriving: Floats, leaving: Floats, chances: Floats, chance: float, order: int, trip: float
+) -> None:
+    """For `order` steps and the next three sizes, all below a full load."""
+    full = len(arriving) - 1
+    weights = chance * chances[0], chance * chances[1], chance * chances[2], chance * chances[3]
+    _add_shifted(arriving[:order], leaving[full - order - 3 :], weights, trip)
+    _add_shifted(arriving[order + 3 :], leaving, weights, 0.0)
+    for load in range(order, order + 3):
+        for larger in range(4):
+            left = load - order - larger
+            ahead = leaving[left] if left >= 0 else leaving[full + left] + trip
+            arriving[load] += chance * chances[larger] * ahead
+
+
+@inline
+def _add_shifted(
+    total: Floats, values: Floats, weights: tuple[float, float, float, float], extra: float
+) -> None:
+    first, second, third, fourth = weights
+    extra *= first + second + third + fourth
+    for load in range(len(total)):
+        smaller = first * values[load + 3] + second * values[load + 2]
+        total[load] += smaller + (third * values[load + 1] + fourth * values[load]) + extra

@@ -19,7 +19,7 @@ from solvers.pricing.rules import (
     any_int,
 )
 from solvers.replay.clock import pace_row, wait_until
-from solvers.replay.van import Tally, Trip, Van, drive_leg, line_up
+from solvers.replay.van import Tally, Trip, Van, billed, drive_leg, line_up
 
 
 @inline
@@ -90,7 +90,8 @@ def fetch_at_once(
             continue
         there = leg_factor(days.traffic, site, depot, day)
         back = leg_factor(days.traffic, depot, site, day)
-        van.driven[day] = van.driven[day] + there * lengths[0] + back * lengths[1]
+        van.driven[day] += billed(days.traffic, there) * lengths[0]
+        van.driven[day] += billed(days.traffic, back) * lengths[1]
         arrived = van.clock[day] + per_unit * load[day] + there * minutes[0] + back * minutes[1]
         van.arrived[day], van.clock[day] = arrived, arrived + per_unit * short
         load[day], van.held[0, day], van.fetched[day] = usual - short, 0.0, True

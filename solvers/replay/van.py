@@ -66,11 +66,17 @@ def line_up(van: Van, waiting: int, day: int, need: float) -> int:
 
 
 @inline
+def billed(traffic: Traffic, factor: float) -> float:
+    """The factor on the cost of a leg whose time has this one. 0 stands for no leg."""
+    return traffic.billed if (traffic.billed > 0) & (factor > 0) else factor
+
+
+@inline
 def drive_leg(
     layout: Layout, traffic: Traffic, speed: float, site: int, van: Van, day: int
 ) -> None:
     factor = leg_factor(traffic, van.at[day], site, day)
-    van.driven[day] += factor * layout.distance[van.at[day], site]
+    van.driven[day] += billed(traffic, factor) * layout.distance[van.at[day], site]
     minutes = factor * layout.duration[van.at[day], site] / speed
     van.clock[day] += driving_minutes(layout.pace, van.clock[day], minutes)
     van.at[day] = site
@@ -93,7 +99,7 @@ def drive_on(
         at[day] = site if together else at[day]
     usual_minutes = minutes if layout.pace.steady else 0.0
     for day in range(count):
-        driven[day] += factors[day] * length
+        driven[day] += billed(traffic, factors[day]) * length
         clock[day] += factors[day] * usual_minutes
     for day in range(0 if layout.pace.steady else count):
         if factors[day] > 0:

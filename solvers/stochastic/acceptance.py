@@ -95,6 +95,7 @@ def price_slot(
         for turn in range(2 if _may_turn(problem, pricing, routing, memory, slot) else 1):
             order = reverse if turn else stops
             price = price_by(pricing.addresses.price, pricing, order, route.kind)
+            price += route.time_risk if pricing.guesses_time else 0.0
             if price < route.price - 1e-10 * abs(price):
                 route.price, turns = price, turn == 1
                 if traits.risk != MEAN:

@@ -9,12 +9,17 @@ from scenarios.chance.generator import scramble
 from scenarios.compiled import inline, lean
 from solvers.stochastic.acceptance import is_acceptable
 from solvers.stochastic.recreate import recreate
+from solvers.stochastic.reordering import reorder
 from solvers.stochastic.route_price import Pricing
 from solvers.stochastic.routes import undo
 from solvers.stochastic.ruin import change_vehicle, random_customer, reconnect, remove_strings
 from solvers.stochastic.state import MEAN, Memory, Problem, Routing, chance
 
 _RECONNECT_CHANCE = 0.2
+_BLIND_CHANCE, _REORDER_CHANCE = (
+    0.9,
+    0.6,
+)  # Where routes refill: of no insertion, and of which move.
 _VEHICLE_CHANCE = 0.1
 _FEASIBLE_SHARE = 0.5  # Penalties adapt so that the plan is within its limits so often.
 _LEAST_GAIN = 0.04
@@ -68,8 +73,11 @@ def draw_caution(problem: Problem, routing: Routing) -> None:
 @inline
 def _propose(problem: Problem, routing: Routing) -> None:
     seed = random_customer(problem, routing)
-    removes = chance(routing) >= _RECONNECT_CHANCE
-    if not removes:
+    long = problem.traits.refills and chance(routing) < _BLIND_CHANCE
+    removes = not long and chance(routing) >= _RECONNECT_CHANCE
+    if long and chance(routing) < _REORDER_CHANCE:
+        reorder(problem, routing, seed)
+    elif not removes:
         reconnect(problem, routing, seed)
     elif len(problem.kinds) > 1 and chance(routing) < _VEHICLE_CHANCE:
         change_vehicle(problem, routing, routing.slot_of[seed])

@@ -19,6 +19,7 @@ from solvers.stochastic.methods import adds_up, method_for
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
 from solvers.stochastic.route_price import REPLAYED
+from solvers.stochastic.savings import by_savings
 from solvers.stochastic.search import Round, Search
 from solvers.stochastic.searches import compile_kernels, searches_of
 from solvers.stochastic.state import MEAN
@@ -28,6 +29,7 @@ from solvers.stochastic.trips import packed, trips_of, with_a_vehicle_a_trip
 STEPS_AN_ITERATION = 25
 
 _HOTTEST, _MILD, _COLDEST = 0.8, 0.15, 0.03
+_WITH_WINDOWS = 3.0, 1.6  # Factors on those. Windows put high walls between good plans.
 _MENDING = 80  # Steps for each customer.
 # A round takes this many steps times the square of the number of customers. On sampled days it is
 # shorter, because a long one learns those days' quirks. So it is with reloads, where many rounds
@@ -36,6 +38,9 @@ _ROUND, _SAMPLED_ROUND, _ROUND_WITH_RELOADS = 12, 4, 3
 _POOLED, _TREE = 4000, 1500
 _MEAN_DAYS, _RISK_DAYS = 250, 2000
 _RECOMBINING_SHARE = 0.1
+_VERY_MANY = 2000
+_ROUGH_SHARE = 0.85
+_FILLS = (1.0, 0.95, 0.9)
 
 
 class Aim(NamedTuple):
@@ -63,6 +68,8 @@ class Campaign:
         method = method_for(scenario) if aim.method is None else aim.method
         method = method if adds_up(scenario) else REPLAYED
         compile_kernels(aim.limits or scenario, method)
+        rough = _rough_method(scenario, method)
+        compile_kernels(aim.limits or scenario, rough)
         self._patience, self._in_vain = aim.patience, 0
         self._scenario, self._effort = scenario, effort
         self._clock = Clock(effort)
@@ -73,6 +80,7 @@ class Campaign:
         count = aim.searches or (1 if effort.time_limit is None else effort.workers)
         pricers = [Pricer(scenario, effort.seed, days, method) for _ in range(count)]
         self._searches = searches_of(aim.limits or scenario, self._problem, pricers, effort.seed)
+        self._rough = [Pricer(scenario, 0, 1, rough) for _ in pricers if rough != method]
         self._sampled = self.judge.method == REPLAYED
         self._rounds, self._reloads = 0, bool(features(scenario, {"trips"}))
         self.columns: dict[tuple[int, bytes], Column] = {}  # By vehicle type and set of customers.
@@ -112,6 +120,9 @@ class Campaign:
         seconds = self._effort.time_limit or 0.0
         steps = (self._effort.iterations or 2**50) * STEPS_AN_ITERATION
         searching_ends = self._deadline - seconds * _RECOMBINING_SHARE * self._recombines
+        start = start or self._first_plan()
+        if self._rough:
+            start, heat = self._search_roughly(threads, start, steps, heat, stop), min(heat, 0.05)
         while True:
             began = time.perf_counter()
             self._search(threads, start, self._next_round(steps, searching_ends, heat), stop)
@@ -137,6 +148,35 @@ class Campaign:
             if self.best and self._recombines and self._rounds % 2 and has_time and not last:
                 start = []
 
+    def _first_plan(
+        self,
+    ) -> list[Tour]:
+        scenario = self._scenario
+        simple = len(scenario.fleet) == 1 and not scenario.has_windows
+        if len(scenario.customers) < _VERY_MANY or not simple:
+            return []
+        plans = (by_savings(self._problem, fill) for fill in _FILLS)
+        return min(plans, key=self.judge.measure)
+
+    def _search_roughly(
+        self,
+        threads: ThreadPoolExecutor,
+        start: list[Tour],
+        steps: int,
+        heat: float,
+        stop: threading.Event,
+    ) -> list[Tour]:
+        """A round on a formula, which is far quicker than the replay and has none of its noise."""
+        pricers = [search.pricer for search in self._searches]
+        for search, rough in zip(self._searches, self._rough, strict=True):
+            rough.use(guesses_time=True)
+            search.price_by(rough)
+        ends = self._deadline - (self._effort.time_limit or 0.0) * (1 - _ROUGH_SHARE)
+        self._search(threads, start, self._next_round(int(steps * _ROUGH_SHARE), ends, heat), stop)
+        for search, pricer in zip(self._searches, pricers, strict=True):
+            search.price_by(pricer)
+        return self.best.tours if self.best else self._searches[0].present()
+
     def offer(self, tours: list[Tour] | None) -> None:
         """Keep a plan that is within the limits, if it is the best so far."""
         if tours is not None:
@@ -157,13 +197,15 @@ class Campaign:
         factor = _ROUND_WITH_RELOADS if self._reloads else factor
         usual = max(2000, factor * len(self._scenario.customers) ** 2)
         left = steps - self._searches[0].steps
-        return Round(left if left < 1.5 * usual else usual, deadline, _HOTTEST * heat, _COLDEST)
+        hotter, warmer = _WITH_WINDOWS if self._scenario.has_windows else (1.0, 1.0)
+        steps = left if left < 1.5 * usual else usual
+        return Round(steps, deadline, _HOTTEST * heat * hotter, _COLDEST * warmer)
 
     def _search(
         self, threads: ThreadPoolExecutor, start: list[Tour], plan: Round, stop: threading.Event
     ) -> None:
         def work(number: int, search: Search) -> None:
-            if self._sampled:
+            if search.pricer.method == REPLAYED:
                 # Each round and search has days of its own, so their quirks do not add up.
                 turn = self._rounds * len(self._searches) + number
                 search.pricer.train_from(self.judge.days + turn * search.pricer.days)
@@ -229,6 +271,11 @@ class Campaign:
                 self._tick()
             if earlier is None or column.price < earlier.price:
                 self.columns[key] = column
+
+
+def _rough_method(scenario: Scenario, method: int) -> int:
+    many = len(scenario.customers) >= _VERY_MANY and adds_up(scenario)
+    return method_for(scenario, but_time=True) if many and method == REPLAYED else method
 
 
 def judging_days(scenario: Scenario) -> int:

@@ -26,7 +26,7 @@ class Exposure(NamedTuple):
     deviation: Floats
     absence: Floats
     correlation: float
-    table: Floats  # TABULATED, for Poisson orders: exposure by the sum of the means.
+    table: Floats  # TABULATED: exposure by the sum of `mean`, for Poisson or equal orders.
     table_step: float
     grids: StackedGrids  # CONVOLVED and UNSPLIT
     work: Floats  # (2, longest sum in steps)

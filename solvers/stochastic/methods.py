@@ -30,13 +30,15 @@ def time_has_a_price(scenario: Scenario) -> bool:
     return bool(features(scenario, TIME_PRICES | {"time_cost"}) or late_breaks)
 
 
-def method_for(scenario: Scenario) -> int:
-    """The cheapest way to a route's expected cost."""
+def method_for(scenario: Scenario, but_time: bool = False) -> int:
+    """The cheapest way to a route's expected cost; or to all of it `but_time`'s prices."""
+    timed = time_has_a_price(scenario) and not but_time
     recourse, safe = scenario.settings.policy.recourse, _cannot_run_out(scenario)
     if safe and not days_differ(scenario) and recourse != "preventive":
         as_timed = scenario.travel_law.mean == 1 and not scenario.absence.any()
-        return LENGTH if as_timed or not time_has_a_price(scenario) else REPLAYED
-    if CLOSED_FORM.refused(scenario) or time_has_a_price(scenario) or scenario.order_together:
+        return LENGTH if as_timed or not timed else REPLAYED
+    refused = set(CLOSED_FORM.refused(scenario)) - (TIME_PRICES if but_time else set())
+    if refused or timed or scenario.order_together:
         return REPLAYED
     if recourse == "preventive":
         return REPLAYED if correlation_of(scenario) else RESTOCKED

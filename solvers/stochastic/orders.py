@@ -42,3 +42,9 @@ def largest_size(scenario: Scenario) -> Floats:
     if week is None:
         return np.where(scenario.order_probability > 0, 1.0, 0.0)
     return (week.size * (week.chance > 0)).max(axis=1)
+
+
+def order_alike(scenario: Scenario) -> bool:
+    """Whether all customers' orders follow one law."""
+    first = scenario.depot_count
+    return len(set(zip(scenario.demand_laws[first:], scenario.absence[first:], strict=True))) == 1

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.chance.sampling import UNIFORM
+from scenarios.chance.sampling import UNIFORM, stocked
 from scenarios.compiled import Floats, Ints
 from scenarios.days import Days, Sampler
 from scenarios.features import features
@@ -62,6 +62,7 @@ class Pricer:
                 weights=np.full(self.days, 1 / self.days),
             ),
             addresses=Addresses(),
+            guesses_time=False,
         )
 
     def use(self, **fields: Any) -> None:
@@ -116,11 +117,17 @@ class Pricer:
 
     def _draw(self, first: int) -> Days:
         days, scenario = self._sampler.draw(first, self.days), self._scenario
-        if time_has_a_price(scenario) or scenario.settings.planning.risk != "mean":
+        mean, settings = float(scenario.travel_law.mean), scenario.settings
+        if settings.planning.risk != "mean":
             return days
-        # Only the mean factor matters then, so sampling it would add nothing but noise.
-        steady = {"kind": UNIFORM, "shift": float(scenario.travel_law.mean), "scale": 0.0}
-        return days._replace(traffic=days.traffic._replace(**steady))  # type: ignore[arg-type]
+        # Where only the mean factor matters, sampling it would add nothing but noise.
+        if not (time_has_a_price(scenario) and days.traffic.scale):
+            return days._replace(traffic=days.traffic._replace(kind=UNIFORM, shift=mean, scale=0.0))
+        by_the_clock = len(days.delays.heard) or any(
+            x.max_overtime < np.inf for x in scenario.fleet
+        )
+        billed = 0.0 if by_the_clock and settings.travel.correlation else mean
+        return days._replace(traffic=stocked(days.traffic)._replace(billed=billed))
 
 
 def _enough(scenario: Scenario, days: int) -> int:

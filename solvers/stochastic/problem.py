@@ -16,6 +16,8 @@ from solvers.stochastic.route_price import LENGTH, REPLAYED, Pricing
 from solvers.stochastic.state import KIND, RISKS, SITE, Problem, Records, Traits
 
 _NEIGHBOURS = 100
+_LONG = 1.5  # Loads a vehicle.
+_STRIP = 128  # Rows.
 
 
 def problem_of(
@@ -23,8 +25,8 @@ def problem_of(
 ) -> Problem:
     """With `surges`, a route must hold all its orders in full, and its `gamma` largest surges."""
     distance = scenario.distance
-    symmetric = bool(np.array_equal(distance, distance.T))
-    inbound = distance if symmetric else np.ascontiguousarray(distance.T)
+    inbound, timed = _transposed(distance), scenario.has_windows or scenario.has_shifts
+    symmetric = inbound is distance
     neighbours = _neighbours(scenario, inbound)
     sites = _sites(scenario)
     if surges is not None:
@@ -38,6 +40,7 @@ def problem_of(
         distance=distance,
         inbound=inbound,
         duration=scenario.duration,
+        inbound_duration=_transposed(scenario.duration) if timed else distance,
         skipped=skipped,
         sites=sites,
         kinds=_kinds(scenario),
@@ -52,13 +55,26 @@ def as_searched(layout: Layout) -> Layout:
     return layout._replace(basics=layout.basics._replace(refills=refills))
 
 
+def _transposed(matrix: Floats) -> Floats:
+    """The matrix itself if it is symmetric. Strips are compared, as that needs little memory."""
+    strips = (slice(first, first + _STRIP) for first in range(0, len(matrix), _STRIP))
+    if all(
+        np.array_equal(matrix[rows, rows.start :], matrix[rows.start :, rows].T) for rows in strips
+    ):
+        return matrix
+    return np.ascontiguousarray(matrix.T)
+
+
 def _neighbours(scenario: Scenario, inbound: Floats) -> Ints:
     first, count = scenario.depot_count, min(_NEIGHBOURS, len(scenario.customers))
-    apart = scenario.distance[:, first:] + inbound[:, first:]
-    np.fill_diagonal(apart[first:], -1.0)
-    nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
-    order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
-    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1) + first, dtype=np.int64)
+    neighbours = np.empty((len(inbound), count), dtype=np.int64)
+    for rows in np.array_split(np.arange(len(inbound)), math.ceil(len(inbound) / _STRIP)):
+        apart = scenario.distance[rows, first:] + inbound[rows, first:]
+        apart[rows >= first, rows[rows >= first] - first] = -1.0
+        nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+        order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
+        neighbours[rows] = np.take_along_axis(nearest, order, axis=1) + first
+    return neighbours
 
 
 def _sites(scenario: Scenario) -> Records:
@@ -87,6 +103,13 @@ def _kinds(scenario: Scenario) -> Records:
     rates = [vehicle.distance_cost * scenario.travel_law.mean for vehicle in scenario.fleet]
     kinds["rate"] = np.maximum(rates, 1e-12)
     return kinds
+
+
+def _is_long(scenario: Scenario) -> bool:
+    """Whether so few vehicles take it all that each must go back for more."""
+    counts = [math.inf if each.count is None else each.count for each in scenario.fleet]
+    held = sum(count * each.capacity for count, each in zip(counts, scenario.fleet, strict=True))
+    return bool(scenario.counted_demand.sum() > _LONG * held)
 
 
 def _traits(
@@ -124,6 +147,7 @@ def _traits(
         flips=reversible or not timed,
         skips=skips,
         plain=plain,
+        refills=not plain and settings.policy.recourse != "none" and _is_long(scenario),
         gamma=gamma,
         risk=RISKS.index(settings.planning.risk if pricing.method == REPLAYED else "mean"),
         cvar_level=settings.planning.cvar_level,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.compiled import inline, lean
+from scenarios.compiled import Floats, inline, lean
 from solvers.stochastic.estimates import (
     Span,
     added_late_risk,
@@ -23,6 +23,8 @@ BLINK_CHANCE = 0.01
 NEW_ROUTE_CHANCE = 0.03
 NEAR = 24  # Only the routes of so many neighbours are tried, unless none of them will do.
 FEW_ROUTES = 12
+_MANY_ROUTES = 24
+_FAR_TRIED, _FAR_EVERY = 5, 50  # It looks at so many far routes on average, of at least so many.
 
 
 class Insertion(NamedTuple):
@@ -38,6 +40,7 @@ def recreate(problem: Problem, routing: Routing) -> None:
     sort_removed(problem, routing)
     # One customer rarely pays for a route, though those that follow it might.
     insists = chance(routing) < NEW_ROUTE_CHANCE
+    draw_reach(routing)
     touched = control.touched
     for turn in range(touched + control.removed):
         if turn < touched:
@@ -50,6 +53,14 @@ def recreate(problem: Problem, routing: Routing) -> None:
             slot, insists = _insert(routing, site, best), False
         refresh(problem, routing, slot)
     control.removed = 0
+
+
+@inline
+def draw_reach(routing: Routing) -> None:
+    """With many routes, trying them all takes most of the time, and seldom finds a better place."""
+    control = routing.control[0]
+    few = control.top <= _MANY_ROUTES or control.removed > _MANY_ROUTES**2
+    control.looks_far = few or chance(routing) * max(control.top, _FAR_EVERY) < _FAR_TRIED
 
 
 @inline
@@ -112,13 +123,18 @@ def best_insertion(
     control = routing.control[0]
     control.stamp += 1
     near = problem.neighbours[site, : NEAR if control.top > FEW_ROUTES else 0]
-    apart = 0.0
-    for turn in range(len(near) + control.top):
-        if turn == len(near) and turn > 0:
+    # After those come the routes that this step has changed, if the rest may not be tried.
+    nearby, apart = len(near) + (0 if control.looks_far else control.touched), 0.0
+    for turn in range(nearby + control.top):
+        if turn == nearby and turn > 0:
             apart = problem.distance[site, near[-1]] + problem.inbound[site, near[-1]]
-            if best.cost < 0.5 * apart * problem.kinds[0].rate:
+            good = best.cost < 0.5 * apart * problem.kinds[0].rate
+            if good or (best.place >= 0 and not control.looks_far):
                 break
-        slot = routing.slot_of[near[turn]] if turn < len(near) else turn - len(near)
+        if turn < len(near):
+            slot = routing.slot_of[near[turn]]
+        else:
+            slot = routing.touched[turn - len(near)] if turn < nearby else turn - nearby
         if slot >= 0 and routing.marks[slot, 1] != control.stamp:
             routing.marks[slot, 1] = control.stamp
             if 0 < routing.routes[slot].size < routing.stops.shape[1]:
@@ -152,6 +168,10 @@ def _best_in_route(
         detour = inbound[before] + outbound[after] - legs[place]
         if detour < longest_detour:
             cost = kind.rate * detour + for_load
+            if traits.timed:
+                missed = _least_warp(problem, routing.spans[slot, place], number, before, after)
+                if cost + routing.control[0].time_penalty * (missed - route.warp) >= best.cost:
+                    continue
             if traits.pickups:
                 loads = routing.loads[slot, place]
                 peak = max(loads[0] + site.demand, loads[1] + site.pickup)
@@ -178,6 +198,16 @@ def _load_cost(problem: Problem, routing: Routing, number: int, slot: int, peak:
 
 
 @inline
+def _least_warp(problem: Problem, leg: Floats, number: int, before: int, after: int) -> float:
+    """By how much the customer or those after it would be late, which rules out most places."""
+    site, head = problem.sites[number], span_at(leg, 0)
+    arrives = head.earliest + head.duration - head.warp + problem.inbound_duration[number, before]
+    leaves = min(max(arrives, site.earliest), site.latest) + site.service
+    goes_on = leaves + problem.duration[number, after]
+    return max(0.0, arrives - site.latest) + max(0.0, goes_on - span_at(leg, 4).latest)
+
+
+@inline
 def _time_cost(
     problem: Problem, routing: Routing, number: int, slot: int, place: int, before: int, after: int
 ) -> float:
@@ -185,13 +215,14 @@ def _time_cost(
     shift, duration = problem.kinds[route.kind].shift, problem.duration
     head, tail = span_at(routing.spans[slot, place], 0), span_at(routing.spans[slot, place], 4)
     own = span_of(problem, number)
-    reached = joined(head, duration[before, number], own)
+    there = problem.inbound_duration[number, before]
+    reached = joined(head, there, own)
     whole = joined(reached, duration[number, after], tail)
     cost = penalty(problem, control, 0.0, warp_of(whole, shift))
     cost -= penalty(problem, control, 0.0, route.warp)
     if problem.traits.plain:
         return cost
-    ways = duration[before, number], duration[number, after], duration[before, after]
+    ways = there, duration[number, after], duration[before, after]
     risk = added_late_risk(problem, head, own, tail, ways)
     risk += overtime_risk(problem, whole.duration, shift) - route.time_risk
     return cost + control.caution * risk

@@ -38,3 +38,4 @@ class Pricing(NamedTuple):
     thresholds: Thresholds
     training: Training
     addresses: Addresses
+    guesses_time: bool  # The search adds its estimate of overtime, which this method leaves out.

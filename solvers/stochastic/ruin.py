@@ -23,6 +23,11 @@ def random_customer(problem: Problem, routing: Routing) -> int:
 
 
 @inline
+def near_customer(problem: Problem, routing: Routing, site: int) -> int:
+    return problem.neighbours[site, below(routing, min(_NEAR, problem.neighbours.shape[1]))]
+
+
+@inline
 def place_of(routing: Routing, site: int) -> int:
     slot, place = routing.slot_of[site], 0
     while routing.stops[slot, place] != site:
@@ -110,7 +115,7 @@ def reconnect(problem: Problem, routing: Routing, site: int) -> None:
 
     That moves long parts of routes at once, which strings cannot.
     """
-    other = problem.neighbours[site, below(routing, min(_NEAR, problem.neighbours.shape[1]))]
+    other = near_customer(problem, routing, site)
     one, two = routing.slot_of[site], routing.slot_of[other]
     if two < 0:
         return

@@ -35,8 +35,8 @@ class Round(NamedTuple):
 
 class Search:
     def __init__(self, problem: Problem, pricer: Pricer, seed: int, number: int) -> None:
-        self.problem, self.pricer = problem, pricer
-        pricer.use(layout=as_searched(pricer.unlinked.layout))
+        self.problem = problem
+        self._take(pricer)
         self.routing = self._empty_routing()
         self.memory = empty_memory(problem, self.routing, pricer.days)
         self.steps = 0
@@ -141,6 +141,15 @@ class Search:
         """Drop the prices seen so far, after a change of training days."""
         self.memory.cache_keys[:] = 0
         self.memory.pool["key"], self.memory.pool["objective"] = 0, math.inf
+
+    def price_by(self, pricer: Pricer) -> None:
+        """From the next `load` on."""
+        self._take(pricer)
+        self.forget()
+
+    def _take(self, pricer: Pricer) -> None:
+        self.pricer = pricer
+        pricer.use(layout=as_searched(pricer.unlinked.layout))
 
     def _empty_routing(self) -> Routing:
         problem, traits = self.problem, self.problem.traits

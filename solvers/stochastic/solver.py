@@ -1,23 +1,22 @@
 """`stochastic`: minimise the scenario's own cost, under its own policy and risk measure."""
 
-from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from scenarios.days import Sampler
-from scenarios.errors import NoPlanError, UnsupportedError
+from scenarios.errors import UnsupportedError
 from scenarios.features import LIVE, Support
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.settings.base import Count, Share
 from scenarios.tours import Tour, balance_cost, tours_of, violations
-from solvers.nominal.buffer import Buffer
 from solvers.pricing.risk import risk_of
 from solvers.pricing.rules import rules_of
 from solvers.protocol import Effort, Solution, Solver, usual_seconds
 from solvers.replay.blocks import REPLAY, Replay
 from solvers.stochastic.campaign import Aim, Campaign
+from solvers.stochastic.head_start import head_start
 from solvers.stochastic.methods import adds_up
 from solvers.stochastic.rich.problem import ON_THE_TIMETABLE
 from solvers.stochastic.service_level import cheapest_at_level
@@ -26,9 +25,6 @@ _MODELLED = REPLAY.models | ON_THE_TIMETABLE
 _SHARE_FOR_THE_MEAN = 0.3
 _DAYS_TO_CONFIRM = 1000
 _PATIENCE = 8  # Rounds, under the default time limit.
-_HEAD_START = Buffer(shares=(0.0, 0.05, 0.1), training_days=500, time_share=0.0)
-_HEAD_START_SHARE = 0.3
-_MOST_FOR_A_HEAD_START = 200  # Customers. With more, the search needs all of the time itself.
 
 
 class Stochastic(Solver):
@@ -81,19 +77,12 @@ def _search(
 def _search_on_average(
     scenario: Scenario, effort: Effort, aim: Aim, given: list[Tour], usable: list[Tour] | None
 ) -> Solution:
-    """With time windows, PyVRP's moves find routes that strings miss, so `buffer` goes first."""
-    findings: dict[str, Any] = {}
-    small = len(scenario.customers) <= _MOST_FOR_A_HEAD_START
-    helps = scenario.has_windows and scenario.is_uncertain and small and not given
-    if helps and not _HEAD_START.support.refused(scenario):
-        seen = _HEAD_START.support.nearest(scenario)
-        with suppress(NoPlanError):
-            given, findings = _HEAD_START.solve(seen, effort.part(0, _HEAD_START_SHARE))
-            usable = given
-        effort = effort.part(_HEAD_START_SHARE, 1 - _HEAD_START_SHARE)
+    first, effort = (None, effort) if given else head_start(scenario, effort)
+    if first:
+        given = usable = first.tours
     campaign = Campaign(scenario, effort, aim)
     campaign.offer(usable)
-    campaign.interrupted = "interrupted" in findings
+    campaign.interrupted = first is not None and "interrupted" in first.findings
     if not campaign.interrupted:
         campaign.run(given)
     return campaign.solution()

@@ -76,6 +76,7 @@ CONTROL = record(
     touched=np.int64,  # How many routes this step has changed,
     removed=np.int64,  # and how many customers wait to be put back.
     stamp=np.int64,
+    looks_far=np.int64,  # Whether this step tries routes that pass far from a customer.
     caution=float,  # This step's weight on estimated risk.
     load_penalty=float,
     time_penalty=float,
@@ -101,6 +102,7 @@ class Traits(NamedTuple):
     flips: bool  # Whether routes may be turned round before they exchange tails.
     skips: bool  # Customers known to need nothing are driven past.
     plain: bool  # A route's price is just its expected length and fixed cost.
+    refills: bool  # A route may be planned for well over a load, and then fetches more.
     gamma: int  # For `robust`; otherwise 0.
     risk: int  # A place in RISKS.
     cvar_level: float
@@ -126,6 +128,7 @@ class Problem(NamedTuple):
     distance: Floats
     inbound: Floats  # Its transpose, so that all of one site's distances lie in two rows.
     duration: Floats
+    inbound_duration: Floats
     skipped: Floats  # The chance of being driven past.
     sites: Records
     kinds: Records

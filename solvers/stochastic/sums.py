@@ -9,8 +9,16 @@ from scenarios.compiled import Floats
 from scenarios.scenario import Scenario
 from solvers.pricing.grid import grid_of
 from solvers.pricing.thresholds import stacked
-from solvers.stochastic.exposure import CONVOLVED, GAUSSIAN, TABULATED, UNSPLIT, Exposure
+from solvers.stochastic.exposure import (
+    CONVOLVED,
+    GAUSSIAN,
+    TABULATED,
+    UNSPLIT,
+    Exposure,
+    fill_exposures,
+)
 from solvers.stochastic.methods import correlation_of, sum_method
+from solvers.stochastic.orders import order_alike
 
 _MOST_TABLE_ENTRIES = 20_000
 
@@ -36,7 +44,7 @@ def exposure_of(scenario: Scenario, needed: bool, detail: int) -> Exposure:
     }
     grids = stacked([made[each] for each in capacities])
     longest_sum = int((grids.fewest + np.diff(grids.start)).sum(axis=1).max())
-    return Exposure(
+    exposure = Exposure(
         method=method,
         counts_trips=counts_trips,
         mean=mean,
@@ -48,6 +56,18 @@ def exposure_of(scenario: Scenario, needed: bool, detail: int) -> Exposure:
         grids=grids,
         work=np.zeros((2, max(longest_sum, int(grids.steps.max())) + 1)),
     )
+    alike = method >= CONVOLVED and order_alike(scenario)
+    return _by_count(scenario, exposure) if alike else exposure
+
+
+def _by_count(scenario: Scenario, exposure: Exposure) -> Exposure:
+    """Where all customers order alike, only the number of stops counts."""
+    stops = np.array(scenario.customers, dtype=np.int64)
+    table = np.zeros((len(scenario.fleet), len(stops) + 1))
+    for kind, vehicle in enumerate(scenario.fleet):
+        fill_exposures(exposure, stops, kind, float(vehicle.capacity), table[kind, 1:])
+    each = np.ones(len(scenario.ids))
+    return exposure._replace(method=TABULATED, mean=each, table=table, table_step=1.0)
 
 
 def _poisson_exposure(means: Floats, capacity: float, counts_trips: bool) -> Floats:

@@ -27,10 +27,12 @@ TIES = ("queues", "breakdowns", "backlog")
 _OTHER_DAYS = 2**40  # Added to the seed.
 _STOPS, _FEWEST_DAYS, _MOST_DAYS = 20_000, 20, 400  # For one rehearsal.
 _SPACINGS = (0.8, 1.0)  # Between two starts, in loading times.
-_FIRST_SHARE, _LATER_SHARE = 0.4, 0.2  # Of the time limit.
+_FIRST_SHARE = 0.4  # Of the time limit.
 _FILLS = (0.9, 0.8)
 
-Planner = Callable[[Scenario, Effort], Plan]
+_AS_FORESEEN = 0.02  # A plan that costs at most this share more than its solver thought.
+
+Planner = Callable[[Scenario, Effort, Plan | None], Plan]  # The plan is one to start from.
 
 
 class Rehearsed(NamedTuple):
@@ -51,15 +53,18 @@ def with_starts(scenario: Scenario, plan: Plan, seed: int) -> Rehearsed:
 def best_rehearsed(scenario: Scenario, effort: Effort, plan_for: Planner) -> Plan:
     """Plan, measure the waits, plan with those and with spare room, and keep what does best."""
     effort = effort.or_default(usual_seconds(scenario))
-    first = plan_for(scenario, effort.part(0, _FIRST_SHARE))
+    first = plan_for(scenario, effort.part(0, _FIRST_SHARE), None)
     if first.method.get("interrupted"):
         return first
     best = with_starts(scenario, first, effort.seed)
     tried = [{"planned_with": {}, "training_cost": best.cost}]
-    for number, keys in enumerate(_variants(scenario, best.wait)):
-        stage = effort.part(_FIRST_SHARE + number * _LATER_SHARE, _LATER_SHARE)
+    foreseen = best.cost <= (1 + _AS_FORESEEN) * first.method.get("objective", 0.0)
+    variants = list(_variants(scenario, best.wait, foreseen))
+    for number, keys in enumerate(variants):
+        share = (1 - _FIRST_SHARE) / len(variants)
+        stage = effort.part(_FIRST_SHARE + number * share, share)
         with suppress(NoPlanError):
-            plan = plan_for(scenario.changed(keys), stage)
+            plan = plan_for(scenario.changed(keys), stage, first)
             if plan.method.get("interrupted"):
                 return replace(best.plan, method={**best.plan.method, "interrupted": True})
             if len(plan_violations(scenario, plan)) <= len(plan_violations(scenario, first)):
@@ -77,8 +82,12 @@ def best_rehearsed(scenario: Scenario, effort: Effort, plan_for: Planner) -> Pla
     return replace(best.plan, method={**best.plan.method, **found})
 
 
-def _variants(scenario: Scenario, wait: float) -> Iterator[dict[str, Any]]:
+def _variants(scenario: Scenario, wait: float, foreseen: bool) -> Iterator[dict[str, Any]]:
+    """If the first plan cost what was `foreseen`, the time is better spent on going on with it."""
     settings = scenario.settings
+    if foreseen:
+        yield {}
+        return
     if wait > 0:
         yield {"docks.loading": round(settings.docks.loading + wait, 2)}
     if scenario.is_uncertain and scenario.nominal_total:

@@ -14,6 +14,7 @@ from scenarios.features import features
 from scenarios.history.fitted import fitted_to
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
+from scenarios.tours import plan_violations
 from scenarios.week import Week
 from solvers.nominal.replanning import replanning_of
 from solvers.protocol import Effort
@@ -79,8 +80,9 @@ def trained_plan(
     """
     seen = training_scenario(scenario) if solver in _ON_THE_FIT else scenario
 
-    def plan_for(world: Scenario, share: Effort) -> Plan:
-        return make_plan(world, solver, share, options, start)
+    def plan_for(world: Scenario, share: Effort, so_far: Plan | None = None) -> Plan:
+        usable = so_far and not plan_violations(world, so_far)
+        return make_plan(world, solver, share, options, so_far if usable else start)
 
     if solver == "stochastic":
         compile_search(seen, effort.workers)

@@ -62,6 +62,8 @@ def best_insertion(
         else:
             slot = routing.slot_of[near[turn]] if kind < 0 else kind - kinds
             usable = slot >= 0 and 0 < routing.routes[slot].size < routing.stops.shape[1]
+            if kind >= kinds and not control.looks_far and best.spot.slot >= 0:
+                usable &= routing.marks[slot, 0] == control.step  # This step has changed it.
         if usable and routing.marks[slot, 1] != control.stamp:
             routing.marks[slot, 1], route = control.stamp, routing.routes[slot]
             if rich.layout.may_serve[site, route.kind]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.compiled import inline, lean
-from solvers.stochastic.recreate import BLINK_CHANCE, sort_removed
+from solvers.stochastic.recreate import BLINK_CHANCE, draw_reach, sort_removed
 from solvers.stochastic.rich.insertion import CLOSES, JOINS, Spot, best_insertion
 from solvers.stochastic.rich.routes import between, refresh, refresh_all
 from solvers.stochastic.rich.state import Rich
@@ -20,6 +20,7 @@ def recreate(problem: Problem, rich: Rich, routing: Routing) -> None:
         _tidy(problem, rich, routing, slot)
     refresh_all(problem, rich, routing, routing.touched[: control.touched])
     sort_removed(problem, routing)
+    draw_reach(routing)
     turn = 0
     while turn < control.removed:
         site = routing.removed[turn]

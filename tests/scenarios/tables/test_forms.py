@@ -311,8 +311,8 @@ def test_limits(tmp_path, monkeypatch):
     for content in (far, ods([[1] * 40], repeats=1_000_000)):
         with refused("cells is above the limit"):
             load(tmp_path, content)
-    with refused("10,001 sites"):
-        load(tmp_path, "id,x,y\n" + "".join(f"{n},{n},0\n" for n in range(10_001)))
+    with refused("10,501 sites"):
+        load(tmp_path, "id,x,y\n" + "".join(f"{n},{n},0\n" for n in range(10_501)))
     with (tmp_path / "big.csv").open("wb") as big:
         big.truncate(limits.FILE_BYTES + 1)
     with refused("bytes is above the limit"):
