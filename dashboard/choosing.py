@@ -9,9 +9,9 @@ from twin.surface import MOST_DAYS, POLICIES, on_offer
 
 _SOLVERS = """The first is the baseline.
 
-- **deterministic**: the cheapest routes if every order is the usual one
-- **buffer**: the same, with spare room on each vehicle
-- **stochastic**: searches for the lowest cost over uncertain days
+- **deterministic**, planned on averages: the cheapest routes if every order is the usual one
+- **buffer**, with spare room: the same, with part of each vehicle and shift kept free
+- **stochastic**, planned for uncertainty: the lowest cost over uncertain days
 - **robust**: routes that hold for a range of orders
 - **replan**, **foresight**: new routes every morning
 - **exact**, **milp**: proven best, for small cases

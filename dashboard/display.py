@@ -16,6 +16,7 @@ _FLAGS = {
     "--iterations": "the iterations",
     "--time-limit": "the seconds for each plan",
 }
+_TABLE_HEIGHT = 480
 _MIME = {"html": "text/html", "xlsx": _EXCEL, "zip": "application/zip"}
 
 
@@ -72,9 +73,20 @@ def panels(items: Sequence[Panel], key: str) -> None:
 def panel(content: Panel, key: str) -> None:
     heading(content.title, content.caption)
     if isinstance(content.body, TextTable):
-        st.html(markup.table(content.body))
+        _table(content.body, key)
     else:
         st.plotly_chart(content.body, theme=None, config=PLOT_CONFIG, key=key, alt=content.title)
+
+
+def _table(content: TextTable, key: str) -> None:
+    """A long one is sent in full only on request, so that the page stays quick."""
+    place, shown = st.container(), content.rows
+    if len(shown) > (content.first or len(shown)):
+        if st.toggle(markup.show_all(content), key=f"all-{key}"):
+            place = place.container(height=_TABLE_HEIGHT, border=False)
+        else:
+            shown = shown[: content.first]
+    place.html(markup.table(content._replace(rows=shown, first=None)))
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **look: Any) -> None:

@@ -14,21 +14,26 @@ from weakref import WeakKeyDictionary
 from dashboard.drafts import Draft, Uploads, copy_files
 from dashboard.editing import typed_keys
 from dashboard.jobs import explained
+from dashboard.snapshots import snapshot_of
 from dashboard.workspace import KEPT, Result, Workspace
 from twin import InputError, Plan, load_scenario
 from twin.surface import (
     ChangedElsewhereError,
+    Edit,
     Projects,
     Recipe,
     Record,
     new_key,
     open_any,
+    open_snapshot,
     plan_from_json,
     plan_to_json,
     save_scenario,
 )
 
 Write = Callable[[Path], object]
+_SHOWN = ("fit", "formulas")  # These slots are kept as their pages show them.
+_MOST_UNDONE = 10  # Edits that can still be undone after a restart.
 
 
 class Keeper:
@@ -52,7 +57,7 @@ class Keeper:
     def _present(self) -> tuple[str, dict[str, object], dict[str, Any]]:
         space = self.holder
         things: dict[str, object] = {"scenario": space.base, "files": space.uploads}
-        things |= {slot: space.results.get(slot) for slot in KEPT}
+        things |= {slot: _kept(space, slot) for slot in KEPT}
         return self.name, things, _state(space)
 
     def prepare(self, slot: str, result: Result) -> None:
@@ -82,6 +87,8 @@ class Keeper:
                     self.remark = f"{error} So that nothing is lost, this is now '{self.name}'."
                     self._write(*present[1:])
                 self._seen, self.trouble = (self.name, *present[1:]), None
+            except OSError as error:
+                self.trouble = f"Your last change is not saved: {error.strerror or error}."
             except Exception as error:
                 self.trouble = f"Your last change is not saved. {explained(error)}"
 
@@ -111,17 +118,25 @@ def _writer(space: Workspace, kind: str, thing: Any) -> Write | None:
         return partial(save_scenario, thing)
     if kind == "files":
         return partial(copy_files, thing.folder)
-    if kind == "compare":
-        return thing.value.save
-    folder = space.files.of_study.get(thing.value)
-    return partial(shutil.copytree, folder) if folder else None
+    if kind == "whatif":
+        folder = space.files.of_study.get(thing.value)
+        return partial(shutil.copytree, folder) if folder else None
+    return lambda folder: (snapshot_of(thing) if kind in _SHOWN else thing.value).save(folder)
+
+
+def _kept(space: Workspace, slot: str) -> Result | None:
+    """A frontier counts only while the comparison that it adds to does."""
+    result = space.results.get(slot)
+    if result and slot == "frontier" and result.inputs is not space.results.get("compare"):
+        return None
+    return result
 
 
 def _state(space: Workspace) -> dict[str, Any]:
     """All that is not in a part, as JSON values that later changes leave alone."""
     results = {}
     for slot in KEPT:
-        if (result := space.results.get(slot)) and result.basis:
+        if (result := _kept(space, slot)) and result.basis:
             (edition, changes), recipe, plans = result.basis
             results[slot] = {
                 "same_scenario": edition == space.edition,
@@ -137,6 +152,10 @@ def _state(space: Workspace) -> dict[str, Any]:
         "typed": space.typed,
         "recipe": asdict(space.recipe),
         "plans": _written(list(space.plans.items())),
+        "earlier": {
+            name: [[text, plan_to_json(plan)] for text, plan in edits[-_MOST_UNDONE:]]
+            for name, edits in space.earlier.items()
+        },
         "results": results,
         "proposed": space.uploads and space.uploads.proposed,
         "draft": asdict(space.draft),
@@ -180,6 +199,10 @@ def _workspace(folder: Path, record: Record) -> Workspace:
         changes |= typed_keys(space.typed)
     space.change(changes)
     space.recipe, space.plans = _recipe(state["recipe"]), _plans(state["plans"])
+    space.earlier = {
+        name: tuple(Edit(text, plan_from_json(plan, name)) for text, plan in edits)
+        for name, edits in state.get("earlier", {}).items()
+    }
     space.draft, space.is_sample = Draft(**copy.deepcopy(state["draft"])), state["is_sample"]
     if "files" in record.parts:
         space.uploads = Uploads(space.files.new_folder(), state["proposed"])
@@ -190,10 +213,10 @@ def _workspace(folder: Path, record: Record) -> Workspace:
 def _restore_results(keeper: Keeper) -> None:
     """A result that cannot be read does not keep the rest of the project from opening."""
     space, record = keeper.holder, keeper.record
-    for slot in KEPT & record.parts.keys():
+    for slot in filter(record.parts.__contains__, KEPT):
         part = keeper.projects.folder(keeper.key) / record.parts[slot]
         try:
-            value = open_any(part)
+            value = open_snapshot(part) if slot in _SHOWN else open_any(part)
         except InputError as error:
             space.errors[slot] = f"The saved results cannot be read. {error}"
             continue
@@ -201,6 +224,7 @@ def _restore_results(keeper: Keeper) -> None:
         if made := record.state["results"].get(slot):
             world = (space.edition if made["same_scenario"] else 0, made["changes"])
             basis = world, _recipe(made["recipe"]), tuple(_plans(made["plans"]).items())
-        space.results[slot] = Result(value, basis if slot == "compare" else None, basis)
+        inputs = {"compare": basis, "frontier": space.results.get("compare")}
+        space.results[slot] = Result(value, inputs.get(slot), basis)
         if slot == "whatif":
             space.files.of_study[value] = part

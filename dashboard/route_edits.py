@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.workspace import Workspace
 from twin import InputError, Plan
-from twin.surface import Edit, Run, Scenario, as_edit_of, editable_plans, trial, world_of
+from twin.surface import Edit, Run, Scenario, as_edit_of, editable_plans, locked_in, trial, world_of
 
 
 class OpenPlan:
@@ -26,7 +26,7 @@ class OpenPlan:
         if self.offered and st.session_state.get(self.key) not in self.offered:
             st.session_state[self.key] = next(iter([*space.plans, *self._others]))
         self.name: str = st.session_state.get(self.key, "")
-        self._undone: dict[str, list[Edit]] = st.session_state.setdefault(space.key("undo"), {})
+        self._undone = space.earlier
 
     @property
     def plan(self) -> Plan:
@@ -38,13 +38,16 @@ class OpenPlan:
 
     @property
     def scenario(self) -> Scenario:
-        space, rules = self._space, repr(self.plan.method.get("driven_with"))
+        space, rules = (
+            self._space,
+            repr([self.plan.method.get("driven_with"), locked_in(self.plan)]),
+        )
         return space.remembered(("world", rules), lambda: world_of(space.scenario, self.plan))
 
     @property
     def last(self) -> Edit | None:
         """The latest edit's words, with the plan as it was before."""
-        return next(reversed(self._undone.get(self.name, [])), None)
+        return next(reversed(self._undone.get(self.name, ())), None)
 
     @property
     def origin(self) -> Plan | None:
@@ -69,17 +72,18 @@ class OpenPlan:
         except InputError as error:
             space.errors["edit"] = str(error)
         else:
-            self._undone.setdefault(name, []).append(Edit(text, self.plan))
+            self._undone[name] = (*self._undone.get(name, ()), Edit(text, self.plan))
             st.session_state[self.key] = name
 
     def undo(self) -> None:
-        before = self._undone[self.name].pop().plan
-        if before == self._others.get(str(before.method.get("edited_from"))):
+        *earlier, (_, before) = self._undone[self.name]
+        self._undone[self.name] = tuple(earlier)
+        source = self._others.get(str(before.method.get("edited_from")))
+        if before == source and not (earlier or locked_in(before)):
             self.discard()
         else:
             self._space.keep_plan(self.name, before)
 
     def discard(self) -> None:
         self._space.drop_plan(self.name)
-        self._undone.pop(self.name, None)
         st.session_state[self.key] = self.plan.method.get("edited_from")

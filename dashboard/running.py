@@ -21,7 +21,7 @@ _NAMES = {
     "fit": "Fit and back-test",
 }
 _QUIET_SECONDS = 4
-_COMPILING = " The first run on a computer also compiles, which takes two or three minutes."
+_COMPILING = " The first run on a computer also compiles, which takes about half a minute."
 
 
 def button(
@@ -62,9 +62,7 @@ def status(
             display.message(obstacle, "warning")
         if slot in space.errors:
             display.message(space.errors[slot], "error")
-        if result and (
-            result.inputs not in (None, inputs) or result.basis not in (None, space.inputs())
-        ):
+        if result and result.is_stale(inputs, space):
             display.message(
                 "These results are stale: the scenario or the choices have changed since they "
                 "were made. Run again to bring them up to date.",

@@ -18,12 +18,13 @@ import streamlit as st
 from dashboard.drafts import Draft, Uploads
 from dashboard.jobs import Job, Work
 from twin import InputError, Plan, example_path, load_scenario
-from twin.surface import Comparison, Opened, Progress, Recipe, Scenario, on_offer, with_plans
+from twin.surface import Comparison, Edit, Opened, Progress, Recipe, Scenario, on_offer, with_plans
 
 Made = TypeVar("Made")
 KEEP: dict[str, Any] = {"persist_state": "session"}  # For a widget to outlast a change of page.
 _MOST_REMEMBERED = 24
-KEPT = {"compare", "whatif"}  # The slots whose results are saved with the project.
+# The slots whose results are saved with the project, in the order in which they are brought back.
+KEPT = ("compare", "whatif", "frontier", "fit", "formulas")
 _numbers = itertools.count(1)
 
 
@@ -47,6 +48,12 @@ class Result:
     inputs: Any  # What it was made from; None for a saved study, which is never stale.
     basis: Any = None  # For a slot that is `KEPT`, the workspace's own inputs at that time.
     remembered: Remembered = field(default_factory=Remembered)
+
+    def is_stale(self, inputs: object, space: "Workspace") -> bool:
+        """One that was brought back from disk knows only its `basis`."""
+        if self.inputs is not None:
+            return bool(self.inputs != inputs)
+        return self.basis not in (None, space.inputs())
 
 
 class Saver(Protocol):
@@ -80,6 +87,8 @@ class Workspace:
         self.results: dict[str, Result] = {}
         self.errors: dict[str, str] = {}
         self.plans: dict[str, Plan] = {}  # Edited by hand. See `keep_plan`.
+        # For each of those, its edits' words, each with the plan as it was before.
+        self.earlier: dict[str, tuple[Edit, ...]] = {}
         self.uploads: Uploads | None = None
         self.draft = Draft()
         self.keeper: Saver | None = None
@@ -121,6 +130,7 @@ class Workspace:
         other = copy.copy(self)
         self.jobs, self.results, self.errors = {}, dict(self.results), dict(self.errors)
         other.plans, other.draft = dict(self.plans), copy.deepcopy(self.draft)
+        other.earlier = dict(self.earlier)
         other.renew_widgets()
         return other
 
@@ -144,6 +154,7 @@ class Workspace:
 
     def drop_plan(self, name: str) -> None:
         self.plans.pop(name, None)
+        self.earlier.pop(name, None)
         self.recipe = replace(self.recipe, names=tuple(x for x in self.recipe.names if x != name))
 
     def chosen_plans(self) -> tuple[tuple[str, Plan], ...]:

@@ -51,8 +51,9 @@ from twin.storage.projects import (
     new_key,
     usual_folder,
 )
+from twin.storage.snapshots import Snapshot, open_snapshot
 from twin.studies.arguments import MOST_DAYS
-from twin.studies.edits import Edit, Editor
+from twin.studies.edits import Edit, Editor, locked_in
 from twin.studies.recipe import Recipe, on_offer, with_plans
 from twin.studies.trials import as_edit_of, editable_plans, trial, world_of
 from twin.studies.whatif.sensitivity import usual_inputs

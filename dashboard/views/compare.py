@@ -25,7 +25,7 @@ def show_invitation() -> None:
 
 def frontier_of(result: Result) -> tuple[Run, ...]:
     traced = space.results.get("frontier")
-    return traced.value.comparison.runs if traced and traced.inputs is result else ()
+    return traced.value.runs if traced and traced.inputs is result else ()
 
 
 def offer_frontier(result: Result) -> None:
@@ -35,7 +35,7 @@ def offer_frontier(result: Result) -> None:
         running.button(
             "Trace the frontier",
             "frontier",
-            lambda progress: twin.frontier(run.scenario, **effort, progress=progress),
+            lambda progress: twin.frontier(run.scenario, **effort, progress=progress).comparison,
             result,
             primary=False,
         )
@@ -95,6 +95,7 @@ def main() -> None:
     )
     offer_frontier(result)
     show_routes(result)
+    display.panels(result.remembered("assumptions", document.assumptions), "assumptions")
 
 
 main()

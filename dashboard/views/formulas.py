@@ -12,6 +12,7 @@ from twin.surface import (
     POLICIES,
     Progress,
     Scenario,
+    Snapshot,
     Validation,
     features,
     in_words,
@@ -122,6 +123,12 @@ def main() -> None:
             "A formula gives a plan's mean cost at once, if its assumptions hold. Press Check to "
             "simulate the same plan for many days, and see whether the two agree."
         )
+        return
+    if isinstance(shown := result.value, Snapshot):
+        with top:
+            display.title("Do the formulas hold?", shown.subtitle)
+        display.summary(shown.summary)
+        display.panels(shown.panels, "kept")
         return
     document = result.remembered("document", lambda: report.document(result.value))
     with top:

@@ -17,6 +17,7 @@ from twin.surface import (
     Editor,
     Run,
     improvement_report,
+    locked_in,
     route_desk,
     site_name,
     weekdays_of,
@@ -94,6 +95,15 @@ def edit_customer(opened: OpenPlan, editor: Editor) -> tuple[str | None, str | N
         with st.container(horizontal=True, vertical_alignment="bottom"):
             stop = st.number_input("As stop", 1, len(stops), now, key=f"stop@{customer}@{stops}")
             act("Reorder", opened, partial(editor.reorder, customer, stop), disabled=stop == now)
+    if home and not space.scenario.locked[scenario.number_of[customer]]:
+        locked = customer in locked_in(opened.plan)
+        act(
+            "Let it move again" if locked else "Keep on this route",
+            opened,
+            partial(editor.lock_customer, customer, not locked),
+            icon=":material/lock_open:" if locked else ":material/lock:",
+            help="Suggestions leave a locked customer on its route.",
+        )
     return customer, home
 
 
@@ -128,7 +138,7 @@ def suggestions(opened: OpenPlan) -> None:
             lambda progress: twin.improve(
                 scenario, plan, _MOST_CHANGES, **effort, progress=progress
             ),
-            space.world(),
+            (space.world(), locked_in(plan)),
             primary=False,
         )
     if "suggest" in space.jobs:
@@ -136,7 +146,7 @@ def suggestions(opened: OpenPlan) -> None:
     if "suggest" in space.errors:
         display.message(space.errors["suggest"], "error")
     result = space.results.get("suggest")
-    if result is None or result.inputs != space.world():
+    if result is None or result.inputs != (space.world(), locked_in(plan)):
         return
     found = result.value
     plans = [found.today, *(step.plan for step in found.steps)]

@@ -4,6 +4,7 @@ import streamlit as st
 
 import twin
 from dashboard import display, editing, opening, running, workspace
+from dashboard.snapshots import snapshot_of
 from twin.surface import markup, zipped
 from twin.surface import scenario_report as about
 
@@ -71,10 +72,12 @@ def show_fit() -> None:
         )
     result = running.status("fit", space.inputs(), elsewhere=list(space.jobs.keys() - {"fit"}))
     if result:
-        display.summary(about.fit_summary(result.value))
-        display.panels(result.remembered("panels", lambda: about.fit_panels(result.value)), "fit")
-        if st.button("Use the fitted distributions", disabled=result.inputs != space.inputs()):
-            space.open(result.value.scenario)
+        shown = result.remembered("shown", lambda: snapshot_of(result))
+        display.summary(shown.summary)
+        display.panels(shown.panels, "fit")
+        stale = result.basis != space.inputs()
+        if st.button("Use the fitted distributions", disabled=stale) and shown.scenario:
+            space.open(shown.scenario)
             space.recipe = recipe
             del space.results["fit"]
             st.rerun()

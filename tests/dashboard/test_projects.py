@@ -2,7 +2,13 @@
 
 import html
 import json
+import random
+import re
+import subprocess
+import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -14,7 +20,7 @@ from tests import awkward
 from tests.awkward import NAMES
 from tests.dashboard.test_dashboard import finish, go, labelled, markup
 from tests.dashboard.test_start import SITES, dropped, scenario_of
-from twin import InputError, what_if
+from twin import InputError, example_path, load_scenario, what_if
 from twin.storage import projects as storage
 from twin.storage.archives import archive_of
 from twin.storage.projects import Projects, Record
@@ -100,6 +106,44 @@ def test_a_study_outlasts_a_restart(restart, tmp_path):
     assert "one van" in markup(tab("whatif"))
 
 
+def test_an_edit_can_be_undone_after_a_restart(restart):
+    labelled(tab("routes").button, "Reverse").click().run()
+    restart()
+    app = tab("routes")
+    assert "Reversed route 1" in markup(app)
+    labelled(app.button, "Undo").click().run()
+    assert not app.session_state.workspace.plans
+
+
+def test_the_frontier_and_the_check_of_the_formulas_outlast_a_restart(restart):
+    app = tab("compare")
+    space = app.session_state.workspace
+    space.recipe = Recipe(("deterministic",), days=20, iterations=5)
+    finish(app.run(), "Compare")
+    finish(app, "Trace the frontier")
+    traced = [run.plan for run in space.results["frontier"].value.runs]
+    labelled(go(app, "formulas").number_input, "Days").set_value(200).run()
+    verdict = re.search('class="dt-verdict".*?</div>', finish(app, "Check"))[0]
+    restart()
+    app = tab("formulas")
+    results = app.session_state.workspace.results
+    assert verdict in markup(app) and "stale" not in markup(app) and app.get("plotly_chart")
+    assert [run.plan for run in results["frontier"].value.runs] == traced
+    assert results["frontier"].inputs is results["compare"]
+
+
+def test_a_back_test_outlasts_a_restart_and_its_model_can_still_be_used(restart):
+    restart().opened = load_scenario(example_path("supermarkets"))
+    app = tab()
+    app.session_state.workspace.recipe = Recipe(("deterministic",), days=50, iterations=5)
+    assert "Predicted against real" in finish(app.run(), "Fit and back-test")
+    restart()
+    app = tab()
+    assert "Predicted against real" in markup(app) and "stale" not in markup(app)
+    labelled(app.button, "Use the fitted").click().run()
+    assert app.session_state.workspace.scenario.history is None
+
+
 def test_a_reload_rejoins_a_job_whose_result_is_saved_with_no_tab_looking(restart):
     release = threading.Event()
 
@@ -172,6 +216,48 @@ def test_a_save_that_is_cut_off_leaves_the_one_before(tmp_path, monkeypatch):
     with pytest.raises(SystemExit):
         projects.save(key, saved.model_copy(update={"name": "B", "parts": {"files": new}}))
     assert projects.read(key) == saved and (tmp_path / key / old).is_dir()
+
+
+SAVING_FOR_EVER = """
+import sys
+from pathlib import Path
+from twin.storage.projects import Projects, Record
+
+def write(folder):
+    folder.mkdir()
+    (folder / "text").write_text(str(number) * 100_000)
+
+projects, key = Projects(Path(sys.argv[1])), sys.argv[2]
+record = projects.read(key) or Record(name="0")
+while number := int(record.name) + 1:
+    change = {"name": str(number), "parts": {"files": projects.add_part(key, "files", write)}}
+    record = projects.save(key, record.model_copy(update=change))
+    print(number, flush=True)
+"""
+
+
+def test_a_kill_in_the_middle_of_saving_loses_at_most_that_change(tmp_path):
+    key, chance = storage.new_key(), random.Random(0)
+    for _ in range(3):
+        words = [sys.executable, "-c", SAVING_FOR_EVER, str(tmp_path), key]
+        with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as saver:
+            first = saver.stdout.readline()
+            time.sleep(chance.uniform(0.01, 0.05))
+            saver.kill()
+            confirmed = int([first, *saver.stdout.read().split()][-1])
+        record = Projects(tmp_path).read(key)
+        assert int(record.name) in (confirmed, confirmed + 1)
+        text = (tmp_path / key / record.parts["files"] / "text").read_text()
+        assert text == record.name * 100_000
+
+
+def test_of_saves_at_the_same_moment_just_one_succeeds(tmp_path):
+    projects, key = Projects(tmp_path), storage.new_key()
+    first = projects.save(key, Record(name="A"))
+    with ThreadPoolExecutor(8) as threads:
+        tries = [threads.submit(projects.save, key, first) for _ in range(8)]
+    (winner,) = [each.result() for each in tries if not each.exception()]
+    assert projects.read(key) == winner
 
 
 @pytest.mark.parametrize(

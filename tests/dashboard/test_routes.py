@@ -7,6 +7,7 @@ import twin
 from tests import awkward
 from tests.awkward import NAMES
 from tests.dashboard.test_dashboard import finish, go, labelled, markup, start
+from twin.surface import world_of
 
 
 def press(app, label):
@@ -63,3 +64,20 @@ def test_the_map_has_no_tiles_until_they_are_switched_on():
     labelled(app.text_input, "Tile server").set_value("http://127.0.0.1/{z}/{x}/{y}.png").run()
     labelled(app.toggle, "Show map tiles").set_value(True).run()
     assert {each["source"][:17] for each in layout()["images"]} == {"http://127.0.0.1/"}
+
+
+def test_a_locked_customer_stays_until_it_is_unlocked():
+    app = start(awkward.comparison(), "routes")
+    labelled(app.selectbox, "Customer").select(NAMES[0]).run()
+    labelled(app.selectbox, "To").select("A new route").run()
+    press(app, "Keep on this route")
+    assert "Unlock it to move it" in press(app, "Move")
+    space = app.session_state.workspace
+    (edited,) = space.plans.values()
+    world = world_of(space.scenario, edited)
+    assert [world.ids[site] for site in world.locked.nonzero()[0]] == [NAMES[0]]
+    press(app, "Let it move again")
+    assert "Moved" in press(app, "Move")
+    for _ in range(3):
+        press(app, "Undo")
+    assert not space.plans

@@ -29,6 +29,7 @@ def document(comparison: Comparison, frontier: Sequence[Run] = ()) -> Document:
         panels=lambda: [*cost_panels(comparison, frontier), *route_panels(comparison)],
         tables=lambda: _tables(comparison),
         plans={run.name: Driven(run.scenario, run.plan) for run in runs},
+        scenario=comparison.scenario,
     )
 
 

@@ -16,6 +16,7 @@ from twin.report.parts.panels import Headline, Panel
 from twin.report.parts.words import POLICIES
 from twin.report.parts.workbook import workbook
 from twin.report.routes import route_days, routes_table
+from twin.report.scenario import assumptions
 from twin.results.run import stacked
 
 EXPORTS = ("report.html", "results.xlsx", "drivers.html")
@@ -38,9 +39,14 @@ class Document:
     panels: Callable[[], Sequence[Panel]]
     tables: Callable[[], Mapping[str, pd.DataFrame]]
     plans: Mapping[str, Driven]
+    scenario: Scenario | None = None  # Whose assumptions it rests on.
+
+    def assumptions(self) -> list[Panel]:
+        return [] if self.scenario is None else [assumptions(self.scenario)]
 
     def report(self) -> bytes:
-        return report_page(self.title, self.subtitle, self.summary, self.panels()).encode()
+        panels = [*self.panels(), *self.assumptions()]
+        return report_page(self.title, self.subtitle, self.summary, panels).encode()
 
     def workbook(self) -> bytes:
         routes = {name: route_days(*each) for name, each in self.plans.items()}

@@ -31,6 +31,7 @@ def document(result: Improvement) -> Document:
         plans={
             counted(len(result.steps[-1].moves), "change"): Driven(result.scenario, result.plan)
         },
+        scenario=result.scenario,
     )
 
 

@@ -12,7 +12,7 @@ from twin.report.routes import RouteDay, fill, route_days
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 
-_ROWS_SHOWN = 30
+_ROWS_SHOWN = 15
 
 
 def weekdays_of(*runs: Run) -> tuple[str, ...]:
@@ -52,7 +52,7 @@ def _map(run: Run, colour: str, most_risk: float, weekday: str | None) -> Panel:
     week = ", over the whole week" * bool(weekday)
     return Panel(
         f"Routes of {run.name}" + (f" on {weekday.title()}" if weekday else ""),
-        f"{count}."
+        f"{count}{', ' * bool(run.made_how)}{run.made_how}."
         + f" A larger, redder stop more often finds the vehicle short{week}." * (most_risk > 0),
         maps.routes(run, colour, most_risk, weekday),
     )
@@ -66,10 +66,8 @@ def _hours(run: Run, weekday: str | None, wide: bool) -> list[Panel]:
     lengths = [each.end - each.start for each in routes]
     span = " to ".join(dict.fromkeys(duration(each(lengths)) for each in (min, max)))
     caption = f"On a day that goes as planned, a route takes {span}."
-    if len(routes) > _ROWS_SHOWN:
-        caption += f" The workbook has all {len(routes):,}."
     header: list[str | Cell] = ["Route", "Stops", Cell("Fill", "fullest trip"), "Distance", "Hours"]
-    table = TextTable(header, [_row(each) for each in routes[:_ROWS_SHOWN]])
+    table = TextTable(header, [_row(each) for each in routes], first=_ROWS_SHOWN)
     return [Panel(f"Each route of {run.name}", caption, table, wide)]
 
 
@@ -89,10 +87,9 @@ def _left_out(run: Run, wide: bool) -> Panel:
     scenario, reasons = run.scenario, run.left_out
     rows = [
         [site_name(scenario, scenario.number_of[customer]), reason]
-        for customer, reason in list(reasons.items())[:_ROWS_SHOWN]
+        for customer, reason in reasons.items()
     ]
     caption = "Their orders count as unmet, at their price."
     caption += " Each is left out on at least the day that is named." * run.plan.is_weekly
-    if len(reasons) > _ROWS_SHOWN:
-        caption += f" The workbook has all {len(reasons):,}."
-    return Panel(f"Left out by {run.name}", caption, TextTable(["Customer", "Why"], rows, 2), wide)
+    table = TextTable(["Customer", "Why"], rows, 2, first=_ROWS_SHOWN)
+    return Panel(f"Left out by {run.name}", caption, table, wide)

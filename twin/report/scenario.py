@@ -54,6 +54,11 @@ def facts(scenario: Scenario) -> Panel:
     return Panel("What was read", "The scenario in words.", table)
 
 
+def assumptions(scenario: Scenario) -> Panel:
+    caption = "The figures hold as far as these do. What is not listed is taken not to happen."
+    return facts(scenario)._replace(title="What this rests on", caption=caption, wide=True)
+
+
 def fit_report(fit: Fit) -> bytes:
     subtitle = f"A model of {counted(fit.days, 'past day')}"
     return report_page(fit.scenario.name, subtitle, fit_summary(fit), fit_panels(fit)).encode()

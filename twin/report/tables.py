@@ -88,7 +88,8 @@ def strategies(comparison: Comparison, colours: dict[str, str]) -> TextTable:
 
 def _standing(comparison: Comparison, run: Run) -> str:
     policy = POLICIES[run.scenario.settings.policy.recourse]
-    return policy + " · a contender" * (run.name in comparison.contenders)
+    words = [run.made_how, policy.lower() if run.made_how else policy]
+    return " · ".join(filter(None, [*words, "a contender" * (run.name in comparison.contenders)]))
 
 
 def _counts(comparison: Comparison) -> dict[Cell, list[int]]:
@@ -131,17 +132,19 @@ def operations(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
 
 
 def customers(comparison: Comparison, colours: dict[str, str]) -> list[Panel]:
-    """For each kind of trouble that occurs, the customers who meet it most."""
+    """For each kind of trouble that occurs, all customers, from those who meet it most."""
     scenario, runs, panels = comparison.scenario, comparison.runs, []
     for column, (title, caption) in _BY_CUSTOMER.items():
         shares = pd.DataFrame({x.name: x.customers[column] for x in runs if column in x.customers})
         highest = shares.max(axis=1).astype(float)
+        ranked = shares.loc[highest.sort_values(ascending=False, kind="stable").index]
         rows = [
-            [site_name(scenario, scenario.number_of[key]), *map(percent, shares.loc[key])]
-            for key in highest[highest > 0].nlargest(_CUSTOMERS_SHOWN).index
+            [site_name(scenario, scenario.number_of[key]), *map(percent, own)]
+            for key, *own in ranked.itertuples(name=None)
         ]
         header = [Cell("Customer"), *(Cell(name, colour=colours[name]) for name in shares)]
-        panels += [Panel(title, caption, TextTable(header, rows), len(runs) > 3)] if rows else []
+        table = TextTable(header, rows, first=min(_CUSTOMERS_SHOWN, int((highest > 0).sum())))
+        panels += [Panel(title, caption, table, len(runs) > 3)] if table.first else []
     return panels
 
 
@@ -149,7 +152,7 @@ def cost_to_serve(run: Run) -> list[Panel]:
     """The customers without whom a day would save most."""
     scenario, costs = (
         run.scenario,
-        run.cost_to_serve.dropna().nlargest(_CUSTOMERS_SHOWN),
+        run.cost_to_serve.dropna().sort_values(ascending=False, kind="stable"),
     )
     sites, usual = map(scenario.number_of.__getitem__, costs.index), scenario.amounts.sum(axis=0)
     rows = [
@@ -162,5 +165,7 @@ def cost_to_serve(run: Run) -> list[Panel]:
     )
     if ignored := run.cost_to_serve.attrs.get("ignored"):
         caption += f" It leaves out {features.in_words(ignored)}."
-    table = TextTable(["Customer", "Usual order", Cell("Cost to serve", "a day")], rows)
+    table = TextTable(
+        ["Customer", "Usual order", Cell("Cost to serve", "a day")], rows, first=_CUSTOMERS_SHOWN
+    )
     return [Panel("The dearest customers to serve", caption, table)] if rows else []

@@ -34,6 +34,7 @@ def document(validation: Validation) -> Document:
             "Not applicable": validation.skipped,
         },
         plans={case.name: Driven(case.scenario, case.plan) for case in cases},
+        scenario=cases[0].scenario if len(cases) == 1 else None,
     )
 
 

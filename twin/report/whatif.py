@@ -31,6 +31,7 @@ def document(study: Study) -> Document:
             name.replace("_", "-").capitalize(): table for name, table in study.tables.items()
         },
         plans=plans,
+        scenario=scenario,
     )
 
 

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import platformdirs
+from filelock import FileLock
 from pydantic import BaseModel, Field, ValidationError
 
 from scenarios.errors import InputError
@@ -25,6 +26,7 @@ from scenarios.scenario import Scenario
 
 FORMAT = 1
 _RECORD = "project.json"
+_LOCK, _LOCK_SECONDS = "saving.lock", 10
 _KEY = "^[0-9a-f]{12}$"
 _PART = "^[a-z]+-[0-9a-f]{12}$"
 _ABANDONED_SECONDS = 24 * 3600  # A younger part that no record names may be on its way in.
@@ -123,11 +125,14 @@ class Projects:
 
     def save(self, key: str, record: Record) -> Record:
         """Save in place of the revision that `record` has, and return it with its new one."""
-        before = self.read(key)
-        if (before.revision if before else "") != record.revision:
-            raise ChangedElsewhereError(f"'{record.name}' was changed or deleted elsewhere.")
-        record = record.model_copy(update={"revision": new_key(), "saved": time.time()})
-        write_json(self.folder(key) / _RECORD, record.model_dump())
+        self.folder(key).mkdir(parents=True, exist_ok=True)
+        # Two servers may share the folder. The system frees the lock of one that is killed.
+        with FileLock(self.folder(key) / _LOCK, timeout=_LOCK_SECONDS):
+            before = self.read(key)
+            if (before.revision if before else "") != record.revision:
+                raise ChangedElsewhereError(f"'{record.name}' was changed or deleted elsewhere.")
+            record = record.model_copy(update={"revision": new_key(), "saved": time.time()})
+            write_json(self.folder(key) / _RECORD, record.model_dump())
         replaced = before.parts.values() if before else ()
         with suppress(OSError):
             for part in list(self.folder(key).iterdir()):

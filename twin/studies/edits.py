@@ -9,6 +9,8 @@ from scenarios.scenario import Scenario
 from scenarios.tours import breaches, days_of, left_out, route_cost, tour_of, tours_of
 from solvers.names import fresh_names
 
+LOCKED = "locked_customers"
+
 _Stops = list[str | None]  # Customers in driving order, and None for a planned reload.
 
 
@@ -75,6 +77,13 @@ class Editor:
         text = f"{'Locked' if locked else 'Unlocked'} route {name}"
         return self._edit(text, {name: replace(self.routes[name], locked=locked)})
 
+    def lock_customer(self, customer: str, locked: bool) -> Edit:
+        """To its route, on every day. The plan's `method` lists those that are locked here."""
+        others = [each for each in locked_in(self.plan) if each != customer]
+        method = {**self.plan.method, LOCKED: [*others, *[customer] * locked]}
+        done = "Locked {} to its route" if locked else "Unlocked {}"
+        return Edit(done.format(self._who(customer)), replace(self.plan, method=method))
+
     def _who(self, customer: str) -> str:
         return self.scenario.labels[self.scenario.number_of[customer]]
 
@@ -87,9 +96,10 @@ class Editor:
         if (name := self.home.get(customer)) is None:
             return {}
         if name != target and self.scenario.locked[self.scenario.number_of[customer]]:
+            here = customer in locked_in(self.plan)
+            remedy = "Unlock it" if here else "Clear its cell in the column locked"
             raise InputError(
-                f"{self._who(customer)} is locked to route {name}. Clear its cell in the column "
-                "locked to move it."
+                f"{self._who(customer)} is locked to route {name}. {remedy} to move it."
             )
         route = self._unlocked(name)
         return {name: _with(route, [each for each in _stops_of(route) if each != customer])}
@@ -110,6 +120,12 @@ class Editor:
         ids = tuple(self.scenario.ids[site] for site in sorted(missing))
         text += f" on {day.title()}" if day else ""
         return Edit(text, replace(plan, method=self.plan.method, left_out=ids))
+
+
+def locked_in(plan: Plan) -> list[str]:
+    """The customers whom the planner has locked to their routes in this plan."""
+    ids = plan.method.get(LOCKED)
+    return [str(each) for each in ids] if isinstance(ids, list) else []
 
 
 def _named(scenario: Scenario, plan: Plan) -> Plan:

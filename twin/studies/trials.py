@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from scenarios.plan import Plan
 from scenarios.scenario import Scenario
@@ -12,6 +15,7 @@ from twin.engines.events.spans import replication_length
 from twin.results.comparison import Comparison
 from twin.results.run import Run
 from twin.studies.arguments import MOST_DAYS
+from twin.studies.edits import LOCKED, locked_in
 from twin.studies.simulate import USUAL_DAYS, USUAL_EVENT_DAYS, simulate
 
 _VISITS = {"fast": 1_000_000, "events": 20_000}  # What each engine drives in well under a second.
@@ -41,8 +45,8 @@ def _to_edit(plan: Plan, name: str, rules: Mapping[str, Any]) -> Plan:
 
 
 def as_edit_of(old: Plan, new: Plan) -> Plan:
-    """Of how the new plan was made, only the real days that it has seen still hold."""
-    seen = {key: new.method[key] for key in ("days_seen",) if key in new.method}
+    """Of how the new plan was made, only its locks and the real days that it saw still hold."""
+    seen = {key: new.method[key] for key in ("days_seen", LOCKED) if key in new.method}
     return replace(new, method={**old.method, **seen})
 
 
@@ -53,8 +57,14 @@ def rules_of(plan: Plan) -> dict[str, Any]:
 
 
 def world_of(scenario: Scenario, plan: Plan) -> Scenario:
+    """The scenario under the plan's own policy and locks."""
     changes = {f"policy.{key}": value for key, value in rules_of(plan).items()}
-    return scenario.changed(changes) if changes else scenario
+    world = scenario.changed(changes) if changes else scenario
+    return world.derived(partial(_with_locks, ids)) if (ids := locked_in(plan)) else world
+
+
+def _with_locks(ids: list[str], scenario: Scenario) -> Scenario:
+    return replace(scenario, locked=scenario.locked | np.isin(scenario.ids, ids))
 
 
 def trial(scenario: Scenario, plan: Plan, seed: int = 0) -> Run:

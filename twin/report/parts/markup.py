@@ -50,7 +50,7 @@ def tiles(items: Sequence[Tile]) -> str:
 
 
 def summary(content: Headline) -> str:
-    accent = f' style="--accent: {content.colour}"' if content.colour else ""
+    accent = f' style="--accent: {escape(content.colour)}"' if content.colour else ""
     caveats = f" <small>{escape(' '.join(content.caveats))}</small>" if content.caveats else ""
     return (
         f'<div class="dt-verdict"{accent}>{escape(content.verdict)}{caveats}</div>'
@@ -67,15 +67,22 @@ def table(content: TextTable) -> str:
         return f'<tr class="dt-{kind}">{inside}</tr>' if kind else f"<tr>{inside}</tr>"
 
     kinds = {content.marked: "marked"} | dict.fromkeys(content.shaded, "shaded")
+    folded = range(content.first or len(content.rows), len(content.rows))
+    kinds |= dict.fromkeys(folded, "folded")
     body = "".join(row(each, "td", kinds.get(at, "")) for at, each in enumerate(content.rows))
+    more = f"<details><summary>{show_all(content)}</summary></details>" if folded else ""
     head = f"<thead>{row(content.header, 'th')}</thead>" if content.header else ""
-    return f'<div class="dt-table"><table>{head}<tbody>{body}</tbody></table></div>'
+    return f'<div class="dt-table"><table>{head}<tbody>{body}</tbody></table>{more}</div>'
+
+
+def show_all(content: TextTable) -> str:
+    return f"Show all {len(content.rows):,}"
 
 
 def _cell(content: str | Cell, tag: str, is_text: bool) -> str:
     cell = Cell(content) if isinstance(content, str) else content
     kinds = " ".join(f"dt-{kind}" for kind in ("text" if is_text else "", cell.tone) if kind)
-    dot = f'<i class="dt-dot" style="background: {cell.colour}"></i>' if cell.colour else ""
+    dot = f'<i class="dt-dot" style="background: {escape(cell.colour)}"></i>' if cell.colour else ""
     detail = f"<small>{escape(cell.detail)}</small>" if cell.detail else ""
-    opening = f'{tag} class="{kinds}"' if kinds else tag
+    opening = f'{tag} class="{escape(kinds)}"' if kinds else tag
     return f"<{opening}>{dot}{escape(cell.text)}{detail}</{tag}>"

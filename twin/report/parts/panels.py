@@ -21,6 +21,7 @@ class TextTable(NamedTuple):
     text_columns: int = 1  # The others hold numbers.
     marked: int | None = None  # A row to bring out.
     shaded: tuple[int, ...] = ()  # Rows of another kind than the rest.
+    first: int | None = None  # Show so many rows until all are asked for.
 
 
 class Panel(NamedTuple):

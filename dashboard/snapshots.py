@@ -1,0 +1,16 @@
+"""A fit or a check of the formulas as its page shows it, whether it is new or was brought back."""
+
+from dashboard.workspace import Result
+from twin.surface import Snapshot, Validation, scenario_report, validation_report
+
+
+def snapshot_of(result: Result) -> Snapshot:
+    value = result.value
+    if isinstance(value, Snapshot):
+        return value
+    if isinstance(value, Validation):
+        document = validation_report.document(value)
+        subtitle = f"{document.title} · {document.subtitle}"
+        return Snapshot(subtitle, document.summary, list(document.panels()))
+    panels = scenario_report.fit_panels(value)
+    return Snapshot("", scenario_report.fit_summary(value), panels, value.scenario)
