@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scenarios.days import Sampler
 from scenarios.tours import (
     Tour,
     balance_cost,
@@ -20,6 +19,7 @@ from scenarios.tours import (
     violations,
 )
 from solvers.pricing.risk import risk_of
+from solvers.pricing.rules import cost_of
 from solvers.replay.blocks import Replay
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
@@ -119,7 +119,8 @@ def test_the_running_objective_equals_the_replay(seed):
     scenario = everything(seed, keys)
     search = searched(scenario, 200, REPLAYED)
     replay = Replay(replace(scenario, optional=np.zeros(SIZE, dtype=bool)))  # Just the routes.
-    costs = replay.daily_costs(search.present(), Sampler(scenario, 0, training=True), 64)
+    tally = replay.tally(search.present(), search.pricer.pricing.training.days)
+    costs = cost_of(tally.days, replay.rules)
     expected = risk_of(costs, scenario.settings.planning)
     assert search.routing.control[0]["objective"] == pytest.approx(expected)
 

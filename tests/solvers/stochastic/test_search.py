@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import twin
-from scenarios.days import Sampler
 from scenarios.errors import NoPlanError
 from scenarios.layout import layout_of
 from scenarios.loads import peak_load
@@ -15,6 +14,7 @@ from scenarios.timetable import schedule
 from scenarios.tours import Tour, length_of, tours_of, violations
 from solvers.formulas.table import expected_cost
 from solvers.pricing.risk import risk_of
+from solvers.pricing.rules import cost_of
 from solvers.replay.blocks import Replay
 from solvers.stochastic.estimates import LEAST_BREACH
 from solvers.stochastic.pricer import Pricer
@@ -50,7 +50,8 @@ def test_running_figures_equal_recomputed_ones(seed):
         assert route["length"] == pytest.approx(length_of(scenario, tour))
         assert route["peak"] == pytest.approx(peak_load(layout, tour.stops))
         assert (route["warp"] > 0) == (sum(schedule(layout, tour.stops, tour.vehicle)[1:]) > 0)
-    costs = Replay(scenario).daily_costs(tours, Sampler(scenario, 0, training=True), 64)
+    replay, days = Replay(scenario), search.pricer.pricing.training.days
+    costs = cost_of(replay.tally(tours, days).days, replay.rules)
     expected = risk_of(costs, scenario.settings.planning)
     assert search.routing.control[0]["objective"] == pytest.approx(expected)
 
