@@ -29,6 +29,7 @@ def strategies() -> None:
         key=space.key("|".join(["names", *space.plans])),
         help=_SOLVERS,
         select_all=False,
+        wrap=True,
     )
     settings = space.scenario.settings
     own_policies = any(each.recourse for each in settings.strategy)
@@ -41,6 +42,7 @@ def strategies() -> None:
         placeholder="As each strategy says" if own_policies else POLICIES[settings.policy.recourse],
         help="Each way to plan is tried with each policy. With none, the scenario's own is used.",
         select_all=False,
+        wrap=True,
     )
     space.recipe = replace(space.recipe, names=tuple(names), policies=tuple(policies))
 

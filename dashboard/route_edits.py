@@ -21,6 +21,7 @@ class OpenPlan:
         self._others = space.remembered(
             ("editable", result), lambda: editable_plans(space.scenario, comparison)
         )
+        self._runs = {run.name: run for run in comparison.runs} if comparison else {}
         self.offered = {**self._others, **space.plans}
         self.key = space.key("open-plan")
         if self.offered and st.session_state.get(self.key) not in self.offered:
@@ -38,11 +39,9 @@ class OpenPlan:
 
     @property
     def scenario(self) -> Scenario:
-        space, rules = (
-            self._space,
-            repr([self.plan.method.get("driven_with"), locked_in(self.plan)]),
-        )
-        return space.remembered(("world", rules), lambda: world_of(space.scenario, self.plan))
+        space, plan = self._space, self.plan
+        rules = repr([plan.method.get("driven_with"), locked_in(plan)])
+        return space.remembered(("world", rules), lambda: world_of(space.scenario, plan))
 
     @property
     def last(self) -> Edit | None:
@@ -55,6 +54,14 @@ class OpenPlan:
         earlier = self._undone.get(self.name)
         source = self._others.get(str(self.plan.method.get("edited_from")))
         return source or (earlier[0].plan if earlier else None)
+
+    @property
+    def compared(self) -> tuple[Run, Run] | None:
+        """Its latest state that was compared: the run there, and as it is priced here."""
+        for name in (self.name, str(self.plan.method.get("edited_from"))):
+            if name in self._runs and name in self._others:
+                return self._runs[name], self.priced(self._others[name])
+        return None
 
     def priced(self, plan: Plan) -> Run:
         scenario, seed = self.scenario, self._space.recipe.seed

@@ -14,7 +14,7 @@ from twin.surface import (
     timeline,
 )
 
-_DAYS = {"worst": "The worst", "typical": "A typical one", "best": "The best", "any": "Any other"}
+_DAYS = {"worst": "Worst", "typical": "Typical", "best": "Best", "any": "Any other"}
 _TIMELINE_ROWS = 25
 
 space = workspace.current()

@@ -25,7 +25,7 @@ from twin.surface import (
 
 _MOST_CHANGES = 5
 _COLUMNS: dict[str, Any] = {
-    "Fill": st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1),
+    "Fill": st.column_config.ProgressColumn(format="%.0f%%", min_value=0, max_value=100),
     "Runs short": st.column_config.NumberColumn("Runs short (times a day)", format="%.2f"),
 }
 _TO = "The nearest routes come first. The customer takes the best place on the route."
@@ -174,7 +174,7 @@ def show(opened: OpenPlan, controls: Any) -> None:
         weekday, tiles = chosen_day(run), tile_server(opened)
     origin = opened.priced(opened.origin) if opened.origin else None
     last = (opened.last.text, opened.priced(opened.last.plan)) if opened.last else None
-    display.summary(route_desk.summary(run, origin, last))
+    display.summary(route_desk.summary(run, origin, last, opened.compared))
     if problem := space.errors.pop("edit", None):
         display.message(problem, "error")
     editor = Editor(opened.scenario, opened.plan, weekday)

@@ -10,6 +10,7 @@ from scenarios.settings.inputs import WEEKDAYS
 
 _SURE = 0.005
 _SHUFFLES, _MOST_DAYS = 600, 400
+_SHORT = 4  # Weeks. Fewer have too few shuffles to single out one weekday, however far it is off.
 
 
 def weekdays_differ(table: pd.DataFrame) -> bool:
@@ -35,6 +36,8 @@ def depends_on_weekday(past: Past, values: Floats, counted: Flags) -> bool:
     members = np.eye(past.week_length)[weekday]
     members /= np.sqrt(members.sum(axis=0).clip(1))
     shared = scores.mean(axis=1, keepdims=True)
+    if len(scores) < _SHORT * past.week_length and _totals_differ(shared, members):
+        return True
     parts = [part @ part.T for part in (shared, scores - shared)]
     return any(_is_rare(likeness, members) for likeness in parts)
 
@@ -53,6 +56,16 @@ def _standardised(values: Floats, counted: Flags) -> Floats:
     centred = (values - mean) * counted
     deviation = np.sqrt((centred**2).sum(axis=0) / days)
     return centred / np.where(deviation > 1e-9 * mean, deviation, np.inf)
+
+
+def _totals_differ(scores: Floats, members: Floats) -> bool:
+    """By an F test, which is held to a stricter level because it takes days to be normal."""
+    centred, (days, weekdays) = scores - scores.mean(), members.shape
+    between, whole = ((members.T @ centred) ** 2).sum(), (centred**2).sum()
+    if whole < 1e-12:
+        return False
+    within = max(0.0, 1 - between / whole)
+    return bool(special.betainc((days - weekdays) / 2, (weekdays - 1) / 2, within) < _SURE / 5)
 
 
 def _is_rare(likeness: Floats, members: Floats) -> bool:

@@ -18,6 +18,7 @@ from solvers.protocol import Clock, Effort, Solution, not_found
 from solvers.stochastic.methods import adds_up, method_for
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
+from solvers.stochastic.rounds import COLDEST, MILD, next_round
 from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.savings import by_savings
 from solvers.stochastic.search import Round, Search
@@ -28,13 +29,7 @@ from solvers.stochastic.trips import packed, trips_of, with_a_vehicle_a_trip
 # So that one iteration takes about as long as one of PyVRP's.
 STEPS_AN_ITERATION = 25
 
-_HOTTEST, _MILD, _COLDEST = 0.8, 0.15, 0.03
-_WITH_WINDOWS = 3.0, 1.6  # Factors on those. Windows put high walls between good plans.
 _MENDING = 80  # Steps for each customer.
-# A round takes this many steps times the square of the number of customers. On sampled days it is
-# shorter, because a long one learns those days' quirks. So it is with reloads, where many rounds
-# give more trips to recombine.
-_ROUND, _SAMPLED_ROUND, _ROUND_WITH_RELOADS = 12, 4, 3
 _POOLED, _TREE = 4000, 1500
 _MEAN_DAYS, _RISK_DAYS = 250, 2000
 _RECOMBINING_SHARE = 0.1
@@ -148,9 +143,7 @@ class Campaign:
             if self.best and self._recombines and self._rounds % 2 and has_time and not last:
                 start = []
 
-    def _first_plan(
-        self,
-    ) -> list[Tour]:
+    def _first_plan(self) -> list[Tour]:
         scenario = self._scenario
         simple = len(scenario.fleet) == 1 and not scenario.has_windows
         if len(scenario.customers) < _VERY_MANY or not simple:
@@ -193,13 +186,8 @@ class Campaign:
         self._clock.spent(self.iterations)
 
     def _next_round(self, steps: int, deadline: float, heat: float) -> Round:
-        factor = _SAMPLED_ROUND if self._sampled else _ROUND
-        factor = _ROUND_WITH_RELOADS if self._reloads else factor
-        usual = max(2000, factor * len(self._scenario.customers) ** 2)
-        left = steps - self._searches[0].steps
-        hotter, warmer = _WITH_WINDOWS if self._scenario.has_windows else (1.0, 1.0)
-        steps = left if left < 1.5 * usual else usual
-        return Round(steps, deadline, _HOTTEST * heat * hotter, _COLDEST * warmer)
+        routes, left = len(self.best.tours) if self.best else 0, steps - self._searches[0].steps
+        return next_round(self._scenario, self._sampled, routes, left, deadline, heat)
 
     def _search(
         self, threads: ThreadPoolExecutor, start: list[Tour], plan: Round, stop: threading.Event
@@ -252,7 +240,7 @@ class Campaign:
             search, steps = self._searches[0], _MENDING * len(scenario.customers)
             steps = min(steps, search.steps // 10 + 1)
             search.load(packed(scenario, [column.tour for column in chosen]))
-            search.run(Round(steps, math.inf if repeatable else deadline, _MILD, _COLDEST), stop)
+            search.run(Round(steps, math.inf if repeatable else deadline, MILD, COLDEST), stop)
             search.steps -= steps * repeatable  # Recombining counts as no iteration.
             self.offer(search.best())
 

@@ -19,6 +19,12 @@ def test_without_a_plan_it_offers_to_compare():
     assert "There are no routes yet" in markup(start(awkward.scenario(), "routes"))
 
 
+def test_a_plan_costs_what_the_comparison_says():
+    comparison = awkward.comparison()
+    mean = comparison[comparison.recommended].days["cost"].mean()
+    assert f"Mean cost a day</span><b>{mean:,.1f}</b>" in markup(start(comparison, "routes"))
+
+
 def test_an_edit_makes_a_copy_that_joins_compare_and_can_be_undone():
     app = start(awkward.comparison(), "routes")
     space = app.session_state.workspace

@@ -46,7 +46,7 @@ class Desk:
             "Route": each.name,
             "Vehicle": self._day.fleet[each.tour.vehicle].name,
             "Stops": len(each.route.customers),
-            "Fill": fill(each)[0],
+            "Fill": 100 * fill(each)[0],
             "Distance": round(length_of(self._day, each.tour), 1),
             "Hours": duration(each.end - each.start),
             "From": clock(each.start),
@@ -116,13 +116,18 @@ def _badge(name: str, point: Floats, colour: str) -> Spec:
     return {"text": text, "x": point[0], "y": point[1], "showarrow": False, "yshift": 15} | look
 
 
-def summary(run: Run, origin: Run | None, last: tuple[str, Run] | None) -> Headline:
-    """`origin` is the plan before any edit, and `last` the latest edit with the plan before it."""
-    scenario, cost = run.scenario, run.sample().estimate()
-    tiles = [
-        Tile("Mean cost a day", number(cost.mean), margin(cost)),
-        Tile("Routes", routes_a_day(scenario, run.plan), "a day"),
-    ]
+def summary(
+    run: Run,
+    origin: Run | None,
+    last: tuple[str, Run] | None,
+    compared: tuple[Run, Run] | None = None,
+) -> Headline:
+    """`origin` is the plan before any edit, and `last` the latest edit with the plan before it.
+
+    `compared` is an earlier state of the plan: its run in the comparison, and on the days of `run`.
+    """
+    scenario = run.scenario
+    tiles = [_cost(run, compared), Tile("Routes", routes_a_day(scenario, run.plan), "a day")]
     said = "Choose a customer, on the map or by name, and try it on another route."
     if last:
         said = f"{last[0]}. That {_effect(run, last[1])}."
@@ -136,8 +141,16 @@ def summary(run: Run, origin: Run | None, last: tuple[str, Run] | None) -> Headl
     more = len(broken) - _BREACHES_SHOWN
     caveats = broken[:_BREACHES_SHOWN] + [f"{more:,} more limits are broken."] * (more > 0)
     policy = POLICIES[scenario.settings.policy.recourse].lower()
-    basis = f"Each plan is driven through the same {len(run.days):,} days. When short: {policy}."
+    basis = f"Edits are priced on the same {len(run.days):,} days. When short: {policy}."
     return Headline(said.strip(), tiles, [basis], caveats=caveats)
+
+
+def _cost(run: Run, compared: tuple[Run, Run] | None) -> Tile:
+    """It goes on from the comparison's figure, so that a plan costs the same on both pages."""
+    theirs, ours = compared or (run, run)
+    cost, change = theirs.sample().estimate(), run.sample().less(ours.sample()).estimate()
+    source = ", as on Compare" + " but for your edits" * bool(change.mean) if compared else ""
+    return Tile("Mean cost a day", number(cost.mean + change.mean), f"{margin(cost)}{source}")
 
 
 def _effect(run: Run, before: Run) -> str:

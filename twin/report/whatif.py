@@ -50,7 +50,9 @@ def summary(study: Study) -> Headline:
         for each in failed.itertuples()
     ]
     answer = in_words(answer_of(study.verdict, study.caveats))
-    return Headline(answer, notes=[*study.notes, *reasons], colour=GREY, caveats=study.caveats)
+    of_the_files = study.scenario.notes if study.scenario else ()
+    notes = sorted([*study.notes, *reasons], key=of_the_files.__contains__)
+    return Headline(answer, notes=notes, colour=GREY, caveats=study.caveats)
 
 
 def panels(study: Study) -> list[Panel]:

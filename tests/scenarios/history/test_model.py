@@ -125,6 +125,13 @@ def test_chance_alone_makes_no_pattern(days):
     assert found <= 1
 
 
+@pytest.mark.parametrize("days", [14, 21])
+def test_one_quiet_weekday_shows_in_a_few_weeks(days):
+    past = generated(days, MEANS, 0.3) * by_weekday([1, 1, 1, 1, 1, 0.5, 1], days)[:, None]
+    sizes = model_of(past).weekday_sizes.mean()
+    assert sizes["saturday"] / sizes["monday"] == pytest.approx(0.5, abs=0.12)
+
+
 @pytest.mark.parametrize("differing", ["sizes", "ordering", "one customer"])
 def test_weekdays_that_differ_are_noticed(differing):
     past, friday = generated(56, MEANS, chance=0.7), np.arange(56) % 7 == 4

@@ -174,7 +174,7 @@ def differences(comparison: Comparison, colours: Colours) -> Panel:
         "A 95% interval that crosses it is undecided.",
         figure(
             traces,
-            axis("Mean daily cost less the baseline's (cost units)", rangemode="tozero"),
+            axis("Difference (cost units a day)", rangemode="tozero"),
             style.rows_axis("Strategy", [run.name for run in others], showgrid=True),
             shapes=[style.rule(0, colours[comparison.baseline], "solid")],
             height=max(340, 80 + 36 * len(others)),

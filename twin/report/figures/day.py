@@ -153,15 +153,12 @@ class DrivenDay:
             f"{percent(dearer / len(costs))} of days cost more" if dearer else "no day costs more"
         )
         home = self.of("return")["time"].max()
+        busy = percent(figures["ordered"] / (self.run.days["ordered"].mean() or 1), 0)
         return Headline(
             f"With {self.run.name}, {day} costs {number(cost)} against a mean of "
             f"{number(costs.mean())}; {rank}.",
             [
-                Tile(
-                    "Ordered",
-                    number(figures["ordered"]),
-                    f"usually {number(self.run.days['ordered'].mean())}",
-                ),
+                Tile("Ordered", number(figures["ordered"]), f"{busy} of an average day"),
                 Tile(
                     "Stops that ran short",
                     number(figures["failures"]),

@@ -8,6 +8,7 @@ from scenarios.errors import WARNING
 from twin.report.parts.panels import Cell, Headline, TextTable, Tile
 
 _NOTES_SHOWN = 4
+_PHONE_LETTERS = 46
 
 
 def stylesheet(name: str) -> str:
@@ -60,9 +61,14 @@ def summary(content: Headline) -> str:
 
 
 def table(content: TextTable) -> str:
+    """On a phone, each row of a wide one becomes a card whose cells bear their own labels."""
+    labels = [_label(each) for each in content.header]
+    wide = _is_wide(content)
+
     def row(cells: Sequence[str | Cell], tag: str, kind: str = "") -> str:
         inside = "".join(
-            _cell(cell, tag, place < content.text_columns) for place, cell in enumerate(cells)
+            _cell(cell, tag, place < content.text_columns, labels[place] if wide else "")
+            for place, cell in enumerate(cells)
         )
         return f'<tr class="dt-{kind}">{inside}</tr>' if kind else f"<tr>{inside}</tr>"
 
@@ -72,17 +78,30 @@ def table(content: TextTable) -> str:
     body = "".join(row(each, "td", kinds.get(at, "")) for at, each in enumerate(content.rows))
     more = f"<details><summary>{show_all(content)}</summary></details>" if folded else ""
     head = f"<thead>{row(content.header, 'th')}</thead>" if content.header else ""
-    return f'<div class="dt-table"><table>{head}<tbody>{body}</tbody></table>{more}</div>'
+    kind = "dt-table dt-wide" if wide else "dt-table"
+    return f'<div class="{kind}"><table>{head}<tbody>{body}</tbody></table>{more}</div>'
+
+
+def _is_wide(content: TextTable) -> bool:
+    """Whether the longest words of its columns, side by side, are more than a phone holds."""
+    columns = zip(content.header, *content.rows, strict=True) if content.header else ()
+    texts = (" ".join(x if isinstance(x, str) else x.text for x in column) for column in columns)
+    return sum(max(map(len, text.split()), default=0) + 3 for text in texts) > _PHONE_LETTERS
+
+
+def _label(header: str | Cell) -> str:
+    return header if isinstance(header, str) else f"{header.text} {header.detail}".strip()
 
 
 def show_all(content: TextTable) -> str:
     return f"Show all {len(content.rows):,}"
 
 
-def _cell(content: str | Cell, tag: str, is_text: bool) -> str:
+def _cell(content: str | Cell, tag: str, is_text: bool, label: str) -> str:
     cell = Cell(content) if isinstance(content, str) else content
     kinds = " ".join(f"dt-{kind}" for kind in ("text" if is_text else "", cell.tone) if kind)
     dot = f'<i class="dt-dot" style="background: {escape(cell.colour)}"></i>' if cell.colour else ""
     detail = f"<small>{escape(cell.detail)}</small>" if cell.detail else ""
     opening = f'{tag} class="{escape(kinds)}"' if kinds else tag
+    opening += f' data-label="{escape(label)}"' if label and tag == "td" and not is_text else ""
     return f"<{opening}>{dot}{escape(cell.text)}{detail}</{tag}>"
