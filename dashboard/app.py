@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import display, tabs
+from dashboard import days, display, tabs
 from dashboard.jobs import explained
 from dashboard.keeping import Keeper
 from dashboard.workspace import Workspace
@@ -91,6 +91,8 @@ def main() -> None:
         save(keeper, space)
     with top:
         show_project(space, keeper, page.title)
+    if compared := space.results.get("compare"):
+        days.prepare(compared)
 
 
 if __name__ == "__main__":

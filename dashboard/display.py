@@ -73,12 +73,12 @@ def panels(items: Sequence[Panel], key: str) -> None:
 def panel(content: Panel, key: str) -> None:
     heading(content.title, content.caption)
     if isinstance(content.body, TextTable):
-        _table(content.body, key)
+        table(content.body, key)
     else:
         st.plotly_chart(content.body, theme=None, config=PLOT_CONFIG, key=key, alt=content.title)
 
 
-def _table(content: TextTable, key: str) -> None:
+def table(content: TextTable, key: str) -> None:
     """A long one is sent in full only on request, so that the page stays quick."""
     place, shown = st.container(), content.rows
     if len(shown) > (content.first or len(shown)):

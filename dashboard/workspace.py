@@ -33,12 +33,17 @@ class Remembered:
 
     def __init__(self) -> None:
         self._made: dict[Hashable, Any] = {}
+        self._lock = threading.Lock()
 
     def __call__(self, key: Hashable, make: Callable[[], Made]) -> Made:
-        made = self._made.pop(key) if key in self._made else make()
-        self._made[key] = made
-        if len(self._made) > _MOST_REMEMBERED:
-            del self._made[next(iter(self._made))]
+        try:
+            made = self._made[key]
+        except KeyError:
+            made = make()
+        with self._lock:  # If two threads made it, the first one's stands.
+            made = self._made[key] = self._made.pop(key, made)
+            if len(self._made) > _MOST_REMEMBERED:
+                del self._made[next(iter(self._made))]
         return made
 
 

@@ -2,20 +2,11 @@
 
 import streamlit as st
 
-from dashboard import choosing, display, running, workspace
+from dashboard import choosing, days, display, running, workspace
 from dashboard.workspace import KEEP, Result
-from twin.surface import (
-    Comparison,
-    DrivenDay,
-    colours_of,
-    motion,
-    notable_days,
-    replay_day,
-    timeline,
-)
+from twin.surface import Comparison, DrivenDay, timeline
 
 _DAYS = {"worst": "Worst", "typical": "Typical", "best": "Best", "any": "Any other"}
-_TIMELINE_ROWS = 25
 
 space = workspace.current()
 
@@ -32,8 +23,6 @@ def chosen_day(result: Result) -> DrivenDay:
             width=300,
             **KEEP,
         )
-        run = comparison[name]
-        notable = result.remembered(("notable", name), lambda: notable_days(run))
         which = st.segmented_control(
             "Which day",
             list(_DAYS),
@@ -43,32 +32,28 @@ def chosen_day(result: Result) -> DrivenDay:
             key="which-day",
             **KEEP,
         )
-        number = notable.get(which)
+        number = days.notable(result, name).get(which)
         if number is None:
-            last = len(run.days) - 1
+            last = len(comparison[name].days) - 1
             number = st.number_input(
                 f"Day, from 0 to {last:,}", 0, last, key=f"day@{last}", width=180, **KEEP
             )
     with st.spinner("Driving the day"):
-        return result.remembered(("day", name, number), lambda: replay_day(run, number))
+        return days.driven(result, name, number)
 
 
 def show_vehicles(result: Result, day: DrivenDay, colour: str) -> None:
     left, right = st.columns(2, border=True)
     with left:
-        moving = result.remembered((day, "map"), lambda: motion.moving_map(day, colour))
         # A key of its own for each day, or Plotly would keep the frames of the last.
-        display.panel(moving, f"map-{id(day)}")
+        display.panel(days.map_of(result, day), f"map-{id(day)}")
     with right:
-        chart, routes = st.container(), day.eventful_routes(_TIMELINE_ROWS)
+        chart, routes = st.container(), day.eventful_routes(days.TIMELINE_ROWS)
         label = f"Show all {len(day.routes)} vehicles, not only the {len(routes)} most troubled"
         if len(routes) < len(day.routes) and st.toggle(label):
             routes = day.routes
         with chart:
-            key = (day, "timeline", *routes)
-            display.panel(
-                result.remembered(key, lambda: timeline.timeline(day, colour, routes)), "timeline"
-            )
+            display.panel(days.timeline_of(result, day, routes), "timeline")
     with st.container(border=True):
         chart = st.container()
         routes = st.multiselect(
@@ -98,7 +83,7 @@ def main() -> None:
         return
     day = chosen_day(result)
     running.status("compare", space.inputs())
-    colour = colours_of(run.name for run in result.value.runs)[day.run.name]
+    colour = days.colour_of(result, day)
     display.summary(result.remembered((day, "summary"), lambda: day.summary(colour)))
     show_vehicles(result, day, colour)
     show_log(result, day)

@@ -24,10 +24,6 @@ from twin.surface import (
 )
 
 _MOST_CHANGES = 5
-_COLUMNS: dict[str, Any] = {
-    "Fill": st.column_config.ProgressColumn(format="%.0f%%", min_value=0, max_value=100),
-    "Runs short": st.column_config.NumberColumn("Runs short (times a day)", format="%.2f"),
-}
 _TO = "The nearest routes come first. The customer takes the best place on the route."
 _SENT = (
     "With tiles, your browser asks that server for pictures of your customers' area. It learns "
@@ -198,9 +194,10 @@ def show(opened: OpenPlan, controls: Any) -> None:
     if name in desk.routes:
         display.panels([desk.sheet(name)], "sheet")
     with st.container(border=True):
-        display.heading("All routes", "Fill and times are those of a day that goes as planned.")
-        table = space.remembered((desk, "table"), desk.table)
-        st.dataframe(table, hide_index=True, column_config=_COLUMNS)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.heading("All routes", "Fill and hours are those of a day that goes as planned.")
+            risky = st.toggle("Riskiest first", key="riskiest", **KEEP)
+        display.table(space.remembered((desk, risky), lambda: desk.table(risky)), "routes")
 
 
 def main() -> None:

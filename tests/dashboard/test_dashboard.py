@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 import dashboard
 import twin
+from dashboard import days
 from dashboard.jobs import Job
 from dashboard.workspace import Workspace
 from tests import awkward
@@ -178,6 +179,16 @@ def test_a_day_offers_the_worst_and_any_other():
     app.segmented_control[0].set_value("any").run()
     labelled(app.number_input, "Day").set_value(7).run()
     assert app.dataframe[0].value["Cost"].sum() == pytest.approx(costs[7], abs=0.5)
+
+
+def test_a_large_towns_worst_day_is_driven_ahead_of_its_page(monkeypatch):
+    monkeypatch.setattr(days, "_LARGE", 0)
+    app = start(awkward.comparison(), "compare")
+    job = days.prepare(app.session_state.workspace.results["compare"])
+    job.wait()
+    monkeypatch.setattr(days, "replay_day", None)
+    assert job.error is None
+    assert "no day costs more" in markup(go(app, "day"))
 
 
 def test_a_day_without_a_comparison_offers_one():

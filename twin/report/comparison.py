@@ -9,7 +9,7 @@ from twin.report import tables
 from twin.report.exports import Document, Driven
 from twin.report.figures import costs
 from twin.report.parts.panels import Headline, Panel, Tile
-from twin.report.parts.style import colours_of
+from twin.report.parts.style import colours_of, in_currency
 from twin.report.parts.words import counted, number, percent
 from twin.report.route_panels import route_panels
 from twin.report.routes import routes_a_day
@@ -114,4 +114,5 @@ def cost_panels(comparison: Comparison, frontier: Sequence[Run] = ()) -> list[Pa
         costs.sources(comparison.runs, colours),
         costs.trade_off(comparison.runs, colours, frontier),
     ]
-    return panels + ([costs.differences(comparison, colours)] if len(colours) > 1 else [])
+    panels += [costs.differences(comparison, colours)] if len(colours) > 1 else []
+    return in_currency(panels, comparison.scenario.settings.money.currency)

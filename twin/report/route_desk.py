@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from plotly.graph_objects import Figure
 
 from scenarios.compiled import Floats
-from scenarios.tours import breaches, left_out, length_of, path_of, plan_violations
+from scenarios.tours import breaches, left_out, path_of, plan_violations
 from twin.report import drivers
-from twin.report.figures.ground import Ground
+from twin.report.figures.ground import MARGIN, Ground
 from twin.report.parts import style
-from twin.report.parts.panels import Headline, Panel, Tile
+from twin.report.parts.panels import Cell, Headline, Panel, TextTable, Tile
 from twin.report.parts.style import GREY, RED, Spec, faded, hover
-from twin.report.parts.words import POLICIES, clock, duration, margin, number, percent, site_name
-from twin.report.routes import RouteDay, fill, route_days, routes_a_day
+from twin.report.parts.words import POLICIES, margin, number, percent, site_name
+from twin.report.route_panels import route_detail, route_list
+from twin.report.routes import RouteDay, route_days, routes_a_day
 from twin.results.money import in_a_year
 from twin.results.run import Run
 
@@ -33,28 +33,22 @@ class Desk:
         self.routes = {each.name: each for each in route_days(self._day, plan)}
         self._short = run.customers["failures"].to_dict()
 
-    def table(self) -> pd.DataFrame:
-        """A row for each route."""
-        rows = [self._row(each) for each in self.routes.values()]
-        table = pd.DataFrame(rows, columns=list(rows[0]) if rows else ["Route"])
-        dull = ["Vehicle"] * (len(self._day.fleet) == 1)
-        dull += [x for x in ("Locked", "Breaks a limit") if x in table and not table[x].any()]
-        return table.drop(columns=dull, errors="ignore")
-
-    def _row(self, each: RouteDay) -> dict[str, object]:
-        return {
-            "Route": each.name,
-            "Vehicle": self._day.fleet[each.tour.vehicle].name,
-            "Stops": len(each.route.customers),
-            "Fill": 100 * fill(each)[0],
-            "Distance": round(length_of(self._day, each.tour), 1),
-            "Hours": duration(each.end - each.start),
-            "From": clock(each.start),
-            "To": clock(each.end),
-            "Runs short": sum(self._short[x] for x in each.route.customers),
-            "Locked": each.route.locked,
-            "Breaks a limit": "; ".join(breaches(self._day, each.tour)),
-        }
+    def table(self, riskiest_first: bool) -> TextTable:
+        """A row for each route, in its colour on the map."""
+        routes = list(self.routes.values())
+        table = route_list(routes)
+        risks = [sum(self._short[x] for x in each.route.customers) for each in routes]
+        rows = []
+        for place, (each, (_, *cells)) in enumerate(zip(routes, table.rows, strict=True)):
+            broken = ", ".join(f"planned to {x}" for x in breaches(self._day, each.tour))
+            about = ", ".join(filter(None, [route_detail(each), broken]))
+            name = Cell(each.title, about, style.route_colour(place), "bad" * bool(broken))
+            rows.append([name, *cells, f"{risks[place]:.2f}"])
+        order = (
+            np.argsort(np.negative(risks), kind="stable") if riskiest_first else range(len(rows))
+        )
+        header = [*table.header, Cell("Runs short", "times a day")]
+        return table._replace(header=header, rows=[rows[place] for place in order])
 
     def sheet(self, name: str) -> Panel:
         return drivers.sheets_of([self.routes[name]])[0]
@@ -85,7 +79,7 @@ class Desk:
         ring = ground.dots(found, RED, size=22, symbol="circle-open", line={"width": 3})
         traces = [*_merged(lines), points, ring | {"unselected": _UNDIMMED}]
         look = {"annotations": badges, "showlegend": False, "height": 560, "uirevision": "kept"}
-        return ground.figure(traces, tiles, **look)
+        return ground.figure(traces, tiles, margin=MARGIN | {"t": 16}, **look)
 
     def _about(self, each: RouteDay, at: int) -> str:
         customer = each.route.customers[at]
@@ -142,7 +136,7 @@ def summary(
     caveats = broken[:_BREACHES_SHOWN] + [f"{more:,} more limits are broken."] * (more > 0)
     policy = POLICIES[scenario.settings.policy.recourse].lower()
     basis = f"Edits are priced on the same {len(run.days):,} days. When short: {policy}."
-    return Headline(said.strip(), tiles, [basis], caveats=caveats)
+    return Headline(said.strip(), tiles, [basis], RED if broken else None, caveats)
 
 
 def _cost(run: Run, compared: tuple[Run, Run] | None) -> Tile:

@@ -102,7 +102,7 @@ def fit_panels(fit: Fit) -> list[Panel]:
     if fit.backtest:
         colours = style.colours_of(fit.backtest.table.index.get_level_values("strategy"))
         panels += [_back_test(fit.backtest, colours), _predictions(fit.backtest, colours)]
-    return panels
+    return style.in_currency(panels, fit.source.settings.money.currency)
 
 
 def _weekdays(fit: Fit, dates: pd.DatetimeIndex) -> Panel:

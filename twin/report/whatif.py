@@ -7,7 +7,7 @@ import pandas as pd
 from twin.report.exports import Document, Driven
 from twin.report.figures import findings, sweeps
 from twin.report.parts.panels import Cell, Headline, Panel, TextTable
-from twin.report.parts.style import GREY, colours_of
+from twin.report.parts.style import GREY, colours_of, in_currency
 from twin.report.parts.words import counted, in_words, number, percent, signed
 from twin.results.whatif.study import Study
 from twin.results.whatif.verdict import answer_of
@@ -77,7 +77,8 @@ def panels(study: Study) -> list[Panel]:
         shown = [sweeps.cases(table, colours)]
     if len(shown) == 1:
         shown = [shown[0]._replace(wide=True)]
-    return [*shown, _cases(table, study.replanning, colours)]
+    currency = study.scenario.settings.money.currency if study.scenario else None
+    return [*in_currency(shown, currency), _cases(table, study.replanning, colours)]
 
 
 def _cases(table: pd.DataFrame, replanning: pd.DataFrame, colours: dict[str, str]) -> Panel:

@@ -14,6 +14,9 @@ from twin.report.parts import style
 from twin.report.parts.style import GREY, Spec, axis
 from twin.report.parts.words import site_name
 
+# Plotly draws a figure once more for each margin that it has to widen.
+MARGIN = {"l": 72, "r": 16, "t": 44, "b": 56}
+
 _GAP = np.full((1, 2), np.nan)
 _LANDMARKS = 200
 _CREDIT = {
@@ -39,8 +42,12 @@ class Ground:
         return self.scenario.leg_shape(origin, destination)
 
     def lines(self, shapes: Iterable[Floats], colour: str, name: str = "", **pen: Any) -> Spec:
-        """One trace for many shapes."""
-        points = np.concatenate([_GAP, *(part for shape in shapes for part in (shape, _GAP))])
+        """One trace for many shapes. Those that follow on are joined, as browsers draw each."""
+        parts, end = list[Floats](), None
+        for shape in shapes:
+            parts += [shape[1:]] if shape[0].tolist() == end else [_GAP, shape]
+            end = shape[-1].tolist()
+        points = np.concatenate([*parts, _GAP])
         return style.line(points[:, 0], points[:, 1], colour, name, **pen)
 
     def dots(
@@ -80,7 +87,7 @@ class Ground:
             [*traces, self.dots(depots, "#475569", "depot", texts, **look)],
             axis(names[0], **plain, **limits[0]),
             axis(names[1], scaleanchor="x", scaleratio=ratio, **plain, **limits[1]),
-            **{"height": 460, "dragmode": "pan", "showlegend": True} | more,
+            **{"height": 460, "margin": MARGIN, "dragmode": "pan", "showlegend": True} | more,
         )
 
     def background(self, legs: Iterable[tuple[int, int]]) -> Spec:

@@ -9,7 +9,7 @@ from scenarios.compiled import Floats
 from scenarios.layout import DELIVERED, PICKED_UP
 from scenarios.scenario import Scenario
 from scenarios.tours import left_out, path_of, tours_of
-from twin.report.figures.ground import Ground
+from twin.report.figures.ground import MARGIN, Ground
 from twin.report.parts.style import GREY, RISK_SCALE, TEAL, colour_bar, faded, hover
 from twin.report.parts.words import amounts_in, ordering_words, percent, site_name, window
 from twin.report.routes import route_title
@@ -81,4 +81,5 @@ def routes(run: Run, colour: str, most_risk: float, weekday: str | None = None) 
             ground.dots(missing, GREY, "left out" * bool(reasons), reasons, symbol="x"),
         ],
         showlegend=bool(reasons),
+        margin=MARGIN | {"r": 76 if most_risk > 0 else 16, "t": 44 if reasons else 16},
     )

@@ -7,25 +7,27 @@ import numpy as np
 
 from scenarios.compiled import Floats
 from twin.report.figures.day import Activity, DrivenDay
-from twin.report.figures.ground import Ground
+from twin.report.figures.ground import MARGIN, Ground
 from twin.report.parts import style
 from twin.report.parts.panels import Panel
 from twin.report.parts.style import GREY, RED, Spec, hover
 from twin.report.parts.words import clock, number, site_name
 
-_FRAMES = 90
-_MILLISECONDS_A_FRAME = 130
+_MOST_FRAMES, _FEWEST_FRAMES = 90, 24
+_DOTS = 30_000  # In all frames together, so that a large town still opens quickly.
+_MILLISECONDS = 12_000  # For the whole day.
 _NUMBERED_VEHICLES = 40
 
 
 def moving_map(day: DrivenDay, colour: str) -> Panel:
     scenario, ground = day.run.scenario, Ground(day.run.scenario)
     legs = [span for span in day.spans if span.kind in ("drive", "refill")]
+    count = int(np.clip(_DOTS // len(scenario.ids), _FEWEST_FRAMES, _MOST_FRAMES))
     first = min((span.start for span in day.spans), default=0.0)
-    times = np.linspace(first, max((span.end for span in day.spans), default=first), _FRAMES)
+    times = np.linspace(first, max((span.end for span in day.spans), default=first), count)
     tracks = np.array(
         [_track(ground, [leg for leg in legs if leg.route == route], times) for route in day.routes]
-    ).reshape(len(day.routes), _FRAMES, 2)
+    ).reshape(len(day.routes), count, 2)
     cancelled = day.of("cancel", "absent", "skip")["site"].unique()
     served = day.of("deliver", "collect").groupby("site")["time"].max()
     omitted = day.of("leave_out").query("route == 0")["site"].unique()
@@ -110,8 +112,8 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
         | {"textfont": {"color": "#ffffff", "size": 10}},
     ]
     movers = list(range(len(still), len(still) + len(looks)))
-    frames = [{"name": str(at), "data": moving(at), "traces": movers} for at in range(_FRAMES)]
-    opening = _FRAMES // 3  # This says more than vehicles at the depot do.
+    frames = [{"name": str(at), "data": moving(at), "traces": movers} for at in range(count)]
+    opening = count // 3  # This says more than vehicles at the depot do.
     traces = still + [look | place for look, place in zip(looks, moving(opening), strict=True)]
     return Panel(
         "The day on the map",
@@ -120,7 +122,7 @@ def moving_map(day: DrivenDay, colour: str) -> Panel:
             traces,
             frames=frames,
             height=620,
-            margin={"l": 10, "r": 24, "t": 10, "b": 130},
+            margin=MARGIN | {"r": 24, "t": 70, "b": 130},
             **_controls(times, opening, colour),
         ),
     )
@@ -167,7 +169,7 @@ def _controls(times: Floats, opening: int, colour: str) -> Spec:
         return {"frame": frame, "transition": {"duration": 0}, "mode": "immediate"}
 
     buttons = [
-        {"label": "Play", "method": "animate", "args": [None, pace(_MILLISECONDS_A_FRAME)]},
+        {"label": "Play", "method": "animate", "args": [None, pace(_MILLISECONDS // len(times))]},
         {"label": "Pause", "method": "animate", "args": [[None], pace(0)]},
     ]
     steps = [

@@ -74,6 +74,7 @@ def timeline(day: DrivenDay, colour: str, routes: Sequence[int]) -> Panel:
             _clock_axis(day),
             style.rows_axis("Vehicle (its route)", [day.names[route] for route in routes]),
             barmode="overlay",
+            margin={"l": 72, "r": 24, "t": 70, "b": 56},
             showlegend=True,
             height=max(620, 110 + 18 * len(routes)) if len(routes) > 5 else 150 + 60 * len(routes),
         ),

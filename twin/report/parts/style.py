@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure
 
+from twin.report.parts.panels import Panel
+
 Spec = dict[str, Any]  # A trace, an axis or a layout, in Plotly's terms.
 
 BLUE, AMBER, TEAL, VIOLET, PINK = "#3b82f6", "#e08a0b", "#10a587", "#9b6cf0", "#e05c9e"
@@ -75,6 +77,14 @@ def axis(title: str, **more: Any) -> Spec:
         "exponentformat": "none",
         "separatethousands": True,
     } | more
+
+
+def in_currency(panels: list[Panel], currency: str | None) -> list[Panel]:
+    """The same panels, whose axes now name the currency, if there is one."""
+    for body in (each.body for each in panels if currency and isinstance(each.body, Figure)):
+        for title in (body.layout.xaxis.title, body.layout.yaxis.title):
+            title.text = title.text.replace("cost units", plain(currency))
+    return panels
 
 
 def rows_axis(title: str, labels: Sequence[object], **more: Any) -> Spec:
