@@ -1,5 +1,10 @@
-"""How long the commands take, as a user runs them: python -m benchmarks.commands"""
+"""How long the commands take, as a user runs them: python -m benchmarks.commands [OTHER]
 
+With OTHER, another checkout, it sets `twin demo` here against `twin demo` there.
+"""
+
+import argparse
+import json
 import os
 import signal
 import subprocess
@@ -10,6 +15,7 @@ from pathlib import Path
 
 from scenarios.examples import example_path
 
+HERE = Path(__file__).resolve().parent.parent
 TWIN = str(Path(sys.executable).with_name("twin"))
 
 
@@ -28,7 +34,27 @@ def run(*arguments: str, cache: str, interrupt_after: float | None = None) -> st
     return f"{time.perf_counter() - started:.2f} | {usage.ru_maxrss / 1024:,.0f}"
 
 
-def main() -> None:
+def demos(checkout: Path) -> list[float]:
+    """Seconds with nothing compiled, seconds afterwards, and the cost of the best plan."""
+    figures, words = [], [sys.executable, "-m", "twin", "demo", "--json"]
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(checkout)}
+        for _ in range(2):
+            started = time.perf_counter()
+            printed = subprocess.check_output(words, cwd=checkout, env=environment)
+            figures.append(time.perf_counter() - started)
+    runs = json.loads(printed)["strategies"]
+    return [*figures, min(run["metrics"]["cost"]["mean"] for run in runs)]
+
+
+def against(other: Path) -> None:
+    print("| `twin demo` | Here | There | Ratio |\n|---|---|---|---|")
+    names = "Seconds, compiling", "Seconds, compiled", "Cost of the best plan"
+    for name, ours, theirs in zip(names, demos(HERE), demos(other.resolve()), strict=True):
+        print(f"| {name} | {ours:,.1f} | {theirs:,.1f} | {ours / theirs:.3f} |")
+
+
+def commands() -> None:
     example = str(example_path())
     with tempfile.TemporaryDirectory() as cache:
         plan = str(Path(cache) / "plan.json")
@@ -47,4 +73,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("other", type=Path, nargs="?", help="another checkout")
+    if other := parser.parse_args().other:
+        against(other)
+    else:
+        commands()

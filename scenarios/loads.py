@@ -169,11 +169,12 @@ def _serve(
     """Serve `rest[0]`, with a row for each visit and refill. Returns the new number of rows."""
     site, capacities, minutes = rest[0], layout.capacities[vehicle], 0.0
     base = layout.service[site] * layout.weight[site]
-    both = layout.counted[DELIVERED, 0, site] + layout.counted[PICKED_UP, 0, site]
+    both = _units(layout.counted[DELIVERED, :, site]) + _units(layout.counted[PICKED_UP, :, site])
     rows[count, 2] = rows[count, 3] = 0.0
     for way in (DELIVERED, PICKED_UP):
         amounts, due = layout.counted[way, :, site], 1.0
-        handling = (layout.nominal_service[site] - base) * (amounts[0] / both if both else 1 - way)
+        part = _units(amounts) / both if both else 1 - way
+        handling = (layout.nominal_service[site] - base) * part
         for turn in range(MOST_TRIPS_AN_ORDER):
             share, whole = due, layout.basics.refills_whole
             for measure in range(len(amounts)):
@@ -200,6 +201,15 @@ def _serve(
                 on_board[DELIVERED, measure] = fitting if way == PICKED_UP else max(usual, needed)
             count = _note(rows, count, REFILL, loading, on_board)
     return _note(rows, count, site, minutes + base, on_board)
+
+
+@portable
+def _units(amounts: Floats) -> float:
+    """An order is handled in the first measure that it has."""
+    for amount in amounts:
+        if amount > 0:
+            return amount
+    return 0.0
 
 
 @portable

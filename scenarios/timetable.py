@@ -166,7 +166,8 @@ def walk(
         if work is not None and place < len(work):
             minutes = work[place]
         comes_back = place + 2 < count and stops[place + 1] == REFILL and stops[place + 2] == stop
-        if not comes_back:
+        # Only the last visit can be late, but an earlier one must not slip into the next window.
+        if not comes_back or closes < layout.latest[site]:
             spare = closes - arrival  # Without `max` and `min`, which are slow in Python.
             late, spare = (late, waited + spare) if spare > 0 else (late - spare, waited)
             slack = spare if spare < slack else slack

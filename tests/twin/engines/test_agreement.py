@@ -49,7 +49,8 @@ def test_and_so_they_do_with_the_operations_that_concern_one_route(seed):
     assert_alike(*both(scenario, Plan(tuple(routes)), seed))
 
 
-@pytest.mark.parametrize("seed", range(16))
+# The later seeds have pickups that lack the first measure, and a refill between two windows.
+@pytest.mark.parametrize("seed", [*range(16), 113, 156, 169, 544])
 def test_a_certain_day_is_the_timetable(seed):
     keys = {"policy.recourse": RECOURSES[1 + seed % 2], "docks.loading": 7 * (seed % 3 == 0)}
     scenario, plan = rich(seed, keys, never=[*CHANCE, "overtime_limit", "known_orders"])
