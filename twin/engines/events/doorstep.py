@@ -15,6 +15,8 @@ from twin.engines.events.world import World
 class Serving(OnShift):
     """With `hauls`, it is loaded for amounts that are known."""
 
+    __slots__ = ("_arrived", "_has_gaps", "_recourse", "haul_of", "hauls", "strangers")
+
     def __init__(self, world: World, route: int, hauls: Hauls | None) -> None:
         super().__init__(world, route)
         self.hauls = hauls

@@ -29,6 +29,11 @@ Rule = Callable[["Driver"], Choice]
 class Driver(Serving):
     """Waits for trips, and drives them."""
 
+    __slots__ = (
+        "_call_in", "_has_release", "_rule", "_watched", "_work_arrives", "assigned", "stranded",
+        "trips",
+    )  # fmt: skip
+
     def __init__(
         self,
         world: World,

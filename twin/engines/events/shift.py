@@ -28,6 +28,11 @@ class _SafeArrivals(dict[int, float]):
 class OnShift(Vehicle):
     """It `is_out` from clocking on until its route ends, and may be called out again."""
 
+    __slots__ = (
+        "_out_since", "_paid_until", "_safe_until", "_shift", "break_due", "deadline", "is_out",
+        "shift_end", "started",
+    )  # fmt: skip
+
     def __init__(self, world: World, route: int) -> None:
         super().__init__(world, route)
         self._safe_until = _SafeArrivals(self.layout, self.kind, math.inf)

@@ -24,6 +24,12 @@ class Stranded(Exception):
 class Vehicle:
     """`clock` is the minute of the day. Kept apart from SimPy's, it loses no digits on day 10⁶."""
 
+    # Without slots, Python is slow to look up the attributes of an object that has so many.
+    __slots__ = (
+        "_detailed", "_distance_cost", "_env", "_loadings", "_nothing", "_pace", "_repairs",
+        "_write", "ahead", "clock", "day", "depot", "driven", "here", "hold", "kind", "layout",
+        "repair_time", "route", "sound_for", "speed", "terms", "trip", "type", "world",
+    )  # fmt: skip
     trip: Trip
 
     def __init__(self, world: World, route: int) -> None:
