@@ -7,6 +7,7 @@ from solvers.stochastic.search import Round
 MILD, COLDEST = 0.15, 0.03
 _HOTTEST = 0.8
 _WITH_WINDOWS = 3.0, 1.6  # Factors on hottest and coldest. Windows put high walls between plans.
+_WITH_WINDOWS_AND_TRIPS = 1.5, 1.0  # Those rounds are too short to cool from so hot.
 _FEW_ROUTES = 4
 
 
@@ -15,7 +16,8 @@ def next_round(
 ) -> Round:
     """`routes` is the number in the best plan so far, or 0 if there is none."""
     usual = max(2000, _length(scenario, sampled, routes) * len(scenario.customers) ** 2)
-    hotter, warmer = _WITH_WINDOWS if scenario.has_windows else (1.0, 1.0)
+    factors = _WITH_WINDOWS_AND_TRIPS if features(scenario, {"trips"}) else _WITH_WINDOWS
+    hotter, warmer = factors if scenario.has_windows else (1.0, 1.0)
     steps = steps_left if steps_left < 1.5 * usual else usual
     return Round(steps, deadline, _HOTTEST * heat * hotter, COLDEST * warmer)
 
