@@ -99,7 +99,7 @@ def rollout(scale: float) -> None:
         print(f"| {case} | {taken:.1f} | {change.mean:+.2%} ± {change.margin:.2%} |")
 
 
-def cores(scale: float) -> None:
+def cores(scale: float, repeats: int) -> None:
     scenario, plan = planned(100, {"sites.service": 5})
     days = math.ceil(100_000 * scale)
     run = partial(simulate, scenario, plan, engine="events")
@@ -107,7 +107,10 @@ def cores(scale: float) -> None:
     print(
         f"\n| `events`, 100 customers, {days:,} days | Seconds | Against one core |\n|---|---|---|"
     )
-    taken = [seconds(partial(run, days=days, workers=workers), 1) for workers in (1, 2)]
+    turns = [
+        [seconds(partial(run, days=days, workers=x), 1) for x in (1, 2)] for _ in range(repeats)
+    ]
+    taken = np.min(turns, axis=0)
     for name, each in zip(("One core", "Two cores"), taken, strict=True):
         print(f"| {name} | {each:.1f} | {taken[0] / each:.2f} |")
 
@@ -120,7 +123,7 @@ def main() -> None:
     arguments = parser.parse_args()
     engines(arguments.scale, arguments.repeats)
     rollout(arguments.scale)
-    cores(arguments.scale)
+    cores(arguments.scale, arguments.repeats)
 
 
 if __name__ == "__main__":
