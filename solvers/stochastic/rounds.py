@@ -8,6 +8,7 @@ MILD, COLDEST = 0.15, 0.03
 _HOTTEST = 0.8
 _WITH_WINDOWS = 3.0, 1.6  # Factors on hottest and coldest. Windows put high walls between plans.
 _WITH_WINDOWS_AND_TRIPS = 1.5, 1.0  # Those rounds are too short to cool from so hot.
+_FEWEST_STEPS = 2000  # For a handful of customers, that is a long round.
 _FEW_ROUTES = 4
 
 
@@ -15,8 +16,9 @@ def next_round(
     scenario: Scenario, sampled: bool, routes: int, steps_left: int, deadline: float, heat: float
 ) -> Round:
     """`routes` is the number in the best plan so far, or 0 if there is none."""
-    usual = max(2000, _length(scenario, sampled, routes) * len(scenario.customers) ** 2)
-    factors = _WITH_WINDOWS_AND_TRIPS if features(scenario, {"trips"}) else _WITH_WINDOWS
+    usual = max(_FEWEST_STEPS, _length(scenario, sampled, routes) * len(scenario.customers) ** 2)
+    short = features(scenario, {"trips"}) and usual > _FEWEST_STEPS
+    factors = _WITH_WINDOWS_AND_TRIPS if short else _WITH_WINDOWS
     hotter, warmer = factors if scenario.has_windows else (1.0, 1.0)
     steps = steps_left if steps_left < 1.5 * usual else usual
     return Round(steps, deadline, _HOTTEST * heat * hotter, COLDEST * warmer)
