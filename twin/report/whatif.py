@@ -50,8 +50,7 @@ def summary(study: Study) -> Headline:
         for each in failed.itertuples()
     ]
     answer = in_words(answer_of(study.verdict, study.caveats))
-    of_the_files = study.scenario.notes if study.scenario else ()
-    notes = sorted([*study.notes, *reasons], key=of_the_files.__contains__)
+    notes = [*reasons, *reversed(study.notes)]  # The study's own, before those on the files.
     return Headline(answer, notes=notes, colour=GREY, caveats=study.caveats)
 
 
