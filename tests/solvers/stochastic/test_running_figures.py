@@ -19,7 +19,6 @@ from scenarios.tours import (
     violations,
 )
 from solvers.pricing.risk import risk_of
-from solvers.pricing.rules import cost_of
 from solvers.replay.blocks import Replay
 from solvers.stochastic.pricer import Pricer
 from solvers.stochastic.problem import problem_of
@@ -28,6 +27,7 @@ from solvers.stochastic.route_price import REPLAYED
 from solvers.stochastic.search import Round
 from solvers.stochastic.searches import searches_of
 from tests.builders import make
+from tests.solvers.stochastic.test_search import replayed
 
 SIZE = 16  # Two depots, a place to end at, and the customers.
 
@@ -119,8 +119,7 @@ def test_the_running_objective_equals_the_replay(seed):
     scenario = everything(seed, keys)
     search = searched(scenario, 200, REPLAYED)
     replay = Replay(replace(scenario, optional=np.zeros(SIZE, dtype=bool)))  # Just the routes.
-    tally = replay.tally(search.present(), search.pricer.pricing.training.days)
-    costs = cost_of(tally.days, replay.rules)
+    costs = replayed(replay, scenario, search)
     expected = risk_of(costs, scenario.settings.planning)
     assert search.routing.control[0]["objective"] == pytest.approx(expected)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import twin
+from scenarios.days import Sampler
 from scenarios.errors import NoPlanError
 from scenarios.layout import layout_of
 from scenarios.loads import peak_load
@@ -35,6 +36,14 @@ def searched(scenario, steps, method=None):
     return search
 
 
+def replayed(replay, scenario, search):
+    """On days drawn afresh. Only under the mean does a search have traffic of its own."""
+    days = Sampler(scenario, 0, training=True).draw(0, 64)
+    if scenario.settings.planning.risk == "mean":
+        days = days._replace(traffic=search.pricer.pricing.training.days.traffic)
+    return cost_of(replay.tally(search.present(), days).days, replay.rules)
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_running_figures_equal_recomputed_ones(seed):
     keys = {
@@ -50,8 +59,7 @@ def test_running_figures_equal_recomputed_ones(seed):
         assert route["length"] == pytest.approx(length_of(scenario, tour))
         assert route["peak"] == pytest.approx(peak_load(layout, tour.stops))
         assert (route["warp"] > 0) == (sum(schedule(layout, tour.stops, tour.vehicle)[1:]) > 0)
-    replay, days = Replay(scenario), search.pricer.pricing.training.days
-    costs = cost_of(replay.tally(tours, days).days, replay.rules)
+    costs = replayed(Replay(scenario), scenario, search)
     expected = risk_of(costs, scenario.settings.planning)
     assert search.routing.control[0]["objective"] == pytest.approx(expected)
 

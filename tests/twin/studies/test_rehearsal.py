@@ -7,6 +7,7 @@ from scenarios.tours import plan_violations
 from solvers.dock_order import staggered
 from tests.builders import plan, scattered
 from tests.event_logs import on_a_line
+from twin.studies import rehearsal
 
 ONE_BAY = {"docks.bays": 1, "docks.loading": 10, "prices.late": 1, "prices.overtime": 1}
 
@@ -39,12 +40,14 @@ def test_no_start_breaks_a_limit():
     assert not plan_violations(scenario, timed)
 
 
-def test_stochastic_keeps_the_plan_that_does_best_in_rehearsal():
+@pytest.mark.parametrize(("as_foreseen", "second"), [(-1.0, ["docks.loading"]), (1.0, [])])
+def test_stochastic_keeps_the_plan_that_does_best_in_rehearsal(as_foreseen, second, monkeypatch):
+    monkeypatch.setattr(rehearsal, "_AS_FORESEEN", as_foreseen)
     keys = ONE_BAY | {"fleet.capacity": 30, "fleet.shift": 330, "demand.cv": 0.4, "docks.cv": 0.5}
     scenario = scattered(0, 15, keys)
     found = twin.solve(scenario, iterations=30)
     tried = found.method["rehearsed"]
-    assert len(tried) > 1 and not tried[0]["planned_with"]
+    assert [list(each["planned_with"]) for each in tried[:2]] == [[], second]
     cost = twin.simulate(scenario, found, days=400, seed=2**40, workers=1).daily().mean()
     assert cost == pytest.approx(min(each["training_cost"] for each in tried))
     assert not plan_violations(scenario, found)
