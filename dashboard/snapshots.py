@@ -1,11 +1,17 @@
 """A fit or a check of the formulas as its page shows it, whether it is new or was brought back."""
 
+from typing import Any
+
 from dashboard.workspace import Result
 from twin.surface import Snapshot, Validation, scenario_report, validation_report
 
 
 def snapshot_of(result: Result) -> Snapshot:
-    value = result.value
+    """Made once, for the page and for the project alike."""
+    return result.remembered("snapshot", lambda: _snapshot(result.value))
+
+
+def _snapshot(value: Any) -> Snapshot:
     if isinstance(value, Snapshot):
         return value
     if isinstance(value, Validation):

@@ -72,10 +72,10 @@ def show_fit() -> None:
         )
     result = running.status("fit", space.inputs(), elsewhere=list(space.jobs.keys() - {"fit"}))
     if result:
-        shown = result.remembered("shown", lambda: snapshot_of(result))
+        shown = snapshot_of(result)
         display.summary(shown.summary)
         display.panels(shown.panels, "fit")
-        stale = result.basis != space.inputs()
+        stale = result.is_stale(space.inputs(), space)
         if st.button("Use the fitted distributions", disabled=stale) and shown.scenario:
             space.open(shown.scenario)
             space.recipe = recipe

@@ -14,7 +14,7 @@ from twin.report.parts import style
 from twin.report.parts.panels import Cell, Headline, Panel, TextTable, Tile
 from twin.report.parts.style import GREY, RED, Spec, faded, hover
 from twin.report.parts.words import POLICIES, margin, number, percent, site_name
-from twin.report.route_panels import route_detail, route_list
+from twin.report.route_panels import route_list, route_row
 from twin.report.routes import RouteDay, route_days, routes_a_day
 from twin.results.money import in_a_year
 from twin.results.run import Run
@@ -35,20 +35,21 @@ class Desk:
 
     def table(self, riskiest_first: bool) -> TextTable:
         """A row for each route, in its colour on the map."""
-        routes = list(self.routes.values())
-        table = route_list(routes)
-        risks = [sum(self._short[x] for x in each.route.customers) for each in routes]
-        rows = []
-        for place, (each, (_, *cells)) in enumerate(zip(routes, table.rows, strict=True)):
-            broken = ", ".join(f"planned to {x}" for x in breaches(self._day, each.tour))
-            about = ", ".join(filter(None, [route_detail(each), broken]))
-            name = Cell(each.title, about, style.route_colour(place), "bad" * bool(broken))
-            rows.append([name, *cells, f"{risks[place]:.2f}"])
-        order = (
-            np.argsort(np.negative(risks), kind="stable") if riskiest_first else range(len(rows))
-        )
-        header = [*table.header, Cell("Runs short", "times a day")]
-        return table._replace(header=header, rows=[rows[place] for place in order])
+        routes = list(enumerate(self.routes.values()))
+        if riskiest_first:
+            routes.sort(key=lambda pair: -self._risk(pair[1]))
+        rows = [self._row(each, style.route_colour(place)) for place, each in routes]
+        return route_list(rows, Cell("Runs short", "times a day"))
+
+    def _row(self, each: RouteDay, colour: str) -> list[Cell]:
+        name, *figures = route_row(each)
+        broken = [f"planned to {x}" for x in breaches(self._day, each.tour)]
+        about = ", ".join(filter(None, [name.detail, *broken]))
+        name = Cell(name.text, about, colour, "bad" * bool(broken))
+        return [name, *figures, Cell(f"{self._risk(each):.2f}")]
+
+    def _risk(self, each: RouteDay) -> float:
+        return sum(self._short[x] for x in each.route.customers)
 
     def sheet(self, name: str) -> Panel:
         return drivers.sheets_of([self.routes[name]])[0]

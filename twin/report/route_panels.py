@@ -66,24 +66,21 @@ def _hours(run: Run, weekday: str | None, wide: bool) -> list[Panel]:
     lengths = [each.end - each.start for each in routes]
     span = " to ".join(dict.fromkeys(duration(each(lengths)) for each in (min, max)))
     caption = f"On a day that goes as planned, a route takes {span}."
-    return [Panel(f"Each route of {run.name}", caption, route_list(routes), wide)]
+    table = route_list([route_row(each) for each in routes])
+    return [Panel(f"Each route of {run.name}", caption, table, wide)]
 
 
-def route_list(routes: Sequence[RouteDay]) -> TextTable:
+def route_list(rows: Sequence[Sequence[Cell]], *more: Cell) -> TextTable:
+    """Of rows that begin as `route_row` does. `more` heads any further columns."""
     header: list[str | Cell] = ["Route", "Stops", Cell("Fill", "fullest trip"), "Distance", "Hours"]
-    return TextTable(header, [_row(each) for each in routes], first=_ROWS_SHOWN)
+    return TextTable([*header, *more], rows, first=_ROWS_SHOWN)
 
 
-def route_detail(each: RouteDay) -> str:
-    fleet = each.scenario.fleet
+def route_row(each: RouteDay) -> list[Cell]:
+    fleet, trips, (share, measure) = each.scenario.fleet, len(each.trips), fill(each)
     vehicle = fleet[each.tour.vehicle].name * (len(fleet) > 1)
-    return ", ".join(filter(None, [vehicle, "locked" * each.route.locked]))
-
-
-def _row(each: RouteDay) -> list[Cell]:
-    trips, (share, measure) = len(each.trips), fill(each)
     return [
-        Cell(each.title, route_detail(each)),
+        Cell(each.title, ", ".join(filter(None, [vehicle, "locked" * each.route.locked]))),
         Cell(str(len(each.route.customers)), f"in {trips} trips" * (trips > 1)),
         Cell(percent(share, 0), measure and f"in {measure}"),
         Cell(number(length_of(each.scenario, each.tour))),
